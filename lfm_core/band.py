@@ -1,0 +1,14 @@
+"""A curve with its uncertainty."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The most probable curve and its pointwise 95 % band, one value per grid time."""
+
+    estimate: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray

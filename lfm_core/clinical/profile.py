@@ -1,0 +1,36 @@
+"""The fitted curves of one patient."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from lfm_core.band import Band
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Curves on a grid of hours since the patient's first sample. The grid need not be even or start at 0.
+
+    `curves` holds "trh", which is 1 at its own mean, and the hormones that were measured.
+    `draws` holds seeded posterior draws of "trh" and "tsh", each of shape (draws, grid).
+    `gaps` are the stretches (start, end) with no usable TSH, where the curves are the prior's guess.
+    `misfit` is each fitted hormone's root-mean-square relative error, as a fraction.
+    """
+
+    time_h: np.ndarray
+    curves: Mapping[str, Band]
+    draws: Mapping[str, np.ndarray]
+    gaps: tuple[tuple[float, float], ...]
+    misfit: Mapping[str, float]
+
+    @property
+    def supported(self) -> np.ndarray:
+        """Which grid times lie outside every gap."""
+        return outside(self.gaps, self.time_h)
+
+
+def outside(gaps: tuple[tuple[float, float], ...], time_h: np.ndarray) -> np.ndarray:
+    """Which times lie outside every gap. A gap's own ends count as outside."""
+    starts, ends = np.reshape(gaps, (-1, 2)).T
+    return np.searchsorted(starts, time_h, side="left") <= np.searchsorted(ends, time_h, side="right")

@@ -1,0 +1,1 @@
+"""What is known of a patient before any estimation: samples, doses and their units."""

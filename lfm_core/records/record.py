@@ -1,0 +1,100 @@
+"""One patient's samples and medication."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from lfm_core.errors import InputError
+from lfm_core.records.hormones import DRUG_HORMONES, HORMONES, LABELS
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning in plain words. `subject` is what it affects: "trh", a hormone, or None for everything."""
+
+    code: str
+    message: str
+    subject: str | None = None
+
+
+@dataclass(frozen=True)
+class Dose:
+    """One oral dose of "levothyroxine" or "liothyronine", timed in hours since the first sample."""
+
+    drug: str
+    time_h: float
+    micrograms: float
+
+    def __post_init__(self) -> None:
+        _check_dose(self.drug, self.time_h, self.micrograms)
+
+
+@dataclass(frozen=True)
+class DailyDose:
+    """A standing dose, taken at `clock_h` (hours after midnight) every day before and during the record."""
+
+    drug: str
+    micrograms: float
+    clock_h: float = 7.0
+
+    def __post_init__(self) -> None:
+        _check_dose(self.drug, self.clock_h, self.micrograms)
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Samples in time order, in mIU/L and pmol/L.
+
+    `time_h` counts hours since the first sample; repeats at one time are separate entries.
+    `values` holds "tsh", "ft4" and "ft3", NaN where missing; a hormone left out is filled with NaN.
+    `censoring` is -1 where the value is an assay's lower limit ("<0.01"), +1 an upper limit, else 0.
+    `start_clock_h` is the first sample's time of day in hours after midnight, where known.
+    `from_total` names the free hormones that were derived from total T4 or T3.
+    """
+
+    time_h: np.ndarray
+    values: Mapping[str, np.ndarray]
+    censoring: Mapping[str, np.ndarray] = field(default_factory=dict)
+    patient_id: str | None = None
+    start_clock_h: float | None = None
+    start_date: date | None = None
+    doses: tuple[Dose, ...] = ()
+    daily_doses: tuple[DailyDose, ...] = ()
+    from_total: frozenset[str] = frozenset()
+    simulated: bool = False
+    notices: tuple[Notice, ...] = ()
+
+    def __post_init__(self) -> None:
+        time_h = np.asarray(self.time_h, dtype=float)
+        if time_h.ndim != 1 or not np.isfinite(time_h).all() or (np.diff(time_h) < 0).any():
+            raise InputError("Sample times must be finite and in order. Sort the samples by time.")
+        if unknown := (set(self.values) | set(self.censoring)) - set(HORMONES):
+            raise InputError(f"Unknown hormone {min(unknown)!r}. Use {', '.join(HORMONES)}.")
+        values = {h: np.asarray(self.values.get(h, np.full(len(time_h), np.nan)), float) for h in HORMONES}
+        censoring = {h: np.asarray(self.censoring.get(h, np.zeros(len(time_h))), np.int8) for h in HORMONES}
+        for hormone in HORMONES:
+            if not values[hormone].shape == censoring[hormone].shape == time_h.shape:
+                raise InputError(f"{LABELS[hormone]} needs one value per sample time. Put NaN where missing.")
+            if (values[hormone] <= 0).any() or np.isinf(values[hormone]).any():
+                raise InputError(f"{LABELS[hormone]} must be positive and finite. Put NaN where missing.")
+        object.__setattr__(self, "time_h", time_h)
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "censoring", censoring)
+
+    @property
+    def measured(self) -> tuple[str, ...]:
+        """The hormones with at least one result."""
+        return tuple(h for h in HORMONES if np.isfinite(self.values[h]).any())
+
+    def exact(self, hormone: str) -> np.ndarray:
+        """Which samples hold a result for this hormone that is a value and not a limit."""
+        return np.isfinite(self.values[hormone]) & (self.censoring[hormone] == 0)
+
+
+def _check_dose(drug: str, hours: float, micrograms: float) -> None:
+    if drug not in DRUG_HORMONES:
+        raise InputError(f"Unknown drug {drug!r}. Use {' or '.join(DRUG_HORMONES)}.")
+    if not (np.isfinite(hours) and 0 < micrograms < np.inf):
+        raise InputError(f"A dose of {drug} needs a time and a positive amount in µg.")
