@@ -1,0 +1,1 @@
+"""Constrained optimal estimation for any latent force model. Nothing here knows of thyroids."""

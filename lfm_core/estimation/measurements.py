@@ -1,0 +1,57 @@
+"""What was measured, and the inputs that are known."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lfm_core.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Samples at any times, repeats included. NaN marks a missing value, and whole outputs may be left out.
+
+    An input is a function of an array of times, or one value per sample that holds until the next sample.
+    `breakpoints` are times at which an input jumps or bends; the grid passes through them.
+    `censoring` is -1 where a value is only an upper limit ("below 0.01"), +1 where it is a lower one.
+    """
+
+    time: Any
+    values: Mapping[str, Any]
+    _: KW_ONLY
+    inputs: Mapping[str, Callable[[np.ndarray], Any] | Any] = field(default_factory=dict)
+    breakpoints: Sequence[float] = ()
+    censoring: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        time = _numbers("time", self.time)
+        if time.ndim != 1 or len(time) == 0 or not np.isfinite(time).all():
+            raise InputError("The sample times must be a non-empty sequence of finite numbers.")
+        order = np.argsort(time, kind="stable")
+
+        def in_order(name: str, series: Any) -> np.ndarray:
+            array = _numbers(name, series)
+            if array.shape != time.shape:
+                raise InputError(f"{name!r} has {array.size} values for {len(time)} times. Pad it with NaN.")
+            if np.isinf(array).any():
+                raise InputError(f"{name!r} holds an infinite value. Use NaN for a missing one.")
+            return array[order]
+
+        object.__setattr__(self, "time", time[order])
+        for group in ("values", "inputs", "censoring"):
+            sorted_series = {
+                name: series if callable(series) and group == "inputs" else in_order(name, series)
+                for name, series in getattr(self, group).items()
+            }
+            object.__setattr__(self, group, sorted_series)
+
+
+def _numbers(name: str, series: Any) -> np.ndarray:
+    try:
+        if np.asarray(series).dtype.kind in "mM":
+            raise TypeError("dates and durations have no unit; convert them to the model's unit of time")
+        return np.asarray(series, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name!r} must hold numbers only: {error}.") from error

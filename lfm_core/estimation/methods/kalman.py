@@ -1,0 +1,144 @@
+"""The Kalman filter and the Rauch-Tung-Striebel smoother: exact if linear, else extended. No bounds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lfm_core.errors import EstimationError
+from lfm_core.estimation.methods.track import Track, deviations
+from lfm_core.estimation.problem.chain import Chain, Problem, build_chain
+from lfm_core.estimation.problem.linearisation import (
+    CollocatedSteps,
+    Linearisation,
+    Path,
+    apply,
+    collocate,
+    linearise,
+    path_through,
+    resting_path,
+)
+from lfm_core.estimation.problem.statistics import Prior
+from lfm_core.estimation.solvers.banded import Factorisation
+from lfm_core.estimation.solvers.gauss_newton import disturbances_from
+from lfm_core.estimation.solvers.riccati import Posterior
+from lfm_core.estimation.solvers.solution import quantities, quantity_rows
+from lfm_core.kernels.state_space import discretise
+
+NEWTON_ITERATIONS = 30
+DIVERGED = (
+    "The extended Kalman filter left the range in which the model is defined. "
+    "Use full information estimation, or a narrower initial spread and less process noise."
+)
+
+
+def predict(chain: Chain, node: int, belief: Prior) -> Prior:
+    transition = chain.transition[node]
+    covariance = transition.dot(belief.covariance).dot(transition.T) + chain.noise[node]
+    return Prior(transition.dot(belief.mean) + chain.offset[node], (covariance + covariance.T) / 2)
+
+
+def update(chain: Chain, node: int, belief: Prior) -> Prior:
+    """Take in the node's values one at a time, in Joseph's form, which keeps the covariance positive."""
+    mean, covariance = belief.mean, belief.covariance
+    for row, target, precision in zip(
+        chain.observation[node], chain.target[node], chain.precision[node], strict=True
+    ):
+        if precision > 0:
+            shared = covariance.dot(row)
+            gain = shared / (row.dot(shared) + 1 / precision)
+            mean = mean + gain * (target - row.dot(mean))
+            shrunk = covariance - gain[:, None] * shared
+            covariance = shrunk - (shrunk.dot(row) - gain / precision)[:, None] * gain
+    return Prior(mean, covariance)
+
+
+def kalman_smoother(problem: Problem) -> Track:
+    local = linearise_along_filter(problem)
+    chain = build_chain(problem, local)
+    means, covariances = _smooth(chain, problem.prior)
+    if not (np.isfinite(means).all() and np.isfinite(covariances).all()):
+        raise EstimationError(DIVERGED)
+    posterior = Posterior(chain)
+    disturbances = disturbances_from(problem, chain, Factorisation(chain).solve()[:, 0])
+    return Track(
+        mean=quantities(local, means @ problem.statistics.lift.T),
+        deviation=deviations(quantity_rows(problem, local), covariances),
+        disturbances=np.vstack([np.zeros(problem.system.state_count), disturbances]),
+        solvers=frozenset(["kalman"]),
+        iterations=1,
+        log_likelihood=posterior.log_likelihood,
+        posterior=(local, posterior),
+    )
+
+
+def _smooth(chain: Chain, prior: Prior) -> tuple[np.ndarray, np.ndarray]:
+    predicted, filtered = [prior], [update(chain, 0, prior)]
+    for node in range(1, len(chain.offset)):
+        predicted.append(predict(chain, node, filtered[-1]))
+        filtered.append(update(chain, node, predicted[-1]))
+    means = np.array([belief.mean for belief in filtered])
+    covariances = np.array([belief.covariance for belief in filtered])
+    ahead = np.array([belief.covariance for belief in predicted])
+    # A fast state is a function of the others, so the predicted covariance can be singular.
+    scale = np.sqrt(np.maximum(np.diagonal(ahead, axis1=1, axis2=2), 1e-100))
+    scale = scale[:, :, None] * scale[:, None, :]
+    inverse = np.linalg.pinv(ahead / scale, rcond=1e-13, hermitian=True) / scale
+    gains = covariances[:-1] @ chain.transition[1:].mT @ inverse[1:]
+    for k in range(len(means) - 2, -1, -1):
+        means[k] += gains[k].dot(means[k + 1] - predicted[k + 1].mean)
+        covariances[k] += gains[k].dot(covariances[k + 1] - ahead[k + 1]).dot(gains[k].T)
+    return means, covariances
+
+
+def linearise_along_filter(problem: Problem) -> Linearisation:
+    """Each step about the filtered state before it, and each output about the predicted state."""
+    system, grid = problem.system, problem.grid
+    try:
+        if system.is_linear and not grid.censoring.any():
+            return linearise(system, grid, resting_path(system, len(grid)))
+        return _extended_filter(problem)
+    except (ArithmeticError, np.linalg.LinAlgError) as error:
+        raise EstimationError(DIVERGED) from error
+
+
+def _extended_filter(problem: Problem) -> Linearisation:
+    system, grid, lift = problem.system, problem.grid, problem.statistics.lift
+    first = replace(problem, grid=grid[:1])
+    pieces = [linearise(system, first.grid, path_through(system, (lift @ problem.prior.mean)[None]))]
+    belief = update(build_chain(first, pieces[0]), 0, problem.prior)
+    process = problem.statistics.process
+    kernel_transitions, _ = discretise(process.drift, process.diffusion, grid.step)
+    for node in range(1, len(grid)):
+        piece = replace(problem, grid=grid[node - 1 : node + 1])
+        end_forces = process.readout @ kernel_transitions[node] @ belief.mean[system.physical_count :]
+        local = linearise(system, piece.grid, _integrate_step(piece, lift @ belief.mean, end_forces))
+        chain = build_chain(piece, local)
+        belief = update(chain, 1, predict(chain, 1, belief))
+        pieces.append(local)
+    steps = linearise(system, grid, resting_path(system, len(grid))).steps
+    if isinstance(steps, CollocatedSteps):
+        columns = zip(*(vars(piece.steps).values() for piece in pieces), strict=True)
+        steps = CollocatedSteps(*map(np.concatenate, columns))
+    return Linearisation(
+        steps,
+        np.array([piece.output_jacobian[-1] for piece in pieces]),
+        np.array([piece.output_offset[-1] for piece in pieces]),
+        np.array([piece.counted[-1] for piece in pieces]),
+    )
+
+
+def _integrate_step(piece: Problem, start: np.ndarray, end_forces: np.ndarray) -> Path:
+    """Newton's method on one collocation step, which stays stable however stiff the model is."""
+    system, states = piece.system, piece.system.state_count
+    path = path_through(system, np.array([start, start]))
+    path.nodes[1, system.physical_count :] = end_forces
+    for _ in range(NEWTON_ITERATIONS):
+        steps = collocate(system, piece.grid, path)
+        points = (
+            apply(steps.from_start[0], start) + apply(steps.from_end_force[0], end_forces) + steps.offset[0]
+        )
+        change = np.abs(points[states:] - path.nodes[1, :states]) / (1 + np.abs(points[states:]))
+        path.inner[1], path.nodes[1, :states] = points[:states], points[states:]
+        if change.max() < 1e-7:
+            return path
+    raise FloatingPointError("a step of the model did not converge")

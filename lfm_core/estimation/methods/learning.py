@@ -1,0 +1,110 @@
+"""Hyperparameters and noise levels by marginal likelihood, with their priors.
+
+The likelihood is that of the model linearised along the current estimate (Laplace's approximation, exact for
+a linear model), without the bounds. Linearising and maximising alternate until the values settle.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from lfm_core.errors import EstimationError
+from lfm_core.estimation.methods.kalman import linearise_along_filter
+from lfm_core.estimation.problem.chain import Problem, build_chain
+from lfm_core.estimation.problem.grid import Grid
+from lfm_core.estimation.problem.linearisation import Linearisation, Path, linearise
+from lfm_core.estimation.problem.statistics import build_statistics
+from lfm_core.estimation.problem.system import System
+from lfm_core.estimation.settings import Settings
+from lfm_core.estimation.solvers.riccati import Posterior
+from lfm_core.estimation.solvers.route import solve
+from lfm_core.unknown import Unknown, score_limits, substitute, value_at
+
+LEARNED = ("kernel", "measurement_noise", "process_noise")
+MAX_ROUNDS = 8
+# These three are in standard deviations of the priors.
+SETTLED = 0.03
+FARTHEST = 6.0
+NUDGE = 1e-6
+
+
+def unknowns_of(settings: Settings) -> list[Unknown]:
+    found: list[Unknown] = []
+
+    def note(unknown: Unknown) -> Unknown:
+        found.append(unknown)
+        return unknown
+
+    substitute(tuple(getattr(settings, name) for name in LEARNED), note)
+    return found
+
+
+def resolved(settings: Settings, scores: np.ndarray) -> Settings:
+    """The settings with each Unknown so many prior standard deviations from its guess."""
+    remaining = iter(scores)
+    chosen = {name: getattr(settings, name) for name in LEARNED}
+    return replace(settings, **substitute(chosen, lambda unknown: value_at(unknown, next(remaining))))
+
+
+def problem_for(system: System, grid: Grid, settings: Settings) -> Problem:
+    statistics = build_statistics(system, settings)
+    return Problem(system, statistics, grid, statistics.prior)
+
+
+def learn(
+    system: System, grid: Grid, settings: Settings, path: Path, progress: Callable[[float], None]
+) -> tuple[Settings, Path]:
+    """Settings with no Unknown left to learn, and the last path, from which the estimator can start."""
+    unknowns = unknowns_of(settings)
+    if not unknowns:
+        return settings, path
+    limits = np.clip([score_limits(unknown) for unknown in unknowns], -FARTHEST, FARTHEST)
+    scores, is_exact = np.zeros(len(unknowns)), system.is_linear and not grid.censoring.any()
+    for finished in range(1, MAX_ROUNDS + 1):
+        problem = problem_for(system, grid, resolved(settings, scores))
+        if is_exact:
+            local = linearise(system, grid, path)
+        elif settings.method == "kalman":
+            local = linearise_along_filter(problem)
+        else:
+            solution = solve(problem, path, settings, tolerance=1e-2)
+            local, path = solution.local, solution.path
+        before, scores = scores, _maximise(problem, local, settings, scores, limits)
+        progress(1 - 0.5**finished)
+        if is_exact or np.abs(scores - before).max() < SETTLED:
+            break
+    return resolved(settings, scores), path
+
+
+def _maximise(
+    problem: Problem, local: Linearisation, settings: Settings, start: np.ndarray, limits: np.ndarray
+) -> np.ndarray:
+    deadline = time.monotonic() + settings.time_limit
+
+    def cost(scores: np.ndarray) -> tuple[float, np.ndarray]:
+        if time.monotonic() > deadline:
+            raise EstimationError(
+                "Learning reached the time limit. Raise it, or learn on fewer samples (learning_samples)."
+            )
+        chains = (
+            build_chain(problem_for(problem.system, problem.grid, resolved(settings, scores + nudge)), local)
+            for nudge in NUDGE * np.eye(len(scores) + 1, len(scores), k=-1)
+        )
+        posterior = Posterior(next(chains))
+        slope = np.array([posterior.likelihood_change(chain) for chain in chains]) / NUDGE
+        return scores @ scores / 2 - posterior.log_likelihood, scores - slope
+
+    found = minimize(
+        cost,
+        start,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=limits,
+        options={"gtol": 1e-2, "ftol": 1e-9, "maxfun": 150},
+    )
+    if not np.isfinite(found.fun):
+        raise EstimationError("The likelihood is not finite. Check the model's scales and the guesses.")
+    return found.x

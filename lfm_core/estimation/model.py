@@ -1,0 +1,133 @@
+"""How a user describes a system that is driven by unmeasured forces."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+from lfm_core.errors import InputError
+from lfm_core.estimation.equations import Equations, Signature
+from lfm_core.unknown import Unknown, require_finite, require_positive
+
+
+@dataclass(frozen=True)
+class State:
+    """A state with a guess of its first value. `scale` is its typical size; by default |initial|, or 1."""
+
+    name: str
+    _: KW_ONLY
+    initial: float = 0.0
+    scale: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+    def __post_init__(self) -> None:
+        require_finite(f"The initial value of {self.name!r}", self.initial)
+        if self.scale is not None:
+            require_positive(f"The scale of {self.name!r}", self.scale)
+        check_interval(self.name, (self.lower, self.upper))
+
+
+@dataclass(frozen=True)
+class Force:
+    """A latent force: `mean` plus a Gaussian process of typical size `scale`.
+
+    With `log`, it is `mean` times the exponential of the process, so it cannot be negative.
+    """
+
+    name: str
+    _: KW_ONLY
+    mean: float = 0.0
+    scale: float = 1.0
+    lower: float | None = None
+    upper: float | None = None
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        (require_positive if self.log else require_finite)(f"The mean of {self.name!r}", self.mean)
+        require_positive(f"The scale of {self.name!r}", self.scale)
+        check_interval(self.name, (self.lower, self.upper))
+
+
+@dataclass(frozen=True)
+class Output:
+    """A measured quantity. With `log`, its noise and residuals are relative: 0.05 means about 5 %."""
+
+    name: str
+    _: KW_ONLY
+    lower: float | None = None
+    upper: float | None = None
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        check_interval(self.name, (self.lower, self.upper))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model:
+    """x' = dynamics(x, u, force, p) + disturbance, and y = observe(x, u, p) + noise.
+
+    Each argument of the two functions is a dict by name. They return a dict by name, or a list in order,
+    and are called once, with CasADi symbols: use arithmetic and casadi's functions, and no Python `if`.
+    A parameter given as an Unknown is estimated together with the states.
+    """
+
+    states: Sequence[State]
+    forces: Sequence[Force]
+    outputs: Sequence[Output]
+    dynamics: Callable[..., Any]
+    observe: Callable[..., Any]
+    parameters: Mapping[str, float | Unknown] = field(default_factory=dict)
+    inputs: Sequence[str] = ()
+    _equations: Equations = field(default=None, repr=False)  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        for group, kind in (("states", State), ("forces", Force), ("outputs", Output)):
+            members = tuple(kind(item) if isinstance(item, str) else item for item in getattr(self, group))
+            if not all(isinstance(member, kind) for member in members):
+                raise InputError(f"Each of the model's {group} must be a {kind.__name__} or a name.")
+            if len(set(names(members))) < len(members):
+                raise InputError(f"Two of the model's {group} share a name. Give each its own.")
+            object.__setattr__(self, group, members)
+        if not self.states or not self.outputs:
+            raise InputError("A model needs at least one state and one output.")
+        for name, value in self.parameters.items():
+            if not isinstance(value, Unknown):
+                require_finite(f"Parameter {name!r}", value)
+        signature = Signature(
+            self.dynamics,
+            self.observe,
+            *(names(group) for group in (self.states, self.forces, self.outputs)),
+            tuple(self.inputs),
+            tuple(self.parameters),
+        )
+        # A copy with other numbers keeps the traced equations, and with them every solver built on them.
+        if self._equations is None or self._equations.signature != signature:
+            object.__setattr__(self, "_equations", Equations(signature))
+
+    def with_parameters(self, parameters: Mapping[str, float | Unknown]) -> "Model":
+        """A copy with these parameters overridden."""
+        check_names("parameter", parameters, self.parameters)
+        return replace(self, parameters={**self.parameters, **parameters})
+
+
+def names(members: Iterable[State | Force | Output]) -> tuple[str, ...]:
+    return tuple(member.name for member in members)
+
+
+def check_names(kind: str, given: Iterable[str], known: Collection[str]) -> None:
+    for name in given:
+        if name not in known:
+            raise InputError(f"The model has no {kind} {name!r}. It has: {', '.join(known) or 'none'}.")
+
+
+def check_interval(name: str, interval: Any) -> None:
+    if not isinstance(interval, tuple | list) or len(interval) != 2:
+        raise InputError(f"The bounds of {name!r} must be a pair (lower, upper), with None for no bound.")
+    lower, upper = interval
+    for limit in interval:
+        if limit is not None:
+            require_finite(f"A bound of {name!r} (use None for no bound)", limit)
+    if lower is not None and upper is not None and lower >= upper:
+        raise InputError(
+            f"The lower bound of {name!r} ({lower:g}) must be below its upper bound ({upper:g})."
+        )

@@ -1,0 +1,1 @@
+"""From a model, settings and measurements to one discrete estimation problem."""

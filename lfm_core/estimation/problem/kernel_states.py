@@ -1,0 +1,150 @@
+"""The paper's augmented model, in which a force, its derivatives and its length scale are ordinary states.
+
+This form is used when the length scale is to be a state, or when the settings weight the kernel's states.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from lfm_core.errors import InputError
+from lfm_core.estimation.equations import Equations
+from lfm_core.estimation.model import Force, Model, State, check_names, names
+from lfm_core.estimation.problem.system import intervals
+from lfm_core.estimation.settings import Interval, Settings
+from lfm_core.kernels.families import Companion
+from lfm_core.unknown import Unknown
+
+# A length scale that is a state stays within this factor of its guess, unless the Unknown has limits.
+LENGTH_SCALE_RANGE = 20.0
+
+
+def length_scale_name(force: str) -> str:
+    return f"{force} length scale"
+
+
+def derivative_names(force: str, kernel: Companion) -> list[str]:
+    return [force + "'" * order for order in range(len(kernel.coefficients()))]
+
+
+def needs_kernel_states(model: Model, settings: Settings) -> bool:
+    extra = {*settings.process_noise, *settings.initial_spread} - set(names(model.states))
+    if settings.length_scale_as_state or any(name.startswith(names(model.forces)) for name in extra):
+        return True
+    check_names("state", sorted(extra), names(model.states))
+    return False
+
+
+def absorb_kernels(model: Model, settings: Settings) -> tuple[Model, Settings]:
+    """An equivalent model without forces, and its settings. Takes complete settings."""
+    assert isinstance(settings.kernel, Mapping)
+    states, parameters = list(model.states), dict(model.parameters)
+    noise: dict[str, float | Unknown] = {}
+    spread: dict[str, float] = {}
+    limits = intervals(model.states, settings.bounds.states)
+    force_limits = intervals(model.forces, settings.bounds.forces)
+    check_names("force", force_limits, names(model.forces))
+    layout = []
+    for force in model.forces:
+        kernel = settings.kernel[force.name]
+        if not isinstance(kernel, Companion):
+            raise InputError(
+                "A length scale as a state, or a weight on a kernel's state, needs a single Matern or "
+                f"SquaredExponential kernel, but {force.name!r} has a {type(kernel).__name__}."
+            )
+        space, length, name = kernel.state_space(), float(kernel.length_scale), length_scale_name(force.name)
+        for order, derivative in enumerate(derivative_names(force.name, kernel)):
+            spread[derivative] = float(np.sqrt(space.stationary[order, order])) / length**order
+            noise[derivative] = 0.0
+            states.append(State(derivative, scale=spread[derivative]))
+        noise[derivative] = float(np.sqrt(space.diffusion[-1, -1])) / length**order
+        if force.name in force_limits:
+            limits[force.name] = _process_interval(force, force_limits[force.name])
+        if settings.length_scale_as_state and isinstance(unknown := kernel.length_scale, Unknown):
+            states.append(State(name, initial=length))
+            noise[name], spread[name] = 0.0, unknown.spread * length
+            limits[name] = (
+                unknown.lower or length / LENGTH_SCALE_RANGE,
+                unknown.upper or length * LENGTH_SCALE_RANGE,
+            )
+        else:
+            parameters[name] = length
+        layout.append((force.name, force.mean, force.log, kernel.coefficients()))
+
+    template = _template(model._equations, tuple(layout), names(states), tuple(parameters))
+    absorbed = replace(template, states=states, outputs=model.outputs, parameters=parameters)
+    known = [*names(states), *(length_scale_name(force.name) for force in model.forces)]
+    check_names("state", [*settings.process_noise, *settings.initial_spread], known)
+    return absorbed, replace(
+        settings,
+        kernel={},
+        length_scale_as_state=False,
+        process_noise=noise | {k: v for k, v in settings.process_noise.items() if k in names(states)},
+        initial_spread=spread | {k: v for k, v in settings.initial_spread.items() if k in names(states)},
+        bounds=replace(settings.bounds, states=limits, forces={}),
+    )
+
+
+def force_from_state(force: Force, settings: Settings, state: np.ndarray) -> np.ndarray:
+    lower, upper = intervals([force], settings.bounds.forces).get(force.name, (None, None))
+    value = force.mean * np.exp(np.minimum(state, 200)) if force.log else force.mean + state
+    return np.clip(value, -np.inf if lower is None else lower, np.inf if upper is None else upper)
+
+
+def _process_interval(force: Force, interval: Interval) -> Interval:
+    def convert(limit: float | None) -> float | None:
+        if limit is None or (force.log and limit <= 0):
+            return None
+        return float(np.log(limit / force.mean)) if force.log else limit - force.mean
+
+    return convert(interval[0]), convert(interval[1])
+
+
+@lru_cache(maxsize=16)
+def _template(
+    equations: Equations, layout: tuple, states: tuple[str, ...], parameters: tuple[str, ...]
+) -> Model:
+    """The augmented equations, kept so that a change of weights does not trace them again."""
+    original = equations.signature
+
+    def vector(values: Mapping[str, Any], order: tuple[str, ...]) -> Any:
+        return ca.vertcat(ca.SX(0, 1), *[values[name] for name in order])
+
+    def dynamics(x: dict, u: dict, _: dict, p: dict) -> dict:
+        forces, rates = {}, {}
+        for force, mean, log, coefficients in layout:
+            forces[force] = mean * ca.exp(x[force]) if log else mean + x[force]
+            chain, scale = [force + "'" * k for k in range(len(coefficients))], length_scale_name(force)
+            length = (x | p)[scale]
+            rates |= {name: x[name + "'"] for name in chain[:-1]}
+            rates[chain[-1]] = -sum(
+                a * x[chain[k]] / length ** (len(chain) - k) for k, a in enumerate(coefficients)
+            )
+            if scale in x:
+                rates[scale] = 0.0
+        physical = equations.rate(
+            vector(x, original.states),
+            vector(u, original.inputs),
+            vector(forces, original.forces),
+            vector(p, original.parameters),
+        )
+        return rates | dict(zip(original.states, ca.vertsplit(physical), strict=True))
+
+    def observe(x: dict, u: dict, p: dict) -> Any:
+        return equations.observe(
+            vector(x, original.states), vector(u, original.inputs), vector(p, original.parameters)
+        )
+
+    return Model(
+        states=[State(name) for name in states],
+        forces=[],
+        outputs=original.outputs,  # type: ignore[arg-type]
+        dynamics=dynamics,
+        observe=observe,
+        parameters=dict.fromkeys(parameters, 1.0),
+        inputs=original.inputs,
+    )

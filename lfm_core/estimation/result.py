@@ -1,0 +1,148 @@
+"""The one result type of every estimator."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lfm_core.band import Band
+from lfm_core.errors import InputError
+from lfm_core.estimation.methods.track import Track
+from lfm_core.estimation.model import Model, names
+from lfm_core.estimation.problem.chain import Problem
+from lfm_core.estimation.problem.kernel_states import force_from_state
+from lfm_core.estimation.problem.linearisation import Path, linearise, path_through
+from lfm_core.estimation.settings import Settings
+from lfm_core.estimation.solvers.solution import band_posterior, quantity_rows
+
+DEVIATIONS_FOR_95 = 1.959963984540054
+# Nearer than this to its bound, in the solver's units, a quantity counts as resting on it.
+TOUCHING = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A converged estimate on the grid `time`, which holds every sample time. All is by name, in model units.
+
+    `residuals` are measured minus fitted, one per sample in time order, on the log scale for a log output.
+    `active_bounds` marks the grid times at which a bound binds, by kind (as in Bounds) and name.
+    `settings` are those that were used, with the learned numbers in place of the Unknowns.
+    `log_likelihood` is the log marginal likelihood (of the logs, for log outputs); MHE has none.
+    """
+
+    time: np.ndarray
+    forces: Mapping[str, Band]
+    states: Mapping[str, Band]
+    outputs: Mapping[str, Band]
+    parameters: Mapping[str, Band]
+    disturbances: Mapping[str, np.ndarray]
+    residuals: Mapping[str, np.ndarray]
+    active_bounds: Mapping[str, Mapping[str, np.ndarray]]
+    settings: Settings
+    log_likelihood: float | None
+    solver: str
+    iterations: int
+    _source: "Source" = field(repr=False)
+
+    def draw(self, count: int, seed: int = 0) -> dict[str, dict[str, np.ndarray]]:
+        """Plausible whole curves, each (count, time), under "forces", "states", "outputs" and "parameters"."""
+        problem, track = self._source.problem, self._source.track
+        if not self._source.is_whole:
+            raise InputError(
+                "An online estimate keeps no past to draw from. Use estimate() on the whole record."
+            )
+        if track.posterior is None:
+            local = linearise(problem.system, problem.grid, self._source.path())
+            posterior = band_posterior(problem, local)
+        else:
+            local, posterior = track.posterior
+        deviations = posterior.draw_deviations(
+            quantity_rows(problem, local), count, np.random.default_rng(seed)
+        )
+        return self._source.by_name(track.mean + deviations)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The solver's side of an estimate. `model` is the user's, even where the problem's has kernel states."""
+
+    model: Model
+    settings: Settings
+    problem: Problem
+    track: Track
+    is_whole: bool = True
+
+    def path(self) -> Path:
+        system = self.problem.system
+        return path_through(system, self.track.mean[:, : system.variable_count])
+
+    def distinct(self) -> np.ndarray:
+        """The last node at each time."""
+        return np.diff(self.problem.grid.time, append=np.inf) > 0
+
+    def columns(self, table: np.ndarray) -> dict[str, dict[str, Any]]:
+        """A table (…, nodes, quantities), split by kind and name."""
+        system = self.problem.system
+        groups = {
+            "states": names(system.model.states),
+            "parameters": tuple(system.unknowns),
+            "forces": names(system.model.forces),
+            "outputs": names(system.model.outputs),
+        }
+        remaining = iter(np.moveaxis(table[..., self.distinct(), :], -1, 0))
+        split = {kind: {name: next(remaining) for name in members} for kind, members in groups.items()}
+        if not system.model.forces:
+            split["forces"] = {name: split["states"].pop(name) for name in names(self.model.forces)}
+        return split
+
+    def by_name(self, quantities: np.ndarray) -> dict[str, dict[str, np.ndarray]]:
+        split = self.columns(self.problem.system.to_model_units(quantities))
+        if not self.problem.system.model.forces:
+            for force in self.model.forces:
+                split["forces"][force.name] = force_from_state(
+                    force, self.settings, split["forces"][force.name]
+                )
+        return split
+
+
+def build_estimate(source: Source) -> Estimate:
+    track, grid, system = source.track, source.problem.grid, source.problem.system
+    spread = DEVIATIONS_FOR_95 * track.deviation
+    curves = source.by_name(np.stack([track.mean, track.mean - spread, track.mean + spread]))
+    bands = {kind: {name: Band(*three) for name, three in group.items()} for kind, group in curves.items()}
+    residuals = grid.measured - track.mean[:, system.variable_count :]
+    residuals = np.where(grid.censoring * residuals < 0, 0.0, np.clip(residuals, *system.residual_limits))
+    disturbances = np.clip(
+        track.disturbances * system.scale[: system.state_count], *system.natural_disturbance_limits
+    )
+    # Repeats at one time are joined by steps of zero; the step that matters leads to the first of them.
+    first = np.diff(grid.time, prepend=-np.inf) > 0
+    active = source.columns(_touching(track.mean, system.limits))
+    active["disturbances"] = dict(
+        zip(
+            names(system.model.states),
+            _touching(track.disturbances, system.disturbance_limits)[first].T,
+            strict=True,
+        )
+    )
+    pressed = np.logical_or.reduceat(_touching(residuals, system.residual_limits), np.flatnonzero(first))
+    active["residuals"] = dict(zip(names(system.model.outputs), pressed.T, strict=True))
+    return Estimate(
+        time=grid.time[first],
+        **bands,
+        disturbances=dict(zip(names(system.model.states), disturbances[first].T, strict=True)),
+        residuals=dict(zip(names(system.model.outputs), residuals[grid.is_sample].T, strict=True)),
+        active_bounds={
+            kind: {name: mask for name, mask in group.items() if mask.any()} for kind, group in active.items()
+        },
+        settings=source.settings,
+        log_likelihood=track.log_likelihood,
+        solver=" and ".join(sorted(track.solvers)),
+        iterations=track.iterations,
+        _source=source,
+    )
+
+
+def _touching(values: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    return (values - limits[0] < TOUCHING) | (limits[1] - values < TOUCHING)

@@ -1,0 +1,1 @@
+"""Numerical methods that solve one problem, or one linearisation of it."""

@@ -1,0 +1,203 @@
+"""The dependable route: the whole problem as one nonlinear programme, solved by IPOPT.
+
+Every number is a parameter, so one solver serves all weights, hyperparameters and data of the same shape.
+It is built from one node's function under `map`, which keeps the set-up linear in the record's length.
+"""
+
+import threading
+from functools import lru_cache
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from lfm_core.errors import EstimationError
+from lfm_core.estimation.equations import Differentiated
+from lfm_core.estimation.problem.chain import Chain, Problem, build_chain
+from lfm_core.estimation.problem.grid import COLLOCATION_POINTS
+from lfm_core.estimation.problem.linearisation import RADAU, Path, apply, linearise
+from lfm_core.estimation.solvers.solution import Solution
+from lfm_core.kernels.state_space import square_root
+
+# IPOPT's linear solver, MUMPS, is not safe to run in two threads at once.
+_ONE_AT_A_TIME = threading.Lock()
+OPTIONS = {
+    "print_time": False,
+    "show_eval_warnings": False,
+    "calc_lam_p": False,
+    "ipopt": {
+        "print_level": 0,
+        "sb": "yes",
+        "bound_relax_factor": 0.0,
+        "max_iter": 500,
+        "tol": 1e-9,
+        "acceptable_tol": 1e-6,
+        "acceptable_constr_viol_tol": 1e-7,
+        "constr_viol_tol": 1e-7,
+        "mu_strategy": "adaptive",
+    },
+}
+CAUSES = {
+    "Infeasible_Problem_Detected": "No curve meets all the bounds. Widen a bound, or switch it off.",
+    "Maximum_WallTime_Exceeded": "The time limit was reached. Use less extreme weights, or raise the limit.",
+    "Invalid_Number_Detected": "The model gave a value that is not finite. Check its initial states and bounds.",
+}
+OTHER_CAUSE = "The solver did not converge. Use less extreme weights, or wider bounds."
+
+
+def solve_by_ipopt(problem: Problem, path: Path, time_limit: float) -> Solution:
+    system, grid, lift = problem.system, problem.grid, problem.statistics.lift
+    chain = build_chain(problem, linearise(system, grid, path))
+    steps = np.concatenate([[0.0], grid.step[1:]])
+    # Each disturbance is a standard normal variable times this.
+    intensity = np.sqrt(problem.statistics.disturbance_variance / np.where(steps > 0, steps, np.inf)[:, None])
+    limits = problem.limits()
+    bounded = np.isfinite(limits).any(axis=(0, 1))
+    start = np.hstack([path.nodes @ np.linalg.pinv(lift).T, path.inner, 0 * intensity, 0 * chain.offset])
+    size, states = lift.shape[1], system.state_count
+    ranges = _variable_ranges(problem, limits, intensity, start.shape)
+    # States and parameters are variables, and IPOPT keeps variables strictly inside their bounds.
+    bounded[: system.physical_count] = False
+    constraints = np.concatenate([np.zeros((2, len(grid), size + states)), limits[..., bounded]], axis=2)
+    if (ranges[0] > ranges[1]).any() or (limits[0] > limits[1]).any():
+        raise EstimationError(CAUSES["Infeasible_Problem_Detected"])
+    numbers = _node_numbers(problem, path, chain, steps, intensity)
+    shapes = tuple((name, value.shape[1:]) for name, value in numbers.items())
+
+    if not _ONE_AT_A_TIME.acquire(timeout=time_limit):
+        raise EstimationError("The solver is busy with another long problem. Try again in a moment.")
+    try:
+        solver = _solver(
+            system.rate, system.observe, shapes, tuple(np.flatnonzero(bounded)), len(grid), time_limit
+        )
+        found = solver(
+            x0=start.ravel(),
+            p=np.hstack([value.reshape(len(grid), -1) for value in numbers.values()]).ravel(),
+            lbx=ranges[0].ravel(),
+            ubx=ranges[1].ravel(),
+            lbg=constraints[0].ravel(),
+            ubg=constraints[1].ravel(),
+        )
+        stats = solver.stats()
+    finally:
+        _ONE_AT_A_TIME.release()
+    if (status := stats["return_status"]) not in ("Solve_Succeeded", "Solved_To_Acceptable_Level"):
+        raise EstimationError(f"{CAUSES.get(status, OTHER_CAUSE)} (IPOPT: {status})")
+
+    z, inner, scores, _ = np.split(
+        found["x"].full().reshape(start.shape), size + states * np.arange(3), axis=1
+    )
+    path = Path(z @ lift.T, inner)
+    local = linearise(system, grid, path)
+    disturbances = (scores * intensity)[1:]
+    return Solution(
+        problem, path, z, disturbances, local, build_chain(problem, local), "ipopt", stats["iter_count"]
+    )
+
+
+def _variable_ranges(problem: Problem, limits: np.ndarray, intensity: np.ndarray, shape: tuple) -> np.ndarray:
+    system, size = problem.system, len(problem.prior.mean)
+    states, physical = system.state_count, system.physical_count
+    ranges = np.full((2, *shape), np.array([-np.inf, np.inf])[:, None, None])
+    ranges[..., :physical] = limits[..., :physical]
+    acting = intensity > 0
+    lower, upper = system.disturbance_limits
+    if ((lower > 0) | (upper < 0))[~acting.any(axis=0)].any():
+        raise EstimationError(
+            "A disturbance's bounds exclude 0, but its process noise is 0. Raise the noise."
+        )
+    scores = system.disturbance_limits[:, None, :] / np.where(acting, intensity, 1.0)
+    ranges[..., size + states : size + 2 * states] = np.where(acting, scores, 0.0)
+    return ranges
+
+
+def _node_numbers(
+    problem: Problem, path: Path, chain: Chain, steps: np.ndarray, intensity: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The parameters of each node's function. Collocation replaces the chain's rows for nonlinear states."""
+    system, grid, states = problem.system, problem.grid, problem.system.state_count
+    transition, noise = chain.transition.copy(), chain.noise.copy()
+    pushed = np.concatenate([np.zeros((1, *chain.pushed.shape[1:])), chain.pushed])
+    pushed *= (steps[:, None] * intensity)[:, None, :]
+    collocated = np.zeros(len(grid))
+    if system.rate.is_linear:
+        noise -= pushed @ pushed.mT
+    else:
+        collocated[1:], noise[1:, :states], noise[1:, :, :states] = 1.0, 0.0, 0.0
+    root = square_root(noise)
+    # A stiff state's equation is divided by its rate, or its rounding error alone would exceed the tolerance.
+    _, jacobian = system.rate(path.nodes, grid.inputs, system.constants)
+    row_scale = 1 / (1 + steps[:, None] * np.abs(np.diagonal(jacobian, axis1=1, axis2=2)))
+    # A flat prior is scaled the same way.
+    size_scale = 1 / np.maximum(1.0, np.sqrt(apply(root**2, np.ones(len(root[0])))))
+    return {
+        "transition": transition,
+        "offset": chain.offset,
+        "root": root,
+        "pushed": pushed,
+        "size_scale": size_scale,
+        "collocated": collocated[:, None],
+        "step": steps[:, None],
+        "intensity": intensity,
+        "row_scale": row_scale,
+        "inputs": grid.inputs,
+        "step_inputs": grid.step_inputs,
+        "measured": np.nan_to_num(grid.measured),
+        "censoring": grid.censoring,
+        "precision": np.isfinite(grid.measured) * problem.statistics.precision,
+        "lift": np.broadcast_to(problem.statistics.lift, (len(grid), *problem.statistics.lift.shape)),
+        "constants": np.broadcast_to(system.constants, (len(grid), len(system.constants))),
+    }
+
+
+@lru_cache(maxsize=8)
+def _solver(
+    rate: Differentiated,
+    observe: Differentiated,
+    shapes: tuple,
+    bounded: tuple,
+    count: int,
+    time_limit: float,
+) -> Any:
+    node = _node_function(rate, observe, dict(shapes), bounded)
+    variables, numbers = ca.MX.sym("w", node.size1_in(1), count), ca.MX.sym("p", node.size1_in(2), count)
+    size = node.size1_in(0)
+    before = ca.horzcat(ca.MX.zeros(size, 1), variables[:size, : count - 1])
+    cost, constraints = node.map(count)(before, variables, numbers)
+    programme = {"x": ca.vec(variables), "p": ca.vec(numbers), "f": ca.sum2(cost), "g": ca.vec(constraints)}
+    return ca.nlpsol("estimate", "ipopt", programme, {**OPTIONS, "ipopt.max_wall_time": time_limit})
+
+
+def _node_function(rate: Differentiated, observe: Differentiated, shapes: dict, bounded: tuple) -> Any:
+    """(z before, this node's variables, its numbers) → its cost and constraints."""
+    # NumPy's rows are CasADi's columns.
+    flat = {name: ca.SX.sym(name, int(np.prod(shape))) for name, shape in shapes.items()}
+    n = {name: flat[name].reshape(s[::-1]).T if len(s) == 2 else flat[name] for name, s in shapes.items()}
+    size, states = shapes["pushed"]
+    before, z, inner = ca.SX.sym("before", size), ca.SX.sym("z", size), ca.SX.sym("inner", states)
+    scores, noise = ca.SX.sym("disturbance", states), ca.SX.sym("noise", size)
+    start, end = n["lift"] @ before, n["lift"] @ z
+
+    linear = z - n["transition"] @ before - n["offset"] - n["root"] @ noise - n["pushed"] @ scores
+    defects = ca.vertcat(n["size_scale"] * linear, inner - z[:states])
+    if not rate.is_linear:
+        # The first node has no step before it; its rates are taken at itself, where they are defined.
+        start = ca.if_else(n["collocated"], start, end)
+        middle = start + COLLOCATION_POINTS[0] * (end - start)
+        middle[:states] = inner
+        rates = [
+            rate.symbolic(v, n["step_inputs"][j, :].T, n["constants"]) for j, v in enumerate((middle, end))
+        ]
+        for i, (point, rows) in enumerate(((inner, slice(size, None)), (z[:states], slice(0, states)))):
+            slope = RADAU[i, 0] * rates[0] + RADAU[i, 1] * rates[1]
+            moved = n["step"] * (slope + COLLOCATION_POINTS[i] * n["intensity"] * scores)
+            defect = n["row_scale"] * (point - before[:states] - moved)
+            defects[rows] = n["collocated"] * defect + (1 - n["collocated"]) * defects[rows]
+
+    outputs = observe.symbolic(end, n["inputs"], n["constants"])
+    residual = n["measured"] - outputs
+    residual = ca.if_else(n["censoring"] * residual < 0, 0, residual)
+    cost = (ca.sumsqr(scores) + ca.sumsqr(noise) + ca.dot(n["precision"], residual**2)) / 2
+    limited = [ca.vertcat(end, outputs)[int(i)] for i in bounded]
+    arguments = [before, ca.vertcat(z, inner, scores, noise), ca.vertcat(*flat.values())]
+    return ca.Function("node", arguments, [cost, ca.vertcat(defects, *limited)])

@@ -1,0 +1,62 @@
+"""A solved problem, in the solver's variables."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lfm_core.estimation.problem.chain import Chain, Problem, build_chain
+from lfm_core.estimation.problem.linearisation import Linearisation, Path, apply
+from lfm_core.estimation.solvers.banded import Factorisation
+from lfm_core.estimation.solvers.riccati import Posterior
+
+# Up to this many nodes, back-substitution gives their covariance faster than a Riccati pass over all.
+FEW_NODES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`states` is z at each node, and `disturbances` has one row per step. `chain` is linearised here."""
+
+    problem: Problem
+    path: Path
+    states: np.ndarray
+    disturbances: np.ndarray
+    local: Linearisation
+    chain: Chain
+    solver: str
+    iterations: int
+    factors: Factorisation | None = None
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        return band_posterior(self.problem, self.local)
+
+    def covariance(self, nodes: slice) -> np.ndarray:
+        """Of z, by Laplace's approximation."""
+        chosen, size = np.arange(len(self.states))[nodes], self.states.shape[1]
+        if self.factors is None or not 0 < len(chosen) <= FEW_NODES or self.problem.grid.censoring.any():
+            return self.posterior.covariance[nodes]
+        repeated = chosen.repeat(size)
+        responses = self.factors.respond(repeated, np.eye(size)[np.arange(len(repeated)) % size])
+        return responses[np.arange(len(repeated)), repeated, 1].reshape(-1, size, size)
+
+
+def band_posterior(problem: Problem, local: Linearisation) -> Posterior:
+    """Bounds and censored values say on which side the truth lies, not where, so they narrow no band."""
+    exact = local.counted & (problem.grid.censoring == 0)
+    return Posterior(build_chain(problem, replace(local, counted=exact)))
+
+
+def quantity_rows(problem: Problem, local: Linearisation, nodes: slice = slice(None)) -> np.ndarray:
+    """The Jacobian of v and the outputs with respect to z, at each node."""
+    lift, outputs = problem.statistics.lift, local.output_jacobian[nodes]
+    rows = np.empty((len(outputs), len(lift) + outputs.shape[1], lift.shape[1]))
+    rows[:, : len(lift)], rows[:, len(lift) :] = lift, outputs @ lift
+    return rows
+
+
+def quantities(local: Linearisation, variables: np.ndarray, nodes: slice = slice(None)) -> np.ndarray:
+    """v and the outputs at each node."""
+    outputs = apply(local.output_jacobian[nodes], variables[nodes]) + local.output_offset[nodes]
+    return np.concatenate([variables[nodes], outputs], axis=1)
