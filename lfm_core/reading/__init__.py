@@ -1,0 +1,23 @@
+"""From a laboratory's file to one `Record` per patient, and back."""
+
+from lfm_core.reading.options import DATE_ORDERS, ROLES, UNIT_CHOICES, AmbiguousDateOrderError, ReadOptions
+from lfm_core.reading.reader import preview, read
+from lfm_core.reading.results import ColumnUse, Preview, Reading, ValueRead
+from lfm_core.reading.writing import formula_safe, template, write_record
+
+__all__ = [
+    "DATE_ORDERS",
+    "ROLES",
+    "UNIT_CHOICES",
+    "AmbiguousDateOrderError",
+    "ColumnUse",
+    "Preview",
+    "ReadOptions",
+    "Reading",
+    "ValueRead",
+    "formula_safe",
+    "preview",
+    "read",
+    "template",
+    "write_record",
+]

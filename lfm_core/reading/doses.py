@@ -1,0 +1,130 @@
+"""Single and standing doses from a file's dose entries."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from itertools import pairwise
+
+from lfm_core.errors import InputError
+from lfm_core.reading.analytes import DAILY
+from lfm_core.reading.entries import Entry
+from lfm_core.reading.moments import HOUR, parse_moment
+from lfm_core.reading.numbers import grouping_mark
+from lfm_core.reading.options import DRUG_ROLES, UNIT_CHOICES, ReadOptions
+from lfm_core.reading.text import fold, quoted
+from lfm_core.records.hormones import DRUG_HORMONES
+from lfm_core.records.record import DailyDose, Dose, Notice
+
+_LARGEST_MICROGRAMS = 20_000
+_VISIT_GAP_H = 72
+_CLOSEST_DOSES_H = 3
+_NO_DOSE = ("no", "nein", "non", "nil", "false")
+
+
+def convert_doses(entries: list[Entry], options: ReadOptions) -> None:
+    """Give each dose entry its amount in µg. Its unit becomes "µg/day" if the file says daily."""
+    for entry in entries:
+        if entry.role not in DRUG_ROLES or entry.skipped:
+            continue
+        if entry.number is None or entry.number.bound:
+            entry.skip("not an amount", expected=fold(entry.text) in _NO_DOSE)
+        elif entry.number.value == 0:
+            entry.skip("no dose", expected=True)
+        else:
+            _set_amount(entry, options.units.get(entry.role))
+
+
+def patient_doses(
+    entries: list[Entry], sample_times: list[float], options: ReadOptions
+) -> tuple[tuple[Dose, ...], tuple[DailyDose, ...], list[Notice]]:
+    columns: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if entry.role in DRUG_ROLES and entry.value:
+            columns[entry.role, entry.label].append(entry)
+    singles, standing, notices = [], [], []
+    for (drug, _), group in columns.items():
+        declared = drug in options.units or "single" in group[0].heading.traits
+        amounts = [(entry.time_h or 0.0, entry.value or 0.0) for entry in group]
+        # In a long table, a dose column repeats its amount beside each test of the draw.
+        amounts = sorted(amounts if "single" in group[0].heading.traits else set(amounts))
+        daily = any(entry.unit == "µg/day" for entry in group)
+        if not daily and (declared or not _is_regimen([time for time, _ in amounts], sample_times)):
+            singles += [Dose(drug, time, micrograms) for time, micrograms in amounts]
+            continue
+        standing.append(_standing_dose(drug, group[0].label, amounts, sample_times))
+        notices += _standing_notices(standing[-1], amounts, daily)
+    return tuple(sorted(singles, key=lambda dose: (dose.time_h, dose.drug))), tuple(standing), notices
+
+
+def _set_amount(entry: Entry, chosen: str | None) -> None:
+    amount, _, cell_unit, cell_daily = entry.number or (0.0, 0, None, False)
+    written = fold(chosen or cell_unit or entry.unit or "")
+    daily = bool(DAILY.search(written)) or (not chosen and (cell_daily or "daily" in entry.heading.traits))
+    mass = DAILY.sub("", written).strip()
+    if not re.fullmatch(r"|mg|[u?\ufffd]g|mcg|mi[ck]rogram\w*", mass):
+        raise InputError(
+            f"{entry.place}: {quoted(written)} is not a unit of a dose. Accepted units are "
+            f"{', '.join(UNIT_CHOICES[entry.role])}. Set the unit, or change the role of "
+            f"{quoted(entry.label)}."
+        )
+    in_milligrams = mass == "mg" or (not mass and amount < 1)
+    thousands = not in_milligrams and grouping_mark(entry.text) and amount * 1000 % 25 == 0 and amount < 2.5
+    micrograms = round(amount * 1000, 6) if in_milligrams or thousands else amount
+    if not 0 < micrograms <= _LARGEST_MICROGRAMS:
+        raise InputError(
+            f"{entry.place}: {quoted(entry.text)} {mass or 'µg'} is not a possible dose of {entry.role}. "
+            "Correct the value or its unit."
+        )
+    entry.value, entry.unit = micrograms, "µg/day" if daily else "µg"
+    if not mass:
+        message = f"No unit is given for {entry.role}, so {'mg' if in_milligrams else 'µg'} was assumed."
+        entry.notice = Notice("unit_assumed", message, DRUG_HORMONES[entry.role])
+
+
+def _is_regimen(dose_times: list[float], sample_times: list[float]) -> bool:
+    """An amount beside a lone visit, or on every row of a dense series, is a prescription and not a tablet."""
+    close = sum(after - before < _CLOSEST_DOSES_H for before, after in pairwise(dose_times))
+    lone = sum(_neighbours(time, sample_times, _VISIT_GAP_H) == {time} for time in dose_times[:200])
+    everywhere = len(dose_times) > 3 and set(dose_times) == set(sample_times)
+    return everywhere or (close > 1 and close >= len(dose_times) / 2) or lone >= min(len(dose_times), 200) / 2
+
+
+def _neighbours(time: float, sample_times: list[float], hours: float) -> set[float]:
+    return set(
+        sample_times[bisect_left(sample_times, time - hours) : bisect_right(sample_times, time + hours)]
+    )
+
+
+def _standing_dose(
+    drug: str, label: str, amounts: list[tuple[float, float]], sample_times: list[float]
+) -> DailyDose:
+    """A record has one standing amount: that of the most densely sampled day, or else the latest."""
+
+    def density(amount: tuple[float, float]) -> tuple[int, float]:
+        return bisect_right(sample_times, amount[0] + 24) - bisect_left(sample_times, amount[0] - 24), amount[
+            0
+        ]
+
+    _, micrograms = max(amounts, key=density)
+    written = re.search(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", fold(label))
+    moment = parse_moment(written[0]) if written else None
+    if moment and moment.clock_s is not None:
+        return DailyDose(drug, micrograms, moment.clock_s / HOUR % 24)
+    return DailyDose(drug, micrograms)
+
+
+def _standing_notices(dose: DailyDose, amounts: list[tuple[float, float]], declared: bool) -> list[Notice]:
+    hormone, notices = DRUG_HORMONES[dose.drug], []
+    if not declared:
+        message = (
+            f"The {dose.drug} amounts were read as a standing daily dose, as they stand beside visits or "
+            f"beside every sample. To read them as single doses, set the unit of {dose.drug} to µg."
+        )
+        notices.append(Notice("unit_assumed", message, hormone))
+    if len({micrograms for _, micrograms in amounts}) > 1:
+        message = (
+            f"The daily dose of {dose.drug} changes within the record. Only {dose.micrograms:g} µg is used: "
+            "the amount on the most densely sampled day, or else the latest."
+        )
+        notices.append(Notice("value_skipped", message, hormone))
+    return notices

@@ -1,0 +1,32 @@
+"""The largest input that is read."""
+
+from lfm_core.errors import InputError
+
+MAX_FILE_BYTES = 20 * 2**20
+MAX_UNPACKED_BYTES = 40 * 2**20
+MAX_WORKBOOK_PARTS = 2_000
+# Formatting a whole column stretches a sheet's declared size, so this is far above MAX_CELLS.
+MAX_DECLARED_CELLS = 50_000_000
+MAX_ROWS = 250_000
+MAX_COLUMNS = 25_000
+MAX_CELLS = 3_000_000
+MAX_RESULTS = 300_000
+MAX_SAMPLES = 20_000
+MAX_PATIENTS = 2_000
+MAX_TABLES = 5_000
+
+
+def check_limit(count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"The file has more than {limit:,} {things}, which is the limit. "
+            "Split it, or export only the thyroid results for the period of interest."
+        )
+
+
+def check_size(size: int, limit: int, subject: str) -> None:
+    if size > limit:
+        raise InputError(
+            f"{subject} is larger than the limit of {limit // 2**20} MB. "
+            "Split it, or export only the thyroid results as CSV."
+        )

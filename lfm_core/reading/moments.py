@@ -1,0 +1,162 @@
+"""The date and time of day in one cell."""
+
+import re
+from datetime import date
+from fractions import Fraction
+from typing import NamedTuple
+
+from lfm_core.reading.text import LONGEST_FIELD, any_of, fold
+
+HOUR = 3600
+DAY = 24 * HOUR
+Seconds = int | Fraction
+
+
+class WrittenDate(NamedTuple):
+    """`first` and `second` are day and month if `settled`; otherwise they are as written."""
+
+    year: int | None
+    first: int
+    second: int
+    settled: bool = True
+    short_year: bool = False
+
+
+class Moment(NamedTuple):
+    """What is known of a time. `clock_s` may exceed a day; `offset_s` is the offset from UTC."""
+
+    day: WrittenDate | None = None
+    clock_s: int | None = None
+    offset_s: int | None = None
+    elapsed_s: Seconds | None = None
+    has_meridiem: bool = False
+
+
+_MONTHS = [
+    re.compile(names)
+    for names in (
+        r"jan\w*|ene\w*|gen\w*",
+        r"feb\w*|fev\w*",
+        r"mar\w*|maa?e?r\w*|mrz|mrt",
+        r"apr\w*|avr\w*|abr\w*",
+        r"may\w*|mai\w?|mag\w*|mei",
+        r"jun\w*|juin|giu\w*",
+        r"jul\w*|juil\w*|lug\w*",
+        r"aug\w*|aou\w*|ago\w*",
+        r"sep\w*|set\w*",
+        r"o[ckt]t\w*|out\w*",
+        r"nov\w*",
+        r"de[cz]\w*|dic\w*",
+    )
+]
+_ZONE_HOURS = {
+    "z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 1, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2,
+    "eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+}  # fmt: skip
+_MERIDIEM = r"(?: ?(?P<meridiem>[ap])(?:\.? ?m\b\.?|$))"
+_ZONE = rf"(?: ?(?P<zone>{'|'.join(_ZONE_HOURS)})\b)?(?: ?(?P<offset>[-+]\d\d?(?::?\d\d)?)(?![\d/.-]))?"
+_SUFFIX = r"(?: ?(?:uhr|uur|hrs?|h)\b)?"
+_CLOCKS = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?<!\d)(?P<hour>\d{1,3})(?::| ?h ?|u)(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?(?!\d)"
+        rf"{_MERIDIEM}?{_SUFFIX}{_ZONE}",
+        rf"(?<![\d./-])(?P<hour>\d\d?)(?:\.(?P<minute>\d\d))?(?:{_MERIDIEM}| ?uhr)",
+        # Without a colon, only a whole date in front shows that digits are a time.
+        r"^(?P<date>\d+[./-]\d+[./-]\d+,? |\d{8}[t"
+        rf" ]?)(?P<hour>\d\d?)\.?(?P<minute>\d\d)(?:\.?(?P<second>\d\d))?{_SUFFIX}{_ZONE}$",
+    )
+]
+_FILLER = any_of(
+    r"(mon|tues?|wed(nes)?|thur?s?|fri|sat(ur)?|sun)(day)? mo di mi do fr sa so \w+tag mittwoch \w+dag"
+    r" (lun|mar|mercre|jeu|vendre|same)di dimanche lunes martes miercoles jueves viernes sabado domingo"
+    r" (lune|marte|mercole|giove|vener)di sabato domenica at um a om alle ore las de del of the le"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ]+(\d\d?)[-/. ]+(\d\d?)|(\d\d)(\d\d))")
+_YEAR_LAST = re.compile(r"(\d\d?) ?([-/. ]) ?(\d\d?)(?: ?\2 ?(\d{4}|\d\d))?")
+
+
+def parse_moment(text: str) -> Moment | None:
+    """A date, a time of day or both; None if the text is anything else."""
+    if len(text) > LONGEST_FIELD:
+        return None
+    text = re.sub(r"(12(:00)? )?\b(noon|midday)", "12:00", fold(text).lstrip("'"))
+    text = re.sub(r"(12(:00)? )?\bmidnight", "00:00", text)
+    match = next((found for pattern in _CLOCKS if (found := pattern.search(text))), None)
+    if match is None:
+        day = _date(text)
+        return Moment(day) if day else None
+    parts = match.groupdict()
+    clock_s = _clock_seconds(parts)
+    rest = (parts.get("date") or text[: match.start()] + " " + text[match.end() :]).strip()
+    if clock_s is None:
+        return None
+    if rest == "-":
+        return Moment(clock_s=-clock_s)
+    day = _date(rest) if rest else None
+    if (day is None and _FILLER.sub("", rest).strip(" ,.+")) or (day and clock_s > DAY):
+        return None
+    return Moment(day, clock_s, _offset_seconds(parts), has_meridiem=bool(parts.get("meridiem")))
+
+
+def settled_date(day: date) -> WrittenDate:
+    return WrittenDate(day.year, day.day, day.month)
+
+
+def _clock_seconds(parts: dict[str, str | None]) -> int | None:
+    hour, minute = int(parts["hour"] or 0), int(parts["minute"] or 0)
+    second = float((parts.get("second") or "0").replace(",", "."))
+    if meridiem := parts.get("meridiem"):
+        if hour > (23 if meridiem == "p" else 12):
+            return None
+        hour = hour % 12 + (12 if meridiem == "p" else 0)
+    return hour * HOUR + minute * 60 + round(second) if minute < 60 and second < 60 else None
+
+
+def _offset_seconds(parts: dict[str, str | None]) -> int | None:
+    if offset := parts.get("offset"):
+        digits = offset[1:].replace(":", "")
+        hours, minutes = (digits, "0") if len(digits) < 3 else (digits[:-2], digits[-2:])
+        return (-1 if offset[0] == "-" else 1) * (int(hours) * HOUR + int(minutes) * 60)
+    zone = parts.get("zone")
+    return _ZONE_HOURS[zone] * HOUR if zone else None
+
+
+def _date(text: str) -> WrittenDate | None:
+    text = re.sub(r"(?<=\d)(t|st|nd|rd|th|er)\b", "", text)
+    text = _FILLER.sub("", text) if re.search("[a-z]", text) else text
+    dotted = text.count(".") > 1
+    text = text.strip(" ,.:-_@()")
+    if match := _YEAR_FIRST.fullmatch(text):
+        year, month, day = (int(part) for part in match.groups() if part)
+        return WrittenDate(year, day, month) if 1900 <= year < 2200 else None
+    if match := _YEAR_LAST.fullmatch(text):
+        first, mark, second, written_year = match.groups()
+        if written_year is None and mark != "/" and not dotted:
+            return None
+        # No country puts the month first in a date written with dots.
+        settled = mark == "." and int(second) <= 12
+        return WrittenDate(
+            _year(written_year), int(first), int(second), settled, len(written_year or "") == 2
+        )
+    return _named_month_date(text)
+
+
+def _named_month_date(text: str) -> WrittenDate | None:
+    words, numbers = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
+    if len(words) != 1 or len(numbers) not in (1, 2):
+        return None
+    month = next((number for number, names in enumerate(_MONTHS, 1) if names.fullmatch(words[0])), None)
+    day, *years = sorted(numbers, key=lambda number: len(number) > 2)
+    if month is None or len(day) > 2 or (years and len(years[0]) not in (2, 4)):
+        return None
+    # "Jan-24" is how a spreadsheet writes a month and a year.
+    if not years and re.fullmatch(r"\w+-\d\d", text):
+        return None
+    return WrittenDate(_year(years[0] if years else None), int(day), month)
+
+
+def _year(written: str | None) -> int | None:
+    if written is None:
+        return None
+    return int(written) if len(written) == 4 else int(written) + (2000 if int(written) < 69 else 1900)

@@ -1,0 +1,58 @@
+"""The corrections that a user can make to how a file is read."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from lfm_core.errors import InputError
+from lfm_core.reading.text import quoted
+from lfm_core.records.hormones import DRUG_HORMONES
+from lfm_core.records.units import ACCEPTED_UNITS
+
+HORMONE_ROLES = tuple(ACCEPTED_UNITS)
+DRUG_ROLES = tuple(DRUG_HORMONES)
+RESULT_ROLES = HORMONE_ROLES + DRUG_ROLES
+TIME_ROLES = ("time", "date")
+ROLES = (*TIME_ROLES, "patient", *HORMONE_ROLES, "test", "value", "unit", *DRUG_ROLES, "ignore")
+DATE_ORDERS = ("day-first", "month-first")
+UNIT_CHOICES = {
+    **ACCEPTED_UNITS,
+    "time": ("h", "min", "s", "days", "weeks", "months"),
+    **dict.fromkeys(DRUG_ROLES, ("µg", "mg", "µg/day", "mg/day")),
+}
+
+
+class AmbiguousDateOrderError(InputError):
+    """The dates can be read day-first or month-first, and `ReadOptions.date_order` must say which."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Overrides, each of which wins over what the file says.
+
+    `columns` maps a column's or a test's name to one of `ROLES`.
+    `units` maps a key of `UNIT_CHOICES` to a unit.
+    `start_time` is the time of day of each patient's first sample, such as "09:00".
+    `values` maps a row number and a column's name or letter to the cell's new text; "" empties it.
+    """
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    date_order: str | None = None
+    start_time: str | None = None
+    sheet: str | None = None
+    values: Mapping[tuple[int, str], str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        columns = {name: _choice(role, ROLES, "column role") for name, role in self.columns.items()}
+        units = {_choice(key, UNIT_CHOICES, "quantity with a unit"): unit for key, unit in self.units.items()}
+        object.__setattr__(self, "columns", columns)
+        object.__setattr__(self, "units", units)
+        if self.date_order is not None:
+            object.__setattr__(self, "date_order", _choice(self.date_order, DATE_ORDERS, "date order"))
+
+
+def _choice(written: str, choices: Collection[str], kind: str) -> str:
+    choice = written.strip().lower()
+    if choice not in choices:
+        raise InputError(f"{quoted(written)} is not a {kind}. Use one of {', '.join(choices)}.")
+    return choice

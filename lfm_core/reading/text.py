@@ -1,0 +1,42 @@
+"""Text from a file, made comparable and made fit to quote in a message."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+# Longer text is prose: never a name, a number or a time.
+LONGEST_FIELD = 160
+_LOOKALIKES = str.maketrans(
+    {"μ": "u", "ø": "o", "ł": "l", "ı": "i", "·": ".", "’": "'", "⁄": "/", "∕": "/"}
+    | dict.fromkeys("−–—‐‑", "-")
+    | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\u00ad", "")
+)
+
+
+def fold(text: str) -> str:
+    """Lower case with plain spaces, digits and dashes, no accents, and u for µ."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", text.replace("Âµ", "µ").replace("Î¼", "µ")).casefold()
+        text = "".join(letter for letter in text if not unicodedata.combining(letter)).translate(_LOOKALIKES)
+    return " ".join(text.lower().split())
+
+
+def any_of(alternatives: str) -> re.Pattern[str]:
+    """A pattern that finds any of these space-separated expressions as a whole word."""
+    return re.compile(rf"(?<![^\W_])(?:{'|'.join(alternatives.split())})(?![^\W_])")
+
+
+def quoted(text: str) -> str:
+    printable = "".join(letter if letter.isprintable() else " " for letter in text[:61])
+    return f'"{printable[:60]}…"' if len(text) > 60 else f'"{printable}"'
+
+
+def place(row: int, column: str) -> str:
+    return f"Row {row}, column {quoted(column)}"
+
+
+def listing(items: Iterable[str], most: int = 12) -> str:
+    """The first few distinct items, and a count of the rest."""
+    distinct = list(dict.fromkeys(items))
+    rest = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + rest
