@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from lfm_core.reading.text import any_of, fold
+from lfm_core.reading.text import LONGEST_FIELD, any_of, fold
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,9 @@ _OTHER_MEASURE = any_of(
     r" \w*bereich interval\w* rango vr target ziel\w* flag\w* abnormal status interpret\w* comment\w*"
     r" kommentar bemerkung notes? method\w* censor\w* ab abs ak ac anti\w* auto\w* \w*antikorper"
     r" re[cz]e[pt]\w* rez r trab trak rev\w* invers[ea] uptake u ru resin captacion index indi[cz]e"
-    r" i(?<!gen\si) fti ratio quotient rapport binding bindend\w* globulin\w* tbg releasing log\w* ln z"
-    r" score percent\w* pct delta change diff\w* prev\w* prior vorwert anterior\w* anterieur\w* precedente?"
-    r" fit fitted predicted estimate\w* auc urine?"
+    r" i(?<!gen\si) fti ratio quotient rapport binding bindend\w* globulin\w* tbg releasing immunoglob\w*"
+    r" log\w* ln z score percent\w* pct delta change diff\w* prev\w* prior vorwert anterior\w* anterieur\w*"
+    r" precedente? fit fitted predicted estimate\w* auc urine?"
 )
 _UNIT_WORD = any_of(r"units? uom einheit unites? unidad(es)? unita eenheid")
 _TIME_WORD = any_of(r"date time datum zeit fecha")
@@ -109,6 +109,10 @@ def identify(name: str) -> Heading | None:
     if len(named) > 1 or "%" in text or _OTHER_MEASURE.search(re.sub(r"\bgen\w* i+\b", "", words)):
         return heading("ignore", "flag" if "flag" in words else "other measure")
     return _hormone(coded or named.pop(), words, unit or _foreign_unit(text, name))
+
+
+def mentions_analyte(text: str) -> bool:
+    return text in LOINC or bool(_NAME.search(fold(text[:LONGEST_FIELD])))
 
 
 def stated_unit(name: str) -> str | None:

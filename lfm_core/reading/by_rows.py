@@ -2,18 +2,19 @@
 
 import re
 from collections import Counter
+from itertools import zip_longest
 from typing import NamedTuple
 
 from lfm_core.errors import InputError
 from lfm_core.reading import patients
 from lfm_core.reading.analytes import Heading
 from lfm_core.reading.entries import Entry, Extract, Stamp, unreadable_time
-from lfm_core.reading.headings import Vocabulary
+from lfm_core.reading.headings import VAGUE_ID_RANK, Vocabulary
 from lfm_core.reading.layout import LONG, Block, Column, find_test_column
-from lfm_core.reading.limits import MAX_RESULTS, MAX_SAMPLES, check_limit
+from lfm_core.reading.limits import MAX_PATIENTS, MAX_RESULTS, MAX_SAMPLES, check_limit
 from lfm_core.reading.moments import Moment
 from lfm_core.reading.numbers import Number, parse_number
-from lfm_core.reading.options import DRUG_ROLES, RESULT_ROLES, TIME_ROLES, ReadOptions
+from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, RESULT_ROLES, TIME_ROLES, ReadOptions
 from lfm_core.reading.result_columns import Source, long_sources, wide_sources
 from lfm_core.reading.results import ColumnUse
 from lfm_core.reading.table import Row
@@ -22,8 +23,8 @@ from lfm_core.reading.time_columns import TimeColumn, Times, find_times
 
 SUMMARY = any_of(
     r"mean average avg median sd sem se std\w* stdev cv min(imum|imo)? max(imum|imo)? total sum count range"
-    r" auc mittel\w* durchschnitt summe moyenne mediane? ecart media promedio massimo gemiddeld\w* ref\w*"
-    r" rif\w* norm\w* lower upper limit\w* standard\w* units? einheit"
+    r" auc mittel\w* durchschnitt summe moyenne mediane? ecart media promedio massimo gemiddeld\w*"
+    r" ref(eren\w*)? riferimento norm(al|bereich|werte?)? lower upper limit\w* standard\w* units? einheit"
 )
 _WITHDRAWN = re.compile(r"cancel|error|reject|invalid|delet|storn|annul|anulad|vervall")
 
@@ -41,7 +42,7 @@ def extract_rows(
 ) -> Extract:
     test = find_test_column(block.columns, block.rows, vocabulary) if block.layout == LONG else None
     sources, notices = long_sources(block, test) if test else wide_sources(block)
-    _check_size(block, sources, test)
+    _check_size(block, sources, test, vocabulary)
     results = [_result_cells(row, sources, vocabulary) for row in block.rows]
     candidates = [c for c in block.columns if c != test and all(c != source.column for source in sources)]
     times = find_times(_time_candidates(block, candidates), options)
@@ -66,14 +67,26 @@ def extract_rows(
     return Extract(entries, uses, times.description, notices + times.notices, times.other_dates)
 
 
-def _check_size(block: Block, sources: list[Source], test: Column | None) -> None:
-    """Count before anything is parsed, so that the refusal is quick."""
-    if test is None and sources:
-        filled = [len(block.rows) - block.cells(source.column).count("") for source in sources]
-        check_limit(sum(filled), MAX_RESULTS, "results")
-        if not block.with_role("patient"):
-            # The margin leaves room for footnotes; the exact count is checked once the samples are known.
-            check_limit(max(filled) - 100, MAX_SAMPLES, "samples for one patient")
+def _check_size(block: Block, sources: list[Source], test: Column | None, vocabulary: Vocabulary) -> None:
+    """Count before anything is parsed, so that the refusal is quick. The exact counts are checked later."""
+    if len(block.rows) <= MAX_PATIENTS:
+        return
+    known = [c for c in block.with_role("patient") if c != test and c.heading.rank > VAGUE_ID_RANK]
+    people = block.cells(max(known, key=lambda column: column.heading.rank)) if known else []
+    tests = block.cells(test) if test else [""] * len(block.rows)
+    wanted = {name for name in set(tests) if not test or vocabulary(name).role in HORMONE_ROLES}
+    total = 0
+    for source in sources:
+        cells = zip_longest(people, tests, block.cells(source.column), fillvalue="")
+        counts = Counter(
+            (person, name) for person, name, text in cells if name in wanted and text[:1].isdigit()
+        )
+        total += counts.total()
+        check_limit(total, MAX_RESULTS, "results")
+        check_limit(len({person for person, _ in counts}) - 1, MAX_PATIENTS, "patients")
+        one_person = not block.with_role("patient")
+        sizes = [count for (person, _), count in counts.items() if person or one_person]
+        check_limit(max(sizes, default=0), MAX_SAMPLES, "samples for one patient")
 
 
 def _result_cells(row: Row, sources: list[Source], vocabulary: Vocabulary) -> list[_Cell]:
@@ -93,8 +106,11 @@ def _time_candidates(block: Block, columns: list[Column]) -> list[TimeColumn]:
 def _is_summary(row: Row, moment: Moment | None, times: Times, position: int) -> bool:
     if moment is not None:
         return False
-    label = times.text(position) or next(cell for cell in row.cells if cell)
-    return bool(SUMMARY.search(fold(label))) and not label[0].isdigit()
+    if label := times.text(position):
+        return bool(SUMMARY.search(fold(label))) and not label[0].isdigit()
+    # Outside the time column the label could be a patient's name, so it must be nothing else.
+    label = fold(next(cell for cell in row.cells if cell))
+    return label != "max" and bool(SUMMARY.match(label)) and not re.search(r"\w", SUMMARY.sub("", label))
 
 
 def _check_rows(block: Block, active: list[int], times: Times, delimiter: str | None) -> None:

@@ -30,7 +30,7 @@ def to_date(written: WrittenDate, order: str) -> date | None:
 
 
 def decide_order(series: list[list[Stamp]], others: set[WrittenDate], chosen: str | None) -> tuple[str, str]:
-    """The order for these patients' stamps, and the reason. It is `EITHER` if intervals do not depend on it."""
+    """The order for these patients' stamps, and why. It is `EITHER` if no interval depends on it."""
     examples = {s.moment.day: s for stamps in reversed(series) for s in reversed(stamps) if s.moment.day}
     orders = _possible_orders(examples, [chosen] if chosen else list(DATE_ORDERS))
     if not chosen and _is_year_first(series, examples, orders):

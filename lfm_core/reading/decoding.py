@@ -30,7 +30,7 @@ def decode(data: bytes) -> tuple[str, str]:
             raise InputError(f"The file is {kind}, which cannot be read. {SAVE_AS}")
     encoding = _encoding(data)
     text = data.decode(encoding, errors="replace").replace("\ufeff", "").rstrip("\x00\x1a")
-    if "\x00" in text or len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:4000])) > 30:
         raise InputError(f"The file is neither text nor an Excel workbook. {SAVE_AS}")
     return text, encoding
 

@@ -11,6 +11,8 @@ from lfm_core.reading.table import Row, Sheet
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "vertical bar", ",": "comma"}
 _SPACINGS = {"  ": "runs of spaces", " ": "space"}
+# A spreadsheet that opened the file with the wrong delimiter saves each line as one quoted cell.
+_QUOTED_LINE = re.compile(r'"(?:[^"]|"")*+"')
 _SAMPLE_LINES = 300
 _SAMPLE_WIDTH = 2_000
 _LONGEST_LINE = 1_000_000
@@ -23,6 +25,8 @@ def read_text(data: bytes, has_table: Callable[[list[Row]], bool]) -> Sheet:
     check_limit(text.rstrip().count("\n"), MAX_ROWS, "rows")
     lines = text.rstrip().split("\n")
     check_limit(max(map(len, lines)), _LONGEST_LINE, "characters in one row")
+    if all(_QUOTED_LINE.fullmatch(line) for line in lines if line):
+        lines = [line[1:-1].replace('""', '"') for line in lines]
     sample = [line[:_SAMPLE_WIDTH] for line in lines[:_SAMPLE_LINES]]
     ranked = sorted(_DELIMITERS, key=lambda delimiter: -_clean_cells(_rows(sample, delimiter)))
     delimiter = next((d for d in (*ranked, *_SPACINGS) if has_table(_rows(sample, d))), ranked[0])

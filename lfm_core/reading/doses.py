@@ -18,7 +18,7 @@ from lfm_core.records.record import DailyDose, Dose, Notice
 _LARGEST_MICROGRAMS = 20_000
 _VISIT_GAP_H = 72
 _CLOSEST_DOSES_H = 3
-_NO_DOSE = ("no", "nein", "non", "nil", "false")
+_NO_DOSE = ("no", "nein", "non", "nil", "false", "n/a")
 
 
 def convert_doses(entries: list[Entry], options: ReadOptions) -> None:
@@ -82,7 +82,7 @@ def _set_amount(entry: Entry, chosen: str | None) -> None:
 
 
 def _is_regimen(dose_times: list[float], sample_times: list[float]) -> bool:
-    """An amount beside a lone visit, or on every row of a dense series, is a prescription and not a tablet."""
+    """An amount beside a lone visit, or on every row of a series, is a prescription and not a tablet."""
     close = sum(after - before < _CLOSEST_DOSES_H for before, after in pairwise(dose_times))
     lone = sum(_neighbours(time, sample_times, _VISIT_GAP_H) == {time} for time in dose_times[:200])
     everywhere = len(dose_times) > 3 and set(dose_times) == set(sample_times)

@@ -9,6 +9,7 @@ from lfm_core.reading.text import LONGEST_FIELD, any_of, fold
 
 UNKNOWN = heading("ignore", "unknown")
 CHOSEN_RANK = 9
+NAME_RANK = 3
 VAGUE_ID_RANK = 1
 ELAPSED_UNITS = {
     "min": any_of(r"min mins minutes? minuten minut[oi]s?"),
@@ -23,6 +24,7 @@ _CLOCK = any_of(r"clock\w* \w*uhrzeit uhr heure hora ora orario tijdstip tod hhm
 _TIME = any_of(
     r"\w*time times timestamp timepoint \w*zeit \w*zeitpunkt temps tiempo tempo \w*tijd tid czas when"
 )
+_UNIT_FIRST = re.compile(r"(minutes|minuten|hours|stunden|days?|weeks?) ")
 _ELAPSED = any_of(r"elapsed since after post relative rel offset duration seit nach verstrichen\w*")
 _COLLECTED = any_of(
     r"collect\w* coll drawn? taken sampl\w+ specimen \w*entnahme\w* \w*abnahme\w* preleve\w* extrac\w+ toma"
@@ -77,17 +79,24 @@ _AFTER_TIMES = (
 _TOPICS_BEFORE = [(topic, any_of(words)) for topic, words in _BEFORE_TIMES]
 _TOPICS_AFTER = [(topic, any_of(words)) for topic, words in _AFTER_TIMES]
 _PERSON = (
-    r"patient\w* pat pt subj\w* participant\w* proband\w* person\w* volunteer paciente paziente sujet пациент"
+    r"(patient(s|in|en)?|pat|subj(ect)?|participant|proband|person|volunteer|paciente|paziente|sujet|пациент)"
 )
-_PATIENT_RANKS = (
-    (5, any_of(r"mrn nhs pid patid patnr usubjid ipp nhc bsn fiscale medical\srecord hospital\s(no|number)")),
-    (5, re.compile(rf"(?=.*{any_of(_PERSON).pattern}).*(id|nr|\bno|\bn|num\w*|code|codice|identifier)\b")),
-    (3, any_of(r"surname forename (last|first|family|given)\s?name nachname vorname nom prenom apellidos?")),
-    (3, any_of(r"nombre cognome nome achternaam voornaam naam name")),
-    (3, any_of(_PERSON)),
-    (2, any_of(r"case fall\w* initials animal")),
-    (VAGUE_ID_RANK, re.compile(r"^(study |record )?id$")),
+_NUMBER = r"(id|nr|no|n|num|number|nummer|numero|code|codice|codigo|identifier|identifiant|ref)"
+_NAME = (
+    r"((last|first|family|given|full|sur|fore|nach|vor) ?)?name|nom|prenom|apellidos?|nombre|cognome|nome"
+    r"|(achter|voor)?naam"
 )
+# Each must match a whole name: "patient weight" and "nurse name" identify nobody.
+_PATIENT_RANKS = [
+    (rank, re.compile(pattern))
+    for rank, pattern in (
+        (5, r"(.* )?(mrn|nhs|pid|usubjid|ipp|nhc|bsn|fiscale|medical record|hospital (no|number))( .*)?"),
+        (5, rf"(\w+ )?({_PERSON}|pt) ?{_NUMBER}|{_NUMBER}( d[eu]l?)? ({_PERSON}|pt)"),
+        (NAME_RANK, rf"({_PERSON}( s)? ?)?({_NAME})( ({_NAME}))?(( d[eu]l?)? {_PERSON})?|{_PERSON}"),
+        (2, r"(patient )?initials|animal( id)?"),
+        (VAGUE_ID_RANK, rf"(study |record )?id|(case|fall) ?{_NUMBER}?"),
+    )
+]
 
 
 class Vocabulary:
@@ -104,7 +113,7 @@ class Vocabulary:
         return self._known[name]
 
     def overrides(self, name: str) -> bool:
-        return fold(name) in self._overrides
+        return bool(self._overrides) and fold(name) in self._overrides
 
 
 def elapsed_unit(words: str) -> str | None:
@@ -156,12 +165,14 @@ def _guess(name: str) -> Heading:
 
 
 def _other(name: str, words: str) -> Heading:
+    for rank, pattern in _PATIENT_RANKS:
+        if pattern.fullmatch(words):
+            return heading("patient", rank=rank)
     for topic, pattern in _TOPICS_AFTER:
         if pattern.search(words):
             is_role = topic in ("unit", "value", "test")
             return heading(topic, unit=stated_unit(name)) if is_role else heading("ignore", topic)
-    rank = next((rank for rank, pattern in _PATIENT_RANKS if pattern.search(words)), None)
-    return UNKNOWN if rank is None else heading("patient", rank=rank)
+    return UNKNOWN
 
 
 def _time(words: str) -> Heading | None:
@@ -169,9 +180,9 @@ def _time(words: str) -> Heading | None:
     formatted = bool(re.search(r"\bh?h ?mm\b|\b(24|12) ?h", words))
     is_date, is_clock = _DATE.search(words), _CLOCK.search(words)
     unit = None if formatted or is_date or is_clock else elapsed_unit(words)
-    only_unit = (
-        unit and not re.sub(r"\b(t|study|visit|no|in)\b", "", ELAPSED_UNITS[unit].sub("", words)).strip()
-    )
+    core = re.sub(r"^(t|study|visit) ", "", words)
+    # "Minutes from start" is a time; "min value" is not.
+    only_unit = unit and (ELAPSED_UNITS[unit].fullmatch(core) or (_UNIT_FIRST.match(core) or core != words))
     relative = _ELAPSED.search(words)
     event = any(
         pattern.fullmatch(re.sub(r" (at|on|am|le|il)$", "", words)) for pattern in (_RECEIVED, _COLLECTED)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lfm_core.reading.analytes import Heading, looks_like_unit
+from lfm_core.reading.analytes import LOINC, Heading, looks_like_unit, mentions_analyte, stated_unit
 from lfm_core.reading.headings import ELAPSED_UNITS, Vocabulary
 from lfm_core.reading.limits import MAX_TABLES, check_limit
 from lfm_core.reading.moments import parse_moment
@@ -20,6 +20,7 @@ WIDE = "one column per hormone"
 LONG = "one row per result"
 TRANSPOSED = "one row per hormone, with times across the top"
 _HEADER_DEPTH = 200
+_WIDE_HEADER = 500
 _LABEL_WIDTH = 12
 _GLANCE = 2_000
 _DATA = re.compile(r"[-+<> ]*\d[\d.,:/ +TZ-]*([AaPp][Mm])?")
@@ -84,6 +85,8 @@ def make_block(layout: str, rows: list[Row], above: list[Row], vocabulary: Vocab
     names = header.cells
     if layout == WIDE and body and _is_subheader(body[0]):
         names, body = _joined_names(header, body[0]), body[1:]
+    if layout == WIDE:
+        names = _completed_names(names, above[-1:], body[:3], vocabulary)
     width = max(len(row.cells) for row in rows)
     while width > len(names) and not any(row.cell(width - 1) for row in body[:_GLANCE]):
         width -= 1
@@ -148,12 +151,29 @@ def _joined_names(header: Row, below: Row) -> list[str]:
     return names
 
 
+def _completed_names(
+    names: list[str], above: list[Row], below: list[Row], vocabulary: Vocabulary
+) -> list[str]:
+    """Add a unit from a nearby row of units, and the time's heading where it stands one row higher."""
+    unit_rows = [row for row in (*below, *above) if not any(map(_DATA.fullmatch, row.cells))]
+    completed = []
+    for position, name in enumerate(names):
+        units = [row.cell(position) for row in unit_rows if looks_like_unit(row.cell(position))]
+        higher = above[0].cell(position) if above else ""
+        if name and units and stated_unit(name) is None:
+            name = f"{name} ({units[0].strip('()[]')})"
+        elif not name and vocabulary(higher).role in (*TIME_ROLES, "patient") and len(higher) < 20:
+            name = higher
+        completed.append(name)
+    return completed
+
+
 def _first_header(rows: list[Row], vocabulary: Vocabulary) -> tuple[str, int] | None:
     """Headers that name a time come first, so that a title or a list of ranges is not taken for one."""
     roles = {
         p: _roles(row, vocabulary)
         for p, row in enumerate(rows[:_HEADER_DEPTH])
-        if _is_wording(row, vocabulary)
+        if _is_wording(row) and (p < 5 or len(row.cells) < _WIDE_HEADER)
     }
     timed = [position for position in roles if roles[position].intersection(TIME_ROLES)]
     untimed = [position for position in roles if position not in timed]
@@ -173,15 +193,17 @@ def _roles(row: Row, vocabulary: Vocabulary) -> set[str]:
     return {column.heading.role for column in _columns(row.cells, vocabulary)}
 
 
-def _is_wording(row: Row, vocabulary: Vocabulary) -> bool:
+def _is_wording(row: Row) -> bool:
     """Whether a row could be a header: it holds no number or time, apart from a LOINC code."""
-    return not any(_DATA.fullmatch(cell) and vocabulary(cell).role == "ignore" for cell in row.cells)
+    return not any(_DATA.fullmatch(cell) and cell not in LOINC for cell in row.cells)
 
 
 def _is_long(rows: list[Row], position: int, vocabulary: Vocabulary) -> bool:
     columns = _columns(rows[position].cells, vocabulary)
     roles = {column.heading.role for column in columns}
     if "value" not in roles and (roles.intersection(HORMONE_ROLES) or not roles.intersection(TIME_ROLES)):
+        return False
+    if "value" not in roles and all(_is_wording(row) for row in rows[position + 1 : position + 2]):
         return False
     if "test" not in roles and roles.intersection(HORMONE_ROLES):
         return False
@@ -195,7 +217,7 @@ def _is_wide(rows: list[Row], position: int, vocabulary: Vocabulary) -> bool:
     for row in rows[position + 1 : position + _GLANCE]:
         if any(parse_number(row.cell(hormone)) for hormone in hormones):
             return True
-        roles = _roles(row, vocabulary) if _is_wording(row, vocabulary) else set()
+        roles = _roles(row, vocabulary) if _is_wording(row) else set()
         if roles.intersection(HORMONE_ROLES) and roles.intersection(TIME_ROLES):
             return False
     return len(columns) > 1 and any(column.heading.role in TIME_ROLES for column in columns)
@@ -244,6 +266,11 @@ def _later_headers(rows: list[Row], start: int, layout: str, vocabulary: Vocabul
             previous = position
 
 
+def _mentions_result(row: Row, vocabulary: Vocabulary, layout: str) -> bool:
+    """A quick first look, since nearly every row fails it."""
+    return layout == LONG or any(mentions_analyte(cell) or vocabulary.overrides(cell) for cell in row.cells)
+
+
 def _header_test(rows: list[Row], start: int, layout: str, vocabulary: Vocabulary) -> Callable[[Row], bool]:
     if layout == TRANSPOSED:
         results = next(row for row in rows[start:] if _hormone_position(row, vocabulary) is not None)
@@ -258,7 +285,9 @@ def _header_test(rows: list[Row], start: int, layout: str, vocabulary: Vocabular
     def is_header(row: Row) -> bool:
         if row.cells == rows[start].cells:
             return True
-        if not _is_wording(row, vocabulary) or any(map(parse_number, row.cells)):
+        if not _is_wording(row) or not _mentions_result(row, vocabulary, layout):
+            return False
+        if any(map(parse_number, row.cells)):
             return False
         roles = _roles(row, vocabulary)
         results = roles.intersection(HORMONE_ROLES) if layout == WIDE else "value" in roles

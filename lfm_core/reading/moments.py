@@ -1,8 +1,10 @@
 """The date and time of day in one cell."""
 
 import re
+from collections.abc import Iterable
 from datetime import date
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from lfm_core.reading.text import LONGEST_FIELD, any_of, fold
@@ -50,8 +52,9 @@ _MONTHS = [
     )
 ]
 _ZONE_HOURS = {
-    "z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 1, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2,
-    "eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+    "z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 1, "west": 1, "cet": 1, "mez": 1, "cest": 2,
+    "mesz": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6,
+    "pst": -8, "pdt": -7,
 }  # fmt: skip
 _MERIDIEM = r"(?: ?(?P<meridiem>[ap])(?:\.? ?m\b\.?|$))"
 _ZONE = rf"(?: ?(?P<zone>{'|'.join(_ZONE_HOURS)})\b)?(?: ?(?P<offset>[-+]\d\d?(?::?\d\d)?)(?![\d/.-]))?"
@@ -72,8 +75,25 @@ _FILLER = any_of(
     r" (lun|mar|mercre|jeu|vendre|same)di dimanche lunes martes miercoles jueves viernes sabado domingo"
     r" (lune|marte|mercole|giove|vener)di sabato domenica at um a om alle ore las de del of the le"
 )
+# Databases attach one of these dates to a bare time of day.
+_NO_DATE = re.compile(r"^(1899-12-3[01]|1900-01-0[01]|(30.12|12.30|0?[01].0?[01]).(1899|1900))[ t]")
+_DATE_THEN_CLOCK = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4})[ T](\d\d?:\d\d.{0,20})")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ]+(\d\d?)[-/. ]+(\d\d?)|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?) ?([-/. ]) ?(\d\d?)(?: ?\2 ?(\d{4}|\d\d))?")
+
+
+def parse_moments(texts: Iterable[str]) -> dict[str, Moment]:
+    """The readable texts of a column. Dates and times of day recur, so each is parsed once."""
+    parse = cache(parse_moment)
+    moments = {}
+    for text in texts:
+        halves = _DATE_THEN_CLOCK.fullmatch(text)
+        dated, clock = (parse(halves[1]), parse(halves[2])) if halves else (None, None)
+        if dated and clock and (clock.clock_s or 0) < DAY and not _NO_DATE.match(text):
+            moments[text] = Moment(dated.day, *clock[1:])
+        elif moment := parse_moment(text):
+            moments[text] = moment
+    return moments
 
 
 def parse_moment(text: str) -> Moment | None:
@@ -82,6 +102,7 @@ def parse_moment(text: str) -> Moment | None:
         return None
     text = re.sub(r"(12(:00)? )?\b(noon|midday)", "12:00", fold(text).lstrip("'"))
     text = re.sub(r"(12(:00)? )?\bmidnight", "00:00", text)
+    text = _NO_DATE.sub("", text)
     match = next((found for pattern in _CLOCKS if (found := pattern.search(text))), None)
     if match is None:
         day = _date(text)

@@ -28,7 +28,7 @@ _RESULT = re.compile(
 )
 _ASIDE = re.compile(r"(±|\+/?-) ?\d[\d.,]*|[(\[](ref\w*\W*)?\d[\d.,]* ?- ?\d[\d.,]*[)\]]")
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,])")
-_MISSING = re.compile(r"[-._/]*|#?n[/.]?a\.?|nan|null|none|<na>")
+_MISSING = re.compile(r"[-._/]*|na|nan|null|none|<na>")
 
 
 class Number(NamedTuple):

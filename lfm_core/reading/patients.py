@@ -5,14 +5,13 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 
 from lfm_core.errors import InputError
-from lfm_core.reading.headings import VAGUE_ID_RANK
+from lfm_core.reading.headings import NAME_RANK, VAGUE_ID_RANK
 from lfm_core.reading.layout import Block, Column
-from lfm_core.reading.moments import DAY, Moment
+from lfm_core.reading.moments import Moment
 from lfm_core.reading.table import Row
 from lfm_core.reading.text import listing, quoted
 from lfm_core.reading.writing import without_formula_guard
 
-_NAME_RANK = 3
 _SECTION = re.compile(
     r"(?i)[#\s]*(?:pat(?:ient\w*)?|subject|paciente|paziente|name)\b[ .-]*(?:id|name|no|nr)?[\s.:#=]+(\S.*)"
 )
@@ -26,7 +25,7 @@ def patient_columns(block: Block, taken: Column | None, moments: Sequence[Moment
     best = max(candidates, key=lambda column: column.heading.rank)
     if best.heading.rank == VAGUE_ID_RANK and _numbers_samples(block, best, moments):
         return []
-    if best.heading.rank == _NAME_RANK or "chosen" in best.heading.traits:
+    if best.heading.rank == NAME_RANK or "chosen" in best.heading.traits:
         return [column for column in candidates if column.heading.rank == best.heading.rank]
     return [best]
 
@@ -114,7 +113,7 @@ def _numbers_samples(block: Block, column: Column, moments: Sequence[Moment | No
         return False
     days = {moment.day for moment in times}
     timed = all(moment.clock_s is not None or moment.elapsed_s is not None for moment in times)
-    if timed and len(times) >= 3 * len(days) and max(moment.clock_s or 0 for moment in times) <= 7 * DAY:
+    if timed and len(times) >= 3 * len(days):
         return True
     raise InputError(
         f"Column {quoted(column.name)} differs for every draw, so it may number samples or people. "

@@ -1,14 +1,13 @@
 """Which columns tell when a sample was drawn, and what they say together for each row."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from lfm_core.errors import InputError
 from lfm_core.reading.analytes import Heading
 from lfm_core.reading.headings import CHOSEN_RANK, elapsed_unit
-from lfm_core.reading.moments import DAY, HOUR, Moment, WrittenDate, parse_moment
+from lfm_core.reading.moments import DAY, HOUR, Moment, WrittenDate, parse_moment, parse_moments
 from lfm_core.reading.numbers import is_missing
 from lfm_core.reading.options import TIME_ROLES, UNIT_CHOICES, ReadOptions
 from lfm_core.reading.text import fold, quoted
@@ -75,7 +74,7 @@ class Times:
         """The column whose cell here is neither a time nor blank. "#" comments a row out."""
         for column in self.columns.values():
             text = column.cells[position]
-            if text not in column.moments and not is_missing(text) and not text.startswith("#"):
+            if not (text in column.moments or is_missing(text) or text[0] == "#" or text.lower() == "n/a"):
                 return column
         return None
 
@@ -88,7 +87,7 @@ class Times:
             moment = _merged(parts)
             marker = parts.get("date") or parts.get("day")
             if marker and (marker.day or marker.elapsed_s is not None):
-                carried, last_clock, days_on = marker._replace(clock_s=None), moment.clock_s or 0, 0
+                carried, last_clock, days_on = marker, moment.clock_s or 0, 0
             elif carried and moment.clock_s is not None and not self.unreadable(position):
                 days_on += last_clock - moment.clock_s >= DAY / 2
                 last_clock = moment.clock_s
@@ -110,7 +109,7 @@ def find_times(candidates: list[TimeColumn], options: ReadOptions) -> Times:
         used |= {"clock": blocking[0]} if blocking else {}
     others = [c for c in candidates if "birth" in c.heading.traits] + [c for c in parsed if c.kind == "date"]
     cells = {cell for column in others for cell in column.cells[:1000]}
-    return Times(used, {moment.day for cell in cells if (moment := parse_moment(cell)) and moment.day})
+    return Times(used, {moment.day for moment in parse_moments(cells).values() if moment.day})
 
 
 def _merged(parts: dict[str, Moment | None]) -> Moment:
@@ -175,7 +174,7 @@ def _with_split_date(candidates: list[TimeColumn]) -> list[TimeColumn]:
 
 def _parsed(column: TimeColumn, chosen_unit: str | None, dated: bool) -> TimeColumn:
     texts = [text for text in dict.fromkeys(column.cells) if text]
-    moments = {text: moment for text in texts if not _is_decimal(text) and (moment := parse_moment(text))}
+    moments = parse_moments(text for text in texts if not _is_decimal(text))
     amounts = {text: amount for text in texts if text not in moments and (amount := parse_amount(text))}
     if len(amounts) > len(moments):
         numeric = numeric_times(column.cells, amounts, column.heading, chosen_unit, dated)
@@ -212,7 +211,9 @@ def _best_of_each_kind(columns: list[TimeColumn]) -> dict[str, TimeColumn]:
         own_clock = _has_clock(used["date"])
         if (own_clock and ranks["clock"] < ranks["date"]) or (0 < ranks["clock"] < 3 <= ranks["date"]):
             del used["clock"]
-    if 0 < ranks.get("date", 0) < 3 <= max(ranks.values(), default=0):
+    if "date" in used and "elapsed" in used and used["elapsed"].unit in ("days", "weeks", "months"):
+        del used["elapsed"]
+    if 0 < ranks.get("date", 0) < 3 <= max(ranks.values(), default=0) and _adds_nothing(used):
         del used["date"]
     has_clock = "clock" in used or ("date" in used and _has_clock(used["date"]))
     if "elapsed" in used and used["elapsed"].assumed and has_clock and ranks["elapsed"] < CHOSEN_RANK:
@@ -221,7 +222,24 @@ def _best_of_each_kind(columns: list[TimeColumn]) -> dict[str, TimeColumn]:
         used["elapsed"] = _days_and_hours(used["day"], used["elapsed"])
     if "date" in used or "elapsed" in used:
         used.pop("day", None)
+    if "day" in used and "clock" in used:
+        _check_day_numbers(used["day"])
     return used
+
+
+def _adds_nothing(used: dict[str, TimeColumn]) -> bool:
+    """Whether a report or order date is of no help beside the draw's own time."""
+    days = {moment.day for moment in used["date"].moments.values()}
+    return "elapsed" in used or "day" in used or ("clock" in used and len(days) == 1)
+
+
+def _check_day_numbers(column: TimeColumn) -> None:
+    days = {(moment.elapsed_s or 0) // DAY for moment in column.moments.values()}
+    if min(days) == 1 and 28 <= max(days) <= 31 and not any(5 < day < 25 for day in days):
+        raise InputError(
+            f"Column {quoted(column.name)} may hold days of the month that pass into the next month. "
+            "Replace them with full dates."
+        )
 
 
 def _days_and_hours(days: TimeColumn, hours: TimeColumn) -> TimeColumn:
@@ -263,6 +281,6 @@ def _agree(one: TimeColumn, other: TimeColumn) -> bool:
         if a in one.moments and b in other.moments
     ]
     if one.kind != "elapsed":
-        return bool(pairs) and Counter(a == b for a, b in pairs)[False] == 0
+        return bool(pairs) and all(a == b for a, b in pairs)
     lags = [(a.elapsed_s or 0) - (b.elapsed_s or 0) for a, b in pairs]
     return bool(lags) and max(lags) - min(lags) < 400

@@ -83,7 +83,7 @@ def _values(amounts: dict[str, Amount], unit: str | None) -> dict[str, Seconds]:
     grouped = (
         unit in (None, "min", "s")
         and all(re.fullmatch(r"-?\d{1,3}|[1-9]\d{0,2}([.,]\d{3})+", number) for number in digits)
-        and any(re.fullmatch(r"\d{3}", number) for number in digits)
+        and any(re.fullmatch(r"\d{2,3}" if unit else r"\d{3}", number) for number in digits)
     )
     return {text: _exact(amount.digits, grouped) for text, amount in amounts.items()}
 
@@ -123,7 +123,8 @@ def _clock_form(
         return None
     hours = [float(value) for value in series]
     dotted = all(re.fullmatch(r"\d\d?[.,][0-5]\d", number) for number in digits)
-    if dotted and (expected or padded or _wraps(hours)):
+    quarters = {value % 1 * 100 for value in series} - {0}
+    if dotted and not (quarters and quarters <= {25, 50}) and (expected or padded or _wraps(hours)):
         return lambda value, _: Moment(clock_s=int(value // 1 * HOUR + value % 1 * 6000))
     if unit is None and 0 < max(series) < 2 and _day_fractions(hours, expected):
         return lambda value, number: Moment(clock_s=_whole_seconds(value, number))

@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from statistics import median_low
 
 from lfm_core.errors import InputError
+from lfm_core.reading.clock_changes import clock_change_notices
 from lfm_core.reading.clocks import check_half_days, unwrap
 from lfm_core.reading.dates import EITHER, to_date
 from lfm_core.reading.entries import Entry, Stamp
@@ -113,13 +114,15 @@ def _dated_timeline(entries: list[Entry], stamps: list[Stamp], order: str) -> Ti
     clocked = [stamp for stamp in stamps if stamp.moment.clock_s is not None]
     _check_offsets(clocked)
     seconds = {s: midnights[s] + (s.moment.clock_s or 0) - (s.moment.offset_s or 0) for s in clocked}
+    notices: list[Notice] = []
     for run in _runs(entries) or [stamps]:
         timed = [stamp for stamp in run if stamp in seconds]
         check_half_days(timed)
         _check_date_moves_on(timed, seconds)
+        notices += clock_change_notices({s: seconds[s] for s in timed if s.moment.offset_s is None})
     unclocked = [stamp for stamp in stamps if stamp not in seconds]
     if not unclocked:
-        return Timeline(dict(seconds))
+        return Timeline(dict(seconds), notices)
     _check_one_draw_a_day(entries, midnights)
     if not clocked:
         return Timeline(dict(midnights))
