@@ -14,7 +14,8 @@ from lfm_core.reading.patients import patient_ids
 from lfm_core.reading.results import ColumnUse
 from lfm_core.reading.table import Row
 from lfm_core.reading.text import fold
-from lfm_core.reading.time_columns import TimeColumn, find_times
+from lfm_core.reading.time_cells import TimeColumn
+from lfm_core.reading.time_columns import find_times
 
 
 def extract_columns(block: Block, vocabulary: Vocabulary, options: ReadOptions) -> Extract:

@@ -19,7 +19,8 @@ from lfm_core.reading.result_columns import Source, long_sources, wide_sources
 from lfm_core.reading.results import ColumnUse
 from lfm_core.reading.table import Row
 from lfm_core.reading.text import any_of, fold
-from lfm_core.reading.time_columns import TimeColumn, Times, find_times
+from lfm_core.reading.time_cells import TimeColumn
+from lfm_core.reading.time_columns import Times, find_times
 
 SUMMARY = any_of(
     r"mean average avg median sd sem se std\w* stdev cv min(imum|imo)? max(imum|imo)? total sum count range"

@@ -38,6 +38,14 @@ def check_half_days(stamps: list[Stamp]) -> None:
             )
 
 
+def _check_not_daily(stamps: list[Stamp]) -> None:
+    if len(stamps) > 6 and len({_clock(stamp) for stamp in stamps}) == 1:
+        raise InputError(
+            f"{stamps[0].place}: every sample is at {quoted(stamps[0].text)}, and nothing says on which day. "
+            'Add the dates, or give their column the role "date".'
+        )
+
+
 def _clock(stamp: Stamp) -> int:
     return stamp.moment.clock_s or 0
 
@@ -47,6 +55,7 @@ def _unwrap_run(stamps: list[Stamp]) -> list[int]:
     if max(clocks) > DAY:
         return clocks
     check_half_days(stamps)
+    _check_not_daily(stamps)
     steps = [(after - before) % DAY or (DAY if after > before else 0) for before, after in pairwise(clocks)]
     backward = [-step % DAY for step in steps]
     doubtful = [

@@ -17,6 +17,8 @@ _USUAL_TSH_LIMIT = 0.01
 _SMALLEST, _LARGEST = 1e-9, 1e7
 # Typical levels outside these, in pmol/L, point to the wrong unit more often than to disease.
 _PLAUSIBLE = {"ft4": (2.0, 110.0), "ft3": (0.8, 55.0)}
+# Bare numbers in these ranges are usual for the free hormone, and unusual for the total.
+_LIKE_FREE = {"t4": ((0.0, 3.0), (12.5, 28.0)), "t3": ((2.8, 15.0),)}
 # With no unit: the upper end of the typical value for each unit in turn.
 _UNIT_BY_SIZE = {
     "tsh": ((math.inf, "mIU/L"),),
@@ -125,6 +127,7 @@ def _set_units(role: str, by_role: dict[str, list[Entry]], chosen: str | None) -
         if not entry.unit:
             bare[entry.label].append(entry)
     for label, group in bare.items():
+        _check_free_or_total(role, group)
         stated = {entry.unit for entry in entries if entry.unit and entry.label == label}
         unit = stated.pop() if len(stated) == 1 else _plausible_unit(role, group, by_role)
         name = QUANTITY_LABELS[role] + (
@@ -134,6 +137,17 @@ def _set_units(role: str, by_role: dict[str, list[Entry]], chosen: str | None) -
         notice = Notice("unit_assumed", message, FREE_OF_TOTAL.get(role, role))
         for entry in group:
             entry.unit, entry.notice = unit, notice
+
+
+def _check_free_or_total(role: str, unitless: list[Entry]) -> None:
+    typical = median(map(_written, unitless))
+    if "bare" in unitless[0].heading.traits and any(low < typical < high for low, high in _LIKE_FREE[role]):
+        raise InputError(
+            f"{quoted(unitless[0].label)} has no unit, and its values near {typical:g} could be of the free "
+            "or "
+            f'the total hormone. Give it the role "{FREE_OF_TOTAL[role]}" if it is free, or "{role}" if '
+            "total."
+        )
 
 
 def _accepted_unit(entry: Entry, written: str, is_chosen: bool) -> str:

@@ -41,7 +41,7 @@ def decide_order(series: list[list[Stamp]], others: set[WrittenDate], chosen: st
         return orders[0], f"{orders[0]}, {'as chosen' if chosen else 'as a day over 12 shows'}"
     hinted = [order for order in orders if all(to_date(day, order) for day in others)]
     if len(hinted) == 1:
-        return hinted[0], f"{hinted[0]}, as other dates in the file show"
+        return hinted[0], f"{hinted[0]}, as the heading or other dates show"
     continuous = [order for order in orders if _nights(series, order)]
     if len(continuous) == 1:
         return continuous[0], f"{continuous[0]}, which makes the series continuous"

@@ -30,6 +30,8 @@ def convert_doses(entries: list[Entry], options: ReadOptions) -> None:
             entry.skip("not an amount", expected=fold(entry.text) in _NO_DOSE)
         elif entry.number.value == 0:
             entry.skip("no dose", expected=True)
+        elif entry.text == "1" and not (entry.unit or entry.role in options.units):
+            entry.skip("not an amount")
         else:
             _set_amount(entry, options.units.get(entry.role))
 

@@ -55,6 +55,7 @@ _AFTER_TIMES = (
     ("comparator", r"comparator operator qualifier sign prefix modifier vorzeichen"),
     ("status", r"status statut estado stato"),
     ("replicate", r"rep replicate repeat duplicate run aliquot"),
+    ("unit", r"reference\sunits?"),
     ("drug", r"drug medic\w+ medik\w+"),
     (
         "other measure",

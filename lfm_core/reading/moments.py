@@ -114,6 +114,8 @@ def parse_moment(text: str) -> Moment | None:
         return None
     if rest == "-":
         return Moment(clock_s=-clock_s)
+    if numbered := re.fullmatch(r"(?:day|tag|jour|dia|giorno|dag|d|j) ?(\d{1,4}),?", rest):
+        return Moment(clock_s=clock_s, elapsed_s=int(numbered[1]) * DAY + clock_s)
     day = _date(rest) if rest else None
     if (day is None and _FILLER.sub("", rest).strip(" ,.+")) or (day and clock_s > DAY):
         return None

@@ -131,7 +131,7 @@ def _unnamed_units(block: Block, value: Column) -> list[Column]:
 def _unit_column(block: Block, result: Column) -> Column | None:
     """The unit column that follows a result column. "Unit" can also mean a ward, so its cells must agree."""
     for column in block.columns[result.position + 1 : result.position + 4]:
-        if column.heading.role in RESULT_ROLES:
+        if column.heading.role in RESULT_ROLES or "dose" in column.heading.traits:
             break
         possible = column.heading.role == "unit" or "unknown" in column.heading.traits
         cells = set(block.cells(column)[:_GLANCE]) - {""} if possible else set()

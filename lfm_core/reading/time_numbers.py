@@ -53,6 +53,13 @@ def parse_amount(text: str) -> Amount | None:
     return Amount(match["sign"].strip("+") + re.sub("[ ']", "", match["digits"]), unit)
 
 
+def parse_whole_hours(amounts: dict[str, Amount]) -> dict[str, Moment]:
+    whole = {
+        text: amount for text, amount in amounts.items() if amount.unit == "h" and amount.digits.isdigit()
+    }
+    return {text: Moment(clock_s=int(amount.digits) * HOUR) for text, amount in whole.items()}
+
+
 def numeric_times(
     cells: list[str], amounts: dict[str, Amount], heading: Heading, chosen_unit: str | None, dated: bool
 ) -> NumericTimes:

@@ -152,7 +152,7 @@ def _with_assumed_clocks(
         else:
             assumed[stamp] = day + usual
             visits.append(str(stamp.row))
-    message = f"Row {listing(visits, 8)}: the date has no time of day, so the usual one of the other samples was assumed."
+    message = f"Row {listing(visits, 8)} has no time of day, so that of the other samples was assumed."
     return Timeline({**seconds, **assumed}, [Notice("unit_assumed", message)] if visits else [])
 
 

@@ -59,7 +59,8 @@ def test_a_tablet_each_morning_stays_a_series_of_doses(record):
 
 
 @pytest.mark.parametrize(
-    ("name", "cell"), [("Dose (ug)", "100"), ("Medication", "Levothyroxine 100"), ("LT4", "yes")]
+    ("name", "cell"),
+    [("Dose (ug)", "100"), ("Medication", "Levothyroxine 100"), ("On levothyroxine", "1"), ("LT4", "yes")],
 )
 def test_medication_that_is_not_read_is_reported(record, name, cell):
     found = record(f"time,TSH mU/L,{name} // 08:00,2,{cell}")

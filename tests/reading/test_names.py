@@ -58,6 +58,11 @@ def test_total_t3_in_a_unit_that_free_t3_shares_stays_total(record):
     assert record("time,T3 (ng/dL) // 09:00,120").from_total == {"ft3"}
 
 
+def test_a_plain_t4_that_could_be_either_is_asked_about(record, refusal):
+    assert "free or the total" in refusal("time,T4 // 09:00,15")
+    assert record("time,T4 // 09:00,15", columns={"T4": "ft4"}).values["ft4"].tolist() == [15]
+
+
 def test_the_free_hormone_wins_over_the_total(record):
     found = record("time,T4 (ug/dL),FT4 (pmol/L) // 09:00,8,15")
     assert (found.values["ft4"].tolist(), found.notices) == ([15], ())

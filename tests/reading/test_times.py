@@ -41,6 +41,9 @@ def table(header, times):
         ("Date;Time", "2025-03-04;22:00|2025-03-04;23:10|2025-03-04;24:00|2025-03-05;01:30"),
         ("Date;Time", "2025-03-04 00:00;2200|2025-03-04 00:00;2310|2025-03-05 00:00;0|2025-03-05 00:00;130"),
         ("Date;Time", "31.12.;22:00|;23:10|;00:00|;01:30"),
+        ("Time", "Day 1 22:00|Day 1 23:10|Day 2 00:00|Day 2 01:30"),
+        ("Heure", "22h|23h10|0h|1h30"),
+        ("Time;AM/PM", "10:00;PM|11:10;PM|12:00;AM|1:30;AM"),
         ("Day;Time", "1;22:00|1;23:10|2;00:00|2;01:30"),
         ("Day;Time", "Mon;22:00|Mon;23:10|Tue;00:00|Tue;01:30"),
         ("year;month;day;hour;minute", "2025;3;4;22;0|2025;3;4;23;10|2025;3;5;0;0|2025;3;5;1;30"),
@@ -94,6 +97,15 @@ def test_hours_of_the_day_pass_midnight(record):
 def test_newest_first_is_sorted(record, header, times):
     found = record(table(header, times))
     assert (found.time_h.tolist(), found.values["tsh"].tolist()) == ([0, 2, 4], [3, 2, 1])
+
+
+def test_hours_beside_dates_are_times_of_day(record):
+    found = record(table("Date;Hour", "2025-03-04;20|2025-03-05;2"))
+    assert (found.time_h.tolist(), found.start_clock_h) == ([0, 6], 20)
+
+
+def test_one_time_of_day_throughout_needs_dates(refusal):
+    assert "which day" in refusal(table("time", "|".join(["08:00"] * 7)))
 
 
 def test_a_sample_after_24_hours_is_the_next_day(record):
@@ -178,6 +190,7 @@ def test_a_doubled_or_lost_local_hour_is_pointed_out(record, day, clocks):
 @pytest.mark.parametrize(
     ("header", "times"),
     [
+        ("Date (mm/dd/yyyy)", "12/12/2023|01/01/2024"),
         ("Date;Week", "2024-01-05;12|2024-01-25;15"),
         ("Order date;Time", "2024-01-05;09:00|2024-01-25;09:00"),
         ("Date;Time", "2024-01-05;1899-12-30 09:00|2024-01-25;1899-12-30 09:00"),

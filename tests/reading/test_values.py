@@ -81,6 +81,8 @@ def test_a_negative_value_names_row_and_column(refusal, cell):
         "time,FT4,FT4 unit // 09:00,12,pg/mL",
         "time,Unit,FT4 ng/L // 09:00,ICU,12",
         "time,test,result, // 09:00,FT4,1.2,ng/dL",
+        "time,test,result,Reference Unit // 09:00,FT4,12,ng/L",
+        "time,FT4 ng/L,Drug,Daily dose,Unit // 09:00,12,LT4,0.1,mg",
         "test,,09:00 // FT4,ng/dL,1.2",
     ],
 )
