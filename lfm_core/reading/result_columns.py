@@ -18,6 +18,8 @@ from lfm_core.records.units import ACCEPTED_UNITS, FREE_OF_TOTAL, QUANTITY_LABEL
 
 _SIGNS = ("<", ">", "<=", ">=", "≤", "≥")
 _GLANCE = 2_000
+# The subscript of FT₄ does not survive most code pages.
+_GARBLED_NAME = re.compile(r"(?i)(f|free )t[?\x80-\uffff]")
 
 
 class Source(NamedTuple):
@@ -69,6 +71,12 @@ def wide_sources(block: Block) -> tuple[list[Source], list[Notice]]:
             doubtful = [c for c in columns if c not in sure and "doubtful" in c.heading.traits]
             notices += [_passed_over(column.name, role) for column in doubtful]
         sources += _rival_sources(block, sure)
+    for column in block.with_trait("unknown"):
+        if _GARBLED_NAME.match(column.name):
+            message = (
+                f'The name {quoted(column.name)} is garbled. To read it, give it the role "ft4" or "ft3".'
+            )
+            notices.append(Notice("value_skipped", message))
     return sorted(sources, key=lambda source: source.column.position), notices
 
 

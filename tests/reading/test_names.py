@@ -89,3 +89,8 @@ def test_a_file_without_hormones_lists_what_was_found_and_expected(refusal):
     message = refusal("Ward 3 // time,prolactin,LH // 09:00,300,4 // 10:00,280,5")
     assert '"prolactin"' in message
     assert "FT4" in message
+
+
+@pytest.mark.parametrize("name", ["FT? (pmol/L)", "FTâ‚„"])
+def test_a_name_garbled_by_its_encoding_is_reported(record, name):
+    assert "garbled" in record(f"time,TSH mU/L,{name} // 09:00,2,15").notices[0].message
