@@ -26,8 +26,10 @@ class Profile:
 
     @property
     def supported(self) -> np.ndarray:
-        """Which grid times lie outside every gap."""
-        return outside(self.gaps, self.time_h)
+        """Which grid times lie outside every gap. A gap at either end of the grid takes that end with it."""
+        supported = outside(self.gaps, self.time_h)
+        supported[[0, -1]] &= supported[[1, -2]]
+        return supported
 
 
 def outside(gaps: tuple[tuple[float, float], ...], time_h: np.ndarray) -> np.ndarray:

@@ -19,6 +19,7 @@ from lfm_core.estimation.problem.linearisation import Path, resting_path
 from lfm_core.estimation.problem.system import System
 from lfm_core.estimation.result import Estimate, Source, build_estimate
 from lfm_core.estimation.settings import Bounds, Settings
+from lfm_core.estimation.solvers.context import numerical_work
 from lfm_core.kernels.families import Companion
 from lfm_core.unknown import Unknown
 
@@ -45,17 +46,10 @@ def estimate(
     if not np.isfinite(grid.measured).any():
         raise InputError("Every value is missing. Pass the values by output name.")
     report = progress or _ignore
-    try:
-        with np.errstate(all="ignore"):
-            if needs_kernel_states(model, settings):
-                source = _with_kernel_states(model, grid, settings, start, report)
-            else:
-                source = _run(model, grid, settings, start, report)
-            result = build_estimate(source)
-    except (ArithmeticError, np.linalg.LinAlgError) as error:
-        raise EstimationError(
-            f"The computation broke down: {error}. Check the model's initial states, or use less extreme settings."
-        ) from error
+    with numerical_work():
+        run = _with_kernel_states if needs_kernel_states(model, settings) else _run
+        source = run(model, grid, settings, start, report)
+        result = build_estimate(source)
     if not (np.isfinite(source.track.mean).all() and np.isfinite(source.track.deviation).all()):
         raise EstimationError("The estimate or its band is not finite. Use less extreme settings.")
     report(1.0)

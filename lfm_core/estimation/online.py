@@ -18,6 +18,7 @@ from lfm_core.estimation.problem.linearisation import resting_path
 from lfm_core.estimation.problem.system import System
 from lfm_core.estimation.result import Estimate, Source, build_estimate
 from lfm_core.estimation.settings import Settings
+from lfm_core.estimation.solvers.context import numerical_work
 
 
 class OnlineEstimator:
@@ -54,7 +55,7 @@ class OnlineEstimator:
         Inputs hold until the next sample. If this raises, the sample was not taken in and the stream can go on.
         """
         grid = self._extended(time, values, inputs or {})
-        with np.errstate(all="ignore"):
+        with numerical_work():
             if self._window is not None:
                 grid = grid[self._window.next_start() :]
                 self._window.advance(grid)
@@ -68,7 +69,7 @@ class OnlineEstimator:
         if self._grid is None:
             return None
         if self._window is None:
-            with np.errstate(all="ignore"):
+            with numerical_work():
                 return self._estimate(self._first_window(self._grid), slice(None))
         stop = self._window.kept.stop
         return self._estimate(self._window, slice(stop, None)) if stop < len(self._grid) else None

@@ -19,10 +19,13 @@ def simulate(
     time: np.ndarray,
     forces: Mapping[str, Signal],
     inputs: Mapping[str, Signal] | None = None,
+    *,
+    disturbances: Signal = lambda _: 0.0,
     longest_step: float = np.inf,
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
     """The states and the noise-free outputs at increasing times, from the initial states at the first one.
 
+    `disturbances` gives the rates that are added to the states' equations.
     SciPy's stiff integrator does the work, so that simulated data owe nothing to the estimator's discretisation.
     """
     check_names("force", forces, names(model.forces))
@@ -44,7 +47,7 @@ def simulate(
         return rate[0], jacobian[0, :, :states]
 
     solved = solve_ivp(
-        lambda t, x: linearised(t, x)[0],
+        lambda t, x: linearised(t, x)[0] + disturbances(t) / scale,
         (time[0], time[-1]),
         system.initial[:states],
         method="LSODA",

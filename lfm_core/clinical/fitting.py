@@ -1,0 +1,107 @@
+"""One densely sampled stretch, fitted by the HPT model."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from lfm_core.band import Band
+from lfm_core.clinical.fit_quality import misfit
+from lfm_core.clinical.medication import oral_inputs, timed_doses
+from lfm_core.clinical.personalisation import personal_model, trh_swing
+from lfm_core.clinical.profile import Profile
+from lfm_core.clinical.sampling import gaps_in
+from lfm_core.clinical.settings import AnalysisSettings, with_automatic_choices
+from lfm_core.errors import EstimationError, InputError
+from lfm_core.estimation.estimator import estimate
+from lfm_core.estimation.measurements import Measurements
+from lfm_core.estimation.model import Model
+from lfm_core.estimation.result import Estimate
+from lfm_core.estimation.settings import Settings
+from lfm_core.models.hpt import hpt_model, with_log_trh
+from lfm_core.records.record import Record
+
+MAX_GRID_POINTS = 20_000
+DRAWS = 400
+FEWEST_DRAWS = 100
+MEAN_ITERATIONS = 25
+
+
+def estimation_problem(record: Record, settings: AnalysisSettings) -> tuple[Model, Measurements, Settings]:
+    """The arguments of `estimate` for this stretch."""
+    overrides = settings.estimation.parameters
+    model = personal_model(record, overrides) if settings.personalise else hpt_model(overrides)
+    if settings.log_trh:
+        model = with_log_trh(model)
+    chosen = with_automatic_choices(settings.estimation, record, model, trh_swing(record))
+    assert chosen.step is not None
+    if (points := max(np.ptp(record.time_h) / chosen.step, len(record.time_h))) > MAX_GRID_POINTS:
+        raise InputError(
+            f"This record needs {points:,.0f} grid points, and the limit is {MAX_GRID_POINTS:,}. "
+            "Split it into shorter periods."
+        )
+    measurements = Measurements(
+        record.time_h,
+        record.values,
+        inputs=oral_inputs(record),
+        breakpoints=[dose.time_h for dose in timed_doses(record)],
+        censoring=record.censoring,
+    )
+    return model, measurements, chosen
+
+
+def fit(
+    record: Record,
+    settings: AnalysisSettings,
+    start: Estimate | None,
+    progress: Callable[[float], None] | None,
+) -> tuple[Profile, Estimate]:
+    model, measurements, chosen = estimation_problem(record, settings)
+    lower, upper = (chosen.bounds.forces or {}).get("trh", (None, None))
+    if chosen.method == "kalman" or not (lower or upper is not None):
+        found = estimate(model, measurements, chosen, start=start, progress=progress)
+        return _profile(record, found, (None, None)), found
+    if (lower or 0) >= 1 or (upper is not None and upper <= 1):
+        raise EstimationError("TRH is relative to its own mean, so its bounds must lie on either side of 1.")
+    # The bounds are relative to a mean that they themselves move.
+    mean, last = 1.0, None
+    for _ in range(MEAN_ITERATIONS):
+        scaled = tuple(None if limit is None else limit * mean for limit in (lower, upper))
+        chosen = replace(chosen, bounds=replace(chosen.bounds, forces={"trh": scaled}))  # type: ignore[dict-item]
+        start = estimate(model, measurements, chosen, start=start, progress=progress)
+        error = float(_mean(start.time, start.forces["trh"].estimate)) - mean
+        if abs(error) < 1e-6:
+            return _profile(record, start, (lower, upper)), start
+        slope = (error - last[1]) / (mean - last[0]) if last else -1.0
+        last, chosen = (mean, error), start.settings
+        mean = float(np.clip(mean - error / min(slope, -0.02), mean / 2, mean * 2))
+    raise EstimationError("No TRH curve settles within these bounds. Widen them.")
+
+
+def _profile(record: Record, found: Estimate, limits: tuple[float | None, float | None]) -> Profile:
+    trh = found.forces["trh"]
+    mean = _mean(found.time, trh.estimate)
+    if not mean > 1e-6:
+        raise EstimationError(
+            "The estimated TRH has no positive mean. Switch its bound on, or use milder settings."
+        )
+    lowest, highest = limits[0] or -np.inf, limits[1] or np.inf
+    relative = Band(
+        *(np.clip(curve / mean, lowest, highest) for curve in (trh.estimate, trh.lower, trh.upper))
+    )
+    draws = found.draw(int(np.clip(100_000 // len(found.time), FEWEST_DRAWS, DRAWS)))
+    trh_draws = draws["forces"]["trh"]
+    return Profile(
+        time_h=found.time,
+        curves={"trh": relative} | {hormone: found.outputs[hormone] for hormone in record.measured},
+        draws={
+            "trh": trh_draws / np.maximum(_mean(found.time, trh_draws), 1e-6)[:, None],
+            "tsh": draws["outputs"]["tsh"].copy(),
+        },
+        gaps=gaps_in(record),
+        misfit={hormone: misfit(found.residuals[hormone]) for hormone in record.measured},
+    )
+
+
+def _mean(time: np.ndarray, curves: np.ndarray) -> np.ndarray:
+    return np.trapezoid(curves, time) / np.ptp(time)

@@ -1,0 +1,31 @@
+"""Times as a reader wants them: on the clock and the calendar where the record allows."""
+
+from datetime import datetime, time, timedelta
+
+from lfm_core.records.record import Record
+
+
+def clock_text(hours_after_midnight: float) -> str:
+    minutes = round(hours_after_midnight * 60) % (24 * 60)
+    return f"{minutes // 60:02d}:{minutes % 60:02d}"
+
+
+def describe_time(record: Record, time_h: float) -> str:
+    """Such as "23:30", "23:30 on day 2", "23:30 on 2025-03-04", or without a clock "14.5 h"."""
+    span_h = record.time_h[-1] - record.time_h[0]
+    if record.start_date is not None and span_h > 7 * 24:
+        moment = datetime.combine(record.start_date, time()) + timedelta(
+            hours=(record.start_clock_h or 0) + time_h
+        )
+        day = moment.date().isoformat()
+        return (
+            day if record.start_clock_h is None else f"{clock_text(record.start_clock_h + time_h)} on {day}"
+        )
+    if record.start_clock_h is None:
+        return f"{time_h * 60:.0f} min" if span_h <= 3 else f"{round(float(time_h), 1):g} h"
+    hours = record.start_clock_h + time_h
+    return (
+        clock_text(hours)
+        if span_h <= 25
+        else f"{clock_text(hours)} on day {int(round(hours * 60) // 1440) + 1}"
+    )
