@@ -1,0 +1,63 @@
+"""The frame around every page. Each page calls `open_page` first, so that it works from its own link."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from time import monotonic
+
+import streamlit as st
+from streamlit.errors import StreamlitPageNotFoundError
+
+from pages.ui.private_log import keep_data_out_of_log
+
+PAGES = {
+    "Patient": "app.py",
+    "Tuning": "pages/1_Tuning.py",
+    "Cohort": "pages/2_Cohort.py",
+    "Tour": "pages/3_Tour.py",
+    "Virtual patient": "pages/4_Virtual_patient.py",
+    "Model": "pages/5_Model.py",
+}
+NOTICE = "For research use only. Not for diagnosis or treatment."
+STYLE = Path(__file__).with_name("frame.css").read_text(encoding="utf-8")
+# A bar that came and went sooner than this would only flicker.
+PATIENCE_S = 0.4
+PROGRESS_INTERVAL_S = 0.1
+
+
+def open_page(name: str) -> None:
+    """`name` is one of PAGES."""
+    keep_data_out_of_log()
+    st.set_page_config(f"{name} · HPT Explorer", ":material/ssid_chart:", layout="wide")
+    st.html(f"<style>{STYLE}</style>")
+    with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.html('<span class="brand">HPT Explorer</span>', width="content")
+        for page in PAGES:
+            with st.container(key="current-page" if page == name else None, width="content"):
+                link_to(page)
+        st.html(f'<div class="notice">{NOTICE}</div>')
+
+
+def link_to(page: str, label: str | None = None, icon: str | None = None) -> None:
+    # A page that is run as the main script has no other pages to link to.
+    with suppress(StreamlitPageNotFoundError):
+        st.page_link(PAGES[page], label=label or page, icon=icon)
+
+
+def go_to(page: str) -> None:
+    st.switch_page(PAGES[page])
+
+
+@contextmanager
+def progress_bar(text: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function to call with the fraction done. The bar shows only if the work takes a while."""
+    place, due = st.empty(), monotonic() + PATIENCE_S
+
+    def report(done: float) -> None:
+        nonlocal due
+        if monotonic() >= due:
+            due = monotonic() + PROGRESS_INTERVAL_S
+            place.progress(min(max(done, 0.0), 1.0), text)
+
+    yield report
+    place.empty()

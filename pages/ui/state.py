@@ -1,0 +1,136 @@
+"""The data and settings that follow a visitor from page to page. They live in that visitor's session only.
+
+Units and reference ranges apply to every patient. Tuning belongs to the one record that it was made for.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+import streamlit as st
+
+from lfm_core.clinical.analysis import Analysis, analyse
+from lfm_core.clinical.settings import AnalysisSettings
+from lfm_core.examples import EXAMPLES
+from lfm_core.records.record import Record
+
+DEFAULT_EXAMPLE = "healthy"
+VISIT = "visit"
+TrueTrh = Callable[[str | None, np.ndarray], np.ndarray | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """One or many patients. `title` and `origin` may be a user's text: show them through `plain`.
+
+    `example` is the key in EXAMPLES of bundled data. `true_trh` takes a patient's id and times in hours.
+    """
+
+    records: tuple[Record, ...]
+    title: str
+    origin: str
+    example: str | None = None
+    true_trh: TrueTrh | None = None
+
+
+@dataclass
+class _Visit:
+    dataset: Dataset
+    selected: int = 0
+    shared: AnalysisSettings = field(default_factory=AnalysisSettings)
+    tuned: dict[Record, AnalysisSettings] = field(default_factory=dict)
+    memo: tuple[AnalysisSettings, Analysis] | None = None
+
+
+@st.cache_resource(show_spinner=False)
+def example_dataset(name: str) -> Dataset:
+    example = EXAMPLES[name]
+    return Dataset(example.records(), example.title, example.origin, name, example.true_trh)
+
+
+def dataset() -> Dataset:
+    return _visit().dataset
+
+
+def load(data: Dataset, selected: int = 0) -> None:
+    """Make these the current patients. Tuning is dropped with the records that it was made for."""
+    visit = _visit()
+    visit.dataset, visit.selected = data, selected
+    visit.tuned = {record: tuned for record, tuned in visit.tuned.items() if record in data.records}
+
+
+def selected() -> int:
+    return _visit().selected
+
+
+def select(index: int) -> None:
+    _visit().selected = index
+
+
+def record() -> Record:
+    return dataset().records[selected()]
+
+
+def replace_record(changed: Record) -> None:
+    """Put an edited record, say with a dose added, in the selected one's place."""
+    data, index = dataset(), selected()
+    load(replace(data, records=(*data.records[:index], changed, *data.records[index + 1 :])), index)
+
+
+def true_trh(time_h: np.ndarray) -> np.ndarray | None:
+    """The selected patient's true TRH, where it is known."""
+    truth = dataset().true_trh
+    return truth(record().patient_id, time_h) if truth else None
+
+
+def shared_settings() -> AnalysisSettings:
+    """Automatic estimation, with the visitor's units and reference ranges: right for any patient."""
+    return _visit().shared
+
+
+def set_display(
+    units: Literal["si", "conventional"], reference_ranges: Mapping[str, tuple[float, float]]
+) -> None:
+    _visit().shared = AnalysisSettings(units=units, reference_ranges=reference_ranges)
+
+
+def settings() -> AnalysisSettings:
+    """The selected patient's settings, with any tuning."""
+    return _with_display(_visit().tuned.get(record(), AnalysisSettings()))
+
+
+def is_tuned() -> bool:
+    return record() in _visit().tuned
+
+
+def tune(tuned: AnalysisSettings, result: Analysis | None = None) -> None:
+    """Use these settings for the selected patient alone. `result` is their analysis, if it is at hand."""
+    visit = _visit()
+    visit.tuned[record()] = tuned
+    if result is not None:
+        visit.memo = (_with_display(tuned), result)
+
+
+def reset_tuning() -> None:
+    _visit().tuned.pop(record(), None)
+
+
+def analysis(progress: Callable[[float], None] | None = None) -> Analysis:
+    """The selected patient under `settings()`, computed once. Raises InputError as `analyse` does."""
+    visit, patient, wanted = _visit(), record(), settings()
+    memo = visit.memo
+    if memo is None or memo[1].record is not patient or _with_display(memo[0]) != wanted:
+        memo = visit.memo = (wanted, analyse(patient, wanted, progress=progress))
+    return replace(memo[1], settings=_with_display(memo[1].settings))
+
+
+def _with_display(chosen: AnalysisSettings) -> AnalysisSettings:
+    shared = shared_settings()
+    return replace(chosen, units=shared.units, reference_ranges=shared.reference_ranges)
+
+
+def _visit() -> _Visit:
+    if VISIT not in st.session_state:
+        st.session_state[VISIT] = _Visit(example_dataset(DEFAULT_EXAMPLE))
+    return st.session_state[VISIT]
