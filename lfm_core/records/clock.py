@@ -4,6 +4,9 @@ from datetime import datetime, time, timedelta
 
 from lfm_core.records.record import Record
 
+NIGHT_START_H = 22.0
+NIGHT_END_H = 6.0
+
 
 def clock_text(hours_after_midnight: float) -> str:
     minutes = round(hours_after_midnight * 60) % (24 * 60)
