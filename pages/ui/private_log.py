@@ -1,4 +1,4 @@
-"""An unexpected error is logged by kind and place. Its message may quote a patient's file, so it is left out."""
+"""An unexpected error is logged by kind and place, without its message, which may quote a patient's file."""
 
 import logging
 import traceback

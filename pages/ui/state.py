@@ -97,7 +97,7 @@ def set_display(
 
 def settings() -> AnalysisSettings:
     """The selected patient's settings, with any tuning."""
-    return _with_display(_visit().tuned.get(record(), AnalysisSettings()))
+    return with_display(_visit().tuned.get(record(), AnalysisSettings()))
 
 
 def is_tuned() -> bool:
@@ -109,7 +109,7 @@ def tune(tuned: AnalysisSettings, result: Analysis | None = None) -> None:
     visit = _visit()
     visit.tuned[record()] = tuned
     if result is not None:
-        visit.memo = (_with_display(tuned), result)
+        visit.memo = (with_display(tuned), result)
 
 
 def reset_tuning() -> None:
@@ -120,12 +120,13 @@ def analysis(progress: Callable[[float], None] | None = None) -> Analysis:
     """The selected patient under `settings()`, computed once. Raises InputError as `analyse` does."""
     visit, patient, wanted = _visit(), record(), settings()
     memo = visit.memo
-    if memo is None or memo[1].record is not patient or _with_display(memo[0]) != wanted:
+    if memo is None or memo[1].record is not patient or with_display(memo[0]) != wanted:
         memo = visit.memo = (wanted, analyse(patient, wanted, progress=progress))
-    return replace(memo[1], settings=_with_display(memo[1].settings))
+    return replace(memo[1], settings=with_display(memo[1].settings))
 
 
-def _with_display(chosen: AnalysisSettings) -> AnalysisSettings:
+def with_display(chosen: AnalysisSettings) -> AnalysisSettings:
+    """These settings, with the visitor's units and reference ranges."""
     shared = shared_settings()
     return replace(chosen, units=shared.units, reference_ranges=shared.reference_ranges)
 

@@ -1,4 +1,4 @@
-"""One server and one Chromium for all browser tests. HPT_REQUIRE_BROWSER=1 makes a missing browser a failure."""
+"""One server and one Chromium for all these tests. With HPT_REQUIRE_BROWSER=1, a missing browser fails."""
 
 import os
 from urllib.parse import urlsplit

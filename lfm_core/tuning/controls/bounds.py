@@ -1,0 +1,88 @@
+"""A switch and two limits for every quantity that can be bounded."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lfm_core.estimation.model import names
+from lfm_core.estimation.problem.system import intervals
+from lfm_core.estimation.settings import Interval
+from lfm_core.records.hormones import LABELS
+from lfm_core.tuning.bench import Bench
+from lfm_core.tuning.controls.kinds import Limit, Row, Switch
+from lfm_core.tuning.subjects import Choices, Subject, with_estimation
+
+KINDS = {
+    "forces": ("Force", "Keep the force {name} within limits ({unit})."),
+    "outputs": ("Outputs", "Keep the fitted {name} within limits ({unit})."),
+    "residuals": ("Residuals", "Limit measured minus fitted {name} at every sample ({unit})."),
+    "states": ("States", "Keep the state {name} within limits ({unit})."),
+    "disturbances": ("Disturbances", "Limit the rate added to the equation of {name} ({unit} per {time})."),
+}
+# A newly switched-on limit cuts this share off the present curve's reach, so that its effect shows.
+TRIM = 0.1
+
+
+def bound_rows(bench: Bench) -> list[Row]:
+    if bench.choices.estimation.method == "kalman":
+        return ["The Kalman smoother cannot respect bounds. Under **Method**, choose FIE or MHE to use them."]
+    subject, rows = bench.subject, []
+    for kind, (title, _) in KINDS.items():
+        members = {"forces": [subject.force], "outputs": subject.measured, "residuals": subject.measured}
+        rows += [
+            f"**{title}**",
+            *(_row(bench, kind, n) for n in members.get(kind, names(subject.model.states))),
+        ]
+    return rows
+
+
+def bounds_in_force(subject: Subject, choices: Choices, kind: str) -> dict[str, Interval]:
+    if choices.estimation.method == "kalman":
+        return {}
+    return intervals(getattr(subject.model, kind, ()), getattr(choices.estimation.bounds, kind))
+
+
+def _row(bench: Bench, kind: str, name: str) -> Row:
+    subject = bench.subject
+
+    def with_interval(choices: Choices, interval: Interval | None) -> Choices:
+        chosen = bounds_in_force(subject, choices, kind) | {name: interval}
+        kept = {member: pair for member, pair in chosen.items() if pair is not None}
+        return with_estimation(choices, bounds=replace(choices.estimation.bounds, **{kind: kept}))
+
+    def flip(choices: Choices, on: bool) -> Choices:
+        return with_interval(choices, _suggested(bench, kind, name) if on else None)
+
+    def limit(side: int, word: str, value: float | None) -> Limit:
+        def apply(choices: Choices, new: float | None) -> Choices:
+            lower, upper = bounds_in_force(subject, choices, kind).get(name, (None, None))
+            return with_interval(choices, (lower, new) if side else (new, upper))
+
+        return Limit(f"{word} {kind} {name}", f"{word} limit", "Leave it empty for no limit.", value, apply)
+
+    interval, label = bounds_in_force(subject, bench.choices, kind).get(name), LABELS.get(name, name)
+    is_relative = kind == "residuals" and subject.is_relative(name)
+    unit = "log scale: 0.1 is about 10 %" if is_relative else subject.units[name]
+    explained = KINDS[kind][1].format(name=label, unit=unit, time=subject.units["time"])
+    switch = Switch(f"bound {kind} {name}", label, explained, interval is not None, flip)
+    return (
+        [switch]
+        if interval is None
+        else [switch, limit(0, "lower", interval[0]), limit(1, "upper", interval[1])]
+    )
+
+
+def _suggested(bench: Bench, kind: str, name: str) -> Interval:
+    """The model's own bound, or else one that just binds."""
+    own = intervals(getattr(bench.subject.model, kind, ()), None)
+    if name in own or bench.run is None:
+        return own.get(name, (None, None))
+    curve = getattr(bench.run.estimate, kind)[name]
+    if kind in ("residuals", "disturbances"):
+        reach = float(f"{(1 - TRIM) * np.nanmax(np.abs(curve)):.2g}")
+        return (-reach, reach) if reach else (None, None)
+    low, high = float(curve.estimate.min()), float(curve.estimate.max())
+    lower, upper = (
+        float(f"{limit:.4g}") for limit in np.interp([TRIM / 2, 1 - TRIM / 2], [0, 1], [low, high])
+    )
+    return (lower, upper) if lower < upper else (None, None)

@@ -1,0 +1,181 @@
+"""The force's kernel: its terms, their family and their hyperparameters."""
+
+from dataclasses import replace
+from typing import Any
+
+from lfm_core.estimation.problem.kernel_states import derivative_names
+from lfm_core.kernels import Constant, Kernel, Matern, QuasiPeriodic, SquaredExponential
+from lfm_core.kernels.families import Companion
+from lfm_core.tuning import kernel_parts
+from lfm_core.tuning.bench import Bench
+from lfm_core.tuning.controls.kinds import Row, Selection, Slider, Switch, learn_box, log_steps
+from lfm_core.tuning.kernel_parts import terms_of, with_hyperparameter
+from lfm_core.tuning.subjects import Choices, Subject, with_estimation
+from lfm_core.unknown import Unknown
+
+TERMS: dict[type, tuple[str, str]] = {
+    Companion: ("Variation", "Rises and falls at any time, as smooth as the family makes them."),
+    QuasiPeriodic: ("Rhythm", "A cycle whose shape may drift: a quasi-periodic kernel."),
+    Constant: ("Level", "A constant offset that the data decide."),
+}
+FAMILIES = {0.5: "Matérn 1/2", 1.5: "Matérn 3/2", 2.5: "Matérn 5/2", 3.5: "Matérn 7/2"}
+SQUARED_EXPONENTIAL = "Squared exponential"
+HYPERPARAMETERS = {
+    "length_scale": "How long this term remembers its past. Longer gives a smoother force.",
+    "amplitude": "This term's standard deviation. Smaller pulls the force towards its mean.",
+    "period": "The length of one cycle.",
+}
+AMPLITUDE_REACH = 100.0
+
+
+def kernel_rows(bench: Bench) -> list[Row]:
+    terms = terms_of(bench.choices.estimation)
+    rows: list[Row] = [[_term_switch(bench, kind) for kind in TERMS]]
+    for kind, (title, _) in TERMS.items():
+        for position, term in enumerate(terms):
+            if isinstance(term, kind):
+                rows += [[_family(position, term)]] if isinstance(term, Companion) else [f"**{title}**"]
+                names = [name for name in HYPERPARAMETERS if hasattr(term, name)]
+                rows += [_hyperparameter_row(bench, position, name) for name in names]
+    return [*rows, "**The paper's way**, for a kernel of variation alone", *_paper_rows(bench)]
+
+
+def term_title(term: Kernel) -> str:
+    return TERMS[_kind(term)][0]
+
+
+def family_name(term: Companion) -> str:
+    return FAMILIES[term.smoothness] if isinstance(term, Matern) else SQUARED_EXPONENTIAL
+
+
+def length_scale_range(subject: Subject, term: Kernel) -> tuple[float, float]:
+    if isinstance(term, QuasiPeriodic):
+        return subject.duration / 10, subject.duration * 100
+    return subject.sample_interval / 4, subject.duration * 2
+
+
+def _term_switch(bench: Bench, kind: type) -> Switch:
+    def apply(choices: Choices, on: bool) -> Choices:
+        others = [term for term in terms_of(choices.estimation) if not isinstance(term, kind)]
+        if on:
+            return kernel_parts.with_terms(choices, [*others, _new_term(bench.subject, kind)])
+        return kernel_parts.with_terms(choices, others) if others else choices
+
+    present = [isinstance(term, kind) for term in terms_of(bench.choices.estimation)]
+    title, explained = TERMS[kind]
+    return Switch(f"term {title}", title, explained, any(present), apply, disabled=all(present))
+
+
+def _new_term(subject: Subject, kind: type) -> Kernel:
+    scale = subject.model.forces[0].scale / 2
+    fallback = (
+        Constant(scale) if kind is Constant else QuasiPeriodic(subject.duration / 3, subject.duration, scale)
+    )
+    return _automatic_term(subject, kind) or fallback
+
+
+def _automatic_term(subject: Subject, kind: type) -> Kernel | None:
+    return next((t for t in terms_of(subject.presets["automatic"].estimation) if isinstance(t, kind)), None)
+
+
+def _family(position: int, term: Companion) -> Selection:
+    def apply(choices: Choices, name: str) -> Choices:
+        old: Any = terms_of(choices.estimation)[position]
+        smoothness = next((order for order, known in FAMILIES.items() if known == name), None)
+        scales = old.length_scale, old.amplitude
+        new = SquaredExponential(*scales) if smoothness is None else Matern(smoothness, *scales)
+        return kernel_parts.with_term(choices, position, new)
+
+    names = {name: name for name in (*FAMILIES.values(), SQUARED_EXPONENTIAL)}
+    explained = "From rough (Matérn 1/2) to perfectly smooth (squared exponential)."
+    return Selection(f"family {position}", "**Variation**", explained, family_name(term), apply, names)
+
+
+def _hyperparameter_row(bench: Bench, position: int, name: str) -> Row:
+    subject, settings = bench.subject, bench.choices.estimation
+    term = terms_of(settings)[position]
+    if name == "amplitude" and _weights_replace_amplitude(bench.choices):
+        return "The amplitude has no effect while P and Q weight the kernel's states."
+    is_state = name == "length_scale" and kernel_parts.has_length_scale_state(settings)
+    value = float(getattr(term if is_state else _as_learned(bench, position, name), name))
+
+    def apply(choices: Choices, new: float | Unknown) -> Choices:
+        return with_hyperparameter(choices, position, name, new)
+
+    key, unit = f"{name} {position}", "" if name == "amplitude" else f" ({subject.units['time']})"
+    label, steps = name.replace("_", " ").capitalize() + unit, log_steps(*_range(subject, term, name), value)
+    if is_state:
+        explained = "Where the length scale starts. As a state, it is then estimated with the others."
+        guess = Slider(
+            key, f"{label}, first guess", explained, value, lambda c, v: apply(c, Unknown(v)), steps
+        )
+        return [guess]
+    slider = Slider(key, label, HYPERPARAMETERS[name], value, apply, steps)
+    usual = getattr(_automatic_term(subject, _kind(term)), name, None)
+    prior = usual if isinstance(usual, Unknown) else Unknown(value)
+    return [slider, learn_box(slider, isinstance(getattr(term, name), Unknown), prior, apply)]
+
+
+def _range(subject: Subject, term: Kernel, name: str) -> tuple[float, float]:
+    if name == "amplitude":
+        scale = subject.model.forces[0].scale
+        return scale / AMPLITUDE_REACH, scale * AMPLITUDE_REACH / 10
+    if name == "period":
+        return 2 * subject.sample_interval, 4 * subject.duration
+    return length_scale_range(subject, term)
+
+
+def _kind(term: Kernel) -> type:
+    return next(kind for kind in TERMS if isinstance(term, kind))
+
+
+def _as_learned(bench: Bench, position: int, name: str) -> Kernel:
+    term = terms_of(bench.choices.estimation)[position]
+    if isinstance(getattr(term, name), Unknown) and bench.run is not None and not bench.failure:
+        return terms_of(bench.run.choices.estimation)[position]
+    return term
+
+
+def _weights_replace_amplitude(choices: Choices) -> bool:
+    settings = choices.estimation
+    if (kernel := kernel_parts.lone_companion(settings)) is None:
+        return False
+    chain = derivative_names(kernel_parts.force_of(settings), kernel)
+    return chain[-1] in settings.process_noise and set(chain) <= set(settings.initial_spread)
+
+
+def _paper_rows(bench: Bench) -> list[Row]:
+    settings, paper = bench.choices.estimation, bench.subject.presets["paper"].estimation
+
+    def set_state(choices: Choices, on: bool) -> Choices:
+        lone: Any = kernel_parts.lone_companion(choices.estimation)
+        length = Unknown(float(lone.length_scale)) if on else float(lone.length_scale)
+        choices = with_estimation(choices, length_scale_as_state=on)
+        return kernel_parts.with_term(choices, 0, replace(lone, length_scale=length))
+
+    def set_weights(choices: Choices, on: bool) -> Choices:
+        both = with_estimation(
+            choices,
+            process_noise={**paper.process_noise, **choices.estimation.process_noise},
+            initial_spread={**paper.initial_spread, **choices.estimation.initial_spread},
+        )
+        return kernel_parts.keeping_kernel_weights(both, kernel_parts.kernel_states(both.estimation) * on)
+
+    own = kernel_parts.kernel_states(settings)
+    is_weighted = any(name in settings.process_noise or name in settings.initial_spread for name in own)
+    is_state = kernel_parts.has_length_scale_state(settings)
+    as_state = "Estimate the length scale as one more state, and not by marginal likelihood."
+    weighted = "Put the paper's P and Q on the force and its derivatives, in place of the kernel's own noise."
+    return [
+        [Switch("length scale state", "Length scale as a state", as_state, is_state, set_state, not own)],
+        [
+            Switch(
+                "kernel weights",
+                "Weights on the kernel's states",
+                weighted,
+                is_weighted,
+                set_weights,
+                not own,
+            )
+        ],
+    ]

@@ -1,0 +1,88 @@
+"""The estimator, its window, and the solver."""
+
+from typing import Any
+
+from lfm_core.estimation.methods.learning import unknowns_of
+from lfm_core.tuning.bench import Bench
+from lfm_core.tuning.controls.kinds import Apply, Row, Selection, Slider, log_steps
+from lfm_core.tuning.subjects import Choices, with_estimation
+
+METHODS = {"fie": "FIE", "mhe": "Delayed MHE", "kalman": "Kalman smoother"}
+ARRIVAL_COSTS = {"filtered": "Carry the past forward", "fixed": "Fixed P, as in the paper"}
+SOLVERS = {"auto": "Gauss-Newton, then IPOPT", "ipopt": "IPOPT only"}
+HELP = {
+    "method": "Full information estimation solves the whole record at once, moving horizon estimation one "
+    "window at a time. The Kalman (RTS) smoother is the baseline, and ignores bounds.",
+    "horizon": "How many sample intervals each window spans.",
+    "delay": "How far before the window's end the estimate is taken. 0 is ordinary MHE.",
+    "arrival_cost": "What a window knows of the samples before it.",
+    "learning_samples": "Learn from this many first samples, and hold the result for the rest.",
+    "step": "The longest step of the grid on which the equations are solved.",
+    "solver": "Both find the same optimum. Gauss-Newton is faster, and hands over to IPOPT if it must.",
+    "time_limit": "A run that takes longer is given up.",
+}
+LONGEST_HORIZON = 200
+TIME_LIMITS_S = (1.0, 200.0)
+
+
+def method_rows(bench: Bench) -> list[Row]:
+    subject, settings = bench.subject, bench.choices.estimation
+    samples = len(subject.measurements.time)
+
+    def set_method(choices: Choices, method: str) -> Choices:
+        # A window as long as the record would be FIE again.
+        if method == "mhe" and choices.estimation.horizon >= samples - 1:
+            choices = _with_horizon(choices, samples // 2)
+        return with_estimation(choices, method=method)
+
+    rows: list[Row] = [
+        [Selection("method", "Estimator", HELP["method"], settings.method, set_method, METHODS)]
+    ]
+    if settings.method == "mhe":
+        rows += _window_rows(bench, samples)
+    if unknowns_of(settings):
+        rows.append([_learning_slider(min(settings.learning_samples or samples, samples), samples)])
+    assert settings.step is not None
+    steps = log_steps(subject.sample_interval / 8, subject.sample_interval, settings.step)
+    rows.append([_slider("step", f"Grid step ({subject.units['time']})", settings.step, steps)])
+    if settings.method != "kalman":
+        rows.append(
+            [Selection("solver", "Solver", HELP["solver"], settings.solver, _setter("solver"), SOLVERS)]
+        )
+    limits = log_steps(*TIME_LIMITS_S, settings.time_limit)
+    return [*rows, [_slider("time_limit", "Time limit (s)", settings.time_limit, limits)]]
+
+
+def _window_rows(bench: Bench, samples: int) -> list[Row]:
+    horizon, delay, cost = (
+        getattr(bench.choices.estimation, n) for n in ("horizon", "delay", "arrival_cost")
+    )
+    horizons = sorted({*range(2, min(samples, LONGEST_HORIZON + 1)), horizon})
+    sliders = [Slider("horizon", "Horizon (samples)", HELP["horizon"], horizon, _with_horizon, horizons)]
+    if horizon > 1:
+        delay = horizon // 2 if delay is None else delay
+        delays = sorted({*range(min(horizon, LONGEST_HORIZON)), delay})
+        sliders.append(_slider("delay", "Delay (samples)", delay, delays))
+    name = "arrival_cost"
+    return [sliders, [Selection(name, "Arrival cost", HELP[name], cost, _setter(name), ARRIVAL_COSTS)]]
+
+
+def _with_horizon(choices: Choices, horizon: int) -> Choices:
+    delay = choices.estimation.delay
+    return with_estimation(choices, horizon=horizon, delay=None if delay is None else min(delay, horizon - 1))
+
+
+def _learning_slider(count: int, samples: int) -> Slider:
+    def apply(choices: Choices, chosen: int) -> Choices:
+        return with_estimation(choices, learning_samples=None if chosen == samples else chosen)
+
+    counts = sorted({min(round(step), samples) for step in log_steps(4, samples, count)} | {samples})
+    return Slider("learning_samples", "Samples to learn from", HELP["learning_samples"], count, apply, counts)
+
+
+def _slider(name: str, label: str, value: float, options: list[Any]) -> Slider:
+    return Slider(name, label, HELP[name], value, _setter(name), options)
+
+
+def _setter(name: str) -> Apply:
+    return lambda choices, value: with_estimation(choices, **{name: value})

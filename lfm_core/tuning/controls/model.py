@@ -1,0 +1,106 @@
+"""The model itself: personalisation, and its parameters."""
+
+from dataclasses import replace
+
+from lfm_core.clinical.medication import timed_doses
+from lfm_core.errors import InputError
+from lfm_core.models.hpt_parameters import PARAMETERS
+from lfm_core.tuning.bench import Bench
+from lfm_core.tuning.controls.kinds import Action, Row, Selection, Slider, Switch, learn_box, log_steps
+from lfm_core.tuning.subjects import Choices, PatientSubject, Subject, with_estimation
+from lfm_core.unknown import Unknown
+
+# Unit and meaning.
+DEMO_PARAMETERS = {
+    "S": ("1/s", "Sensitivity of transcription to the factor"),
+    "D": ("1/s", "Decay rate of the mRNA"),
+    "alpha": ("1/m", "Drag coefficient at sea level"),
+    "gamma": ("1/m", "How fast the air thins with altitude"),
+    "g": ("m/s²", "Gravity"),
+    "s_x": ("m", "The radar's horizontal distance"),
+    "s_y": ("m", "The radar's altitude"),
+}
+# The patient's parameters that always have a slider: those that shape TSH within a day.
+FOREMOST = ("beta_S", "GH", "SS", "GT")
+REACH = 30.0
+PRIOR_SPREAD = 0.5
+
+
+def model_rows(bench: Bench) -> list[Row]:
+    subject, overrides = bench.subject, bench.choices.estimation.parameters
+    known, values = _described(subject), _values(bench)
+    is_patient = isinstance(subject, PatientSubject)
+    shown = [
+        name for name in dict.fromkeys([*(FOREMOST if is_patient else known), *overrides]) if name in known
+    ]
+    rows: list[Row] = [_patient_switches(bench.choices)] if is_patient else []
+    rows += [_parameter_row(bench, name, values[name], *known[name]) for name in shown]
+    if others := {name: f"{name}: {known[name][1]}" for name in known if name not in shown}:
+        explained = "Gives it a slider, and holds it at its present value."
+
+        def add(choices: Choices, name: str) -> Choices:
+            return _with_parameter(choices, name, values[name])
+
+        rows.append([Selection("another parameter", "Another parameter", explained, None, add, others)])
+    if overrides:
+        explained = "Drop the values that were set by hand."
+        reset = Action(
+            "reset", "Reset parameters", explained, False, lambda c, _: with_estimation(c, parameters={})
+        )
+        rows.append([reset])
+    return rows
+
+
+def _patient_switches(choices: Choices) -> Row:
+    personal = "Set the gains from this patient's own levels. The generic model cannot fit an ill patient."
+    logged = "Let the kernel describe the logarithm of TRH, which then cannot be negative."
+    return [
+        Switch(
+            "personalise",
+            "Personalise",
+            personal,
+            choices.personalise,
+            lambda c, on: replace(c, personalise=on),
+        ),
+        Switch(
+            "log_trh", "TRH on a log scale", logged, choices.log_trh, lambda c, on: replace(c, log_trh=on)
+        ),
+    ]
+
+
+def _described(subject: Subject) -> dict[str, tuple[str, str]]:
+    if not isinstance(subject, PatientSubject):
+        return {name: DEMO_PARAMETERS[name] for name in subject.model.parameters}
+    is_dosed = bool(timed_doses(subject.stretch))
+    return {name: (p.unit, p.meaning) for name, p in PARAMETERS.items() if name != "absorption" or is_dosed}
+
+
+def _values(bench: Bench) -> dict[str, float]:
+    """Each parameter as it is used: generic, personalised, set by hand or estimated."""
+    try:
+        model = bench.subject.problem(bench.choices)[0]
+    except InputError:
+        model = bench.subject.model
+    values = {
+        name: float(p) for name, p in {**model.parameters, **bench.choices.estimation.parameters}.items()
+    }
+    estimated = bench.run.estimate.parameters if bench.run and not bench.failure else {}
+    return values | {name: float(band.estimate[-1]) for name, band in estimated.items()}
+
+
+def _parameter_row(bench: Bench, name: str, value: float, unit: str, meaning: str) -> Row:
+    def apply(choices: Choices, new: float | Unknown) -> Choices:
+        return _with_parameter(choices, name, new)
+
+    usual = float(bench.subject.model.parameters[name])
+    label, steps = f"{name} ({unit})" if unit else name, log_steps(usual / REACH, usual * REACH, value)
+    slider = Slider(f"parameter {name}", label, f"{meaning}.", value, apply, steps)
+    is_learned = isinstance(bench.choices.estimation.parameters.get(name), Unknown)
+    return [
+        slider,
+        learn_box(slider, is_learned, Unknown(value if value > 0 else usual, PRIOR_SPREAD), apply),
+    ]
+
+
+def _with_parameter(choices: Choices, name: str, value: float | Unknown) -> Choices:
+    return with_estimation(choices, parameters={**choices.estimation.parameters, name: value})

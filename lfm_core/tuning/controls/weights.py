@@ -1,0 +1,74 @@
+"""The paper's diagonal weights R, Q and P."""
+
+import math
+from dataclasses import replace
+
+from lfm_core.records.hormones import LABELS
+from lfm_core.tuning.bench import Bench
+from lfm_core.tuning.controls.kinds import Row, Slider, in_pairs, learn_box, log_steps
+from lfm_core.tuning.subjects import Choices, with_estimation
+from lfm_core.unknown import Unknown
+
+# How far a slider reaches beyond the presets' values.
+REACH = 1e3
+LEVELS = {"R": "measurement_noise", "Q": "process_noise", "P": "initial_spread"}
+HELP = {
+    "R": "Higher makes the fit follow the samples of {name} more closely. Now it expects noise of {level}.",
+    "Q": "Higher holds {name} closer to its equation. Now it may drift by {level} in one unit of time. "
+    "A state that settles much faster than the sampling hardly responds.",
+    "P": "Higher holds {name} closer to its first guess at the start. Now it may be off by {level}.",
+}
+
+
+def noise_rows(bench: Bench) -> list[Row]:
+    return [
+        "**R**, trust in the samples",
+        *(_output_row(bench, name) for name in bench.subject.measured),
+        "**Q**, trust in the equations",
+        *in_pairs([_slider(bench, "Q", name) for name in bench.choices.estimation.process_noise]),
+    ]
+
+
+def prior_rows(bench: Bench) -> list[Row]:
+    sliders = [_slider(bench, "P", name) for name in bench.choices.estimation.initial_spread]
+    return ["**P**, trust in the first guess of each state", *in_pairs(sliders)]
+
+
+def _output_row(bench: Bench, name: str) -> Row:
+    slider = _slider(bench, "R", name)
+    usual = bench.subject.presets["automatic"].estimation.measurement_noise[name]
+
+    def with_prior(choices: Choices, prior: Unknown) -> Choices:
+        return with_estimation(
+            choices, measurement_noise={**choices.estimation.measurement_noise, name: prior}
+        )
+
+    is_learned = isinstance(bench.choices.estimation.measurement_noise[name], Unknown)
+    prior = usual if isinstance(usual, Unknown) else Unknown(usual)
+    return [slider, learn_box(slider, is_learned, prior, with_prior)]
+
+
+def _slider(bench: Bench, letter: str, name: str) -> Slider:
+    interval, shown = bench.subject.sample_interval, bench.choices
+    if bench.run is not None and isinstance(_levels(shown, letter)[name], Unknown):
+        shown = bench.run.choices if name in _levels(bench.run.choices, letter) else shown
+
+    def weight(choices: Choices) -> float:
+        return choices.estimation.weights(sample_interval=interval)[letter].get(name, math.inf)
+
+    def apply(choices: Choices, value: float) -> Choices:
+        weights = {letter: {name: value}}
+        return replace(
+            choices, estimation=choices.estimation.with_weights(sample_interval=interval, **weights)
+        )
+
+    usual = [w for w in map(weight, bench.subject.presets.values()) if w < math.inf] or [1.0]
+    label, value = LABELS.get(name, name), weight(shown)
+    level = bench.subject.amount_text(name, float(_levels(shown, letter)[name]))
+    explained = HELP[letter].format(name=label, level=level)
+    steps = log_steps(min(usual) / REACH, max(usual) * REACH, value)
+    return Slider(f"{letter} {name}", f"{letter} {label}", explained, value, apply, steps)
+
+
+def _levels(choices: Choices, letter: str) -> dict[str, float | Unknown]:
+    return getattr(choices.estimation, LEVELS[letter])

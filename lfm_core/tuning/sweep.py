@@ -1,0 +1,61 @@
+"""The marginal likelihood against the length scale, with everything else held."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from lfm_core.errors import EstimationError, InputError
+from lfm_core.estimation.estimator import Progress
+from lfm_core.kernels.families import Companion
+from lfm_core.tuning.bench import time_limited
+from lfm_core.tuning.controls.kernel import length_scale_range
+from lfm_core.tuning.kernel_parts import terms_of, with_hyperparameter
+from lfm_core.tuning.subjects import Choices, Run, Subject, with_estimation
+
+POINTS = 17
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The likelihood is NaN where the solve failed. `held` are the choices, but for the length scale."""
+
+    length_scales: np.ndarray
+    log_likelihoods: np.ndarray
+    subject: Subject
+    held: Choices
+
+
+def length_scale_of(run: Run) -> float:
+    """As used or, where it is a state, as estimated."""
+    states = [band for name, band in run.estimate.states.items() if name.endswith("length scale")]
+    return float(np.median(states[0].estimate)) if states else float(_variation(run.choices)[1].length_scale)
+
+
+def sweep(
+    subject: Subject, run: Run, earlier: Sweep | None = None, progress: Progress | None = None
+) -> Sweep:
+    """`earlier` is returned if it still holds. Raises InputError or EstimationError if there is no curve."""
+    position, term = _variation(run.choices)
+    held = with_hyperparameter(run.choices, position, "length_scale", 1.0)
+    # Windows have no joint likelihood, so it is that of the whole record.
+    held = with_estimation(held, method="fie") if held.estimation.method == "mhe" else held
+    if earlier is not None and earlier.subject is subject and earlier.held == held:
+        return earlier
+    lengths, likelihoods = np.geomspace(*length_scale_range(subject, term), POINTS), np.full(POINTS, np.nan)
+    report = time_limited(held.estimation.time_limit, progress)
+    for index, length in enumerate(lengths):
+        report(index / POINTS)
+        with suppress(EstimationError):
+            tried = subject.solve(with_hyperparameter(held, position, "length_scale", float(length)), run)
+            likelihoods[index] = tried.estimate.log_likelihood
+    if np.isnan(likelihoods).all():
+        raise EstimationError("No length scale gave a solution. Use milder settings.")
+    return Sweep(lengths, likelihoods, subject, held)
+
+
+def _variation(choices: Choices) -> tuple[int, Companion]:
+    for position, term in enumerate(terms_of(choices.estimation)):
+        if isinstance(term, Companion):
+            return position, term
+    raise InputError("This kernel has no length scale to vary. Under Kernel, switch on Variation.")

@@ -1,0 +1,93 @@
+"""The chart beside the controls, and the diagnostics that can take its place."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from lfm_core.errors import EstimationError, InputError
+from lfm_core.presentation import run_figures
+from lfm_core.tuning.bench import Bench
+from lfm_core.tuning.comparison import comparison, status_line
+from lfm_core.tuning.subjects import Run
+from lfm_core.tuning.sweep import length_scale_of, sweep
+from pages.ui import state
+from pages.ui.chart import show_chart
+from pages.ui.frame import progress_bar
+from pages.ui.text import plain
+
+HEIGHT = 540
+SWEEP = "tuning sweep"
+DIAGNOSTICS = {
+    "Residuals": (
+        run_figures.residual_figure,
+        "Measured minus fitted. About 95 % should lie between the outer lines, twice the noise that R expects.",
+    ),
+    "States": (run_figures.state_figure, "Every state of the model, with its 95 % band."),
+    "Disturbances": (
+        run_figures.disturbance_figure,
+        "What was added to each state's equation. Q penalises it.",
+    ),
+    "Active bounds": (
+        run_figures.active_bound_figure,
+        "One line for each bound that is on, marked where it binds.",
+    ),
+}
+VIEWS = ("Fit", *DIAGNOSTICS, "Likelihood", "Compare")
+
+
+def show_view(bench: Bench, view: str) -> None:
+    with st.container():
+        _show_problems(bench)
+    if (run := bench.run) is None:
+        return
+    with st.container(key="out-of-date" if bench.failure else "up-to-date", gap="xsmall"):
+        if view == "Fit":
+            _show_fit(bench, run)
+        elif view == "Likelihood":
+            _show_likelihood(bench, run)
+        elif view == "Compare":
+            _show_comparison(bench, run)
+        else:
+            draw, explained = DIAGNOSTICS[view]
+            show_chart(draw(bench.subject, run, HEIGHT), "tuning")
+            st.caption(explained)
+
+
+def _show_problems(bench: Bench) -> None:
+    if bench.refusal:
+        st.warning(plain(bench.refusal))
+    if bench.failure and bench.run is None:
+        st.error(f"**No result.** {plain(bench.failure)}")
+    elif bench.failure:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.error(f"**Out of date:** this is the last good result. {plain(bench.failure)}")
+            st.button("Back to its settings", on_click=bench.undo_failure, icon=":material/undo:")
+
+
+def _show_fit(bench: Bench, run: Run) -> None:
+    if run.analysis is not None:
+        run = replace(run, analysis=replace(run.analysis, settings=state.with_display(run.choices)))
+    show_chart(run_figures.fit_figure(bench.subject, run, bench.pins, HEIGHT), "tuning")
+    st.caption(status_line(run, bench.seconds))
+    for notice in run.analysis.notices if run.analysis else ():
+        if notice.code == "poor_fit":
+            st.warning(plain(notice.message))
+
+
+def _show_likelihood(bench: Bench, run: Run) -> None:
+    try:
+        with progress_bar("Trying length scales") as progress:
+            found = st.session_state[SWEEP] = sweep(bench.subject, run, st.session_state.get(SWEEP), progress)
+    except (EstimationError, InputError) as error:
+        st.info(plain(error))
+        return
+    show_chart(run_figures.likelihood_figure(bench.subject, found, length_scale_of(run), HEIGHT), "tuning")
+    st.caption(
+        "Of the whole record, with every other setting held. Learning adds a prior, so it may stop beside the peak."
+    )
+
+
+def _show_comparison(bench: Bench, run: Run) -> None:
+    runs = {pin.name: pin.run for pin in bench.pins} | {"Last good run" if bench.failure else "This run": run}
+    st.table([{"": title, **row} for title, row in comparison(bench.subject, runs).items()], hide_index=True)
+    st.caption("Pin a run, then change something: the table adds the settings in which the runs differ.")
