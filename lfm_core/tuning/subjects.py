@@ -123,7 +123,9 @@ class Subject(ABC):
 class PatientSubject(Subject):
     """Raises InputError for a record that is too sparse to be fitted."""
 
-    def __init__(self, record: Record, true_trh: Callable[[np.ndarray], np.ndarray | None] | None = None):
+    def __init__(
+        self, record: Record, true_trh: Callable[[np.ndarray], np.ndarray | None] | None = None
+    ) -> None:
         usable = without(record, find_outliers(record))
         if (span := fitted_span(usable)) is None:
             raise InputError(why_no_curve(usable).message)

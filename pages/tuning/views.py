@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from lfm_core.errors import EstimationError, InputError
@@ -11,16 +12,18 @@ from lfm_core.tuning.comparison import comparison, status_line
 from lfm_core.tuning.subjects import Run
 from lfm_core.tuning.sweep import length_scale_of, sweep
 from pages.ui import state
-from pages.ui.chart import show_chart
 from pages.ui.frame import progress_bar
+from pages.ui.live_chart import live_chart
 from pages.ui.text import plain
 
-HEIGHT = 540
+HEIGHT = 440
+# Pixels of the window that the navigation, the tools and the caption take.
+ROOM = 215
 SWEEP = "tuning sweep"
 DIAGNOSTICS = {
     "Residuals": (
         run_figures.residual_figure,
-        "Measured minus fitted. About 95 % should lie between the outer lines, twice the noise that R expects.",
+        "Measured minus fitted. The outer lines are at twice the noise that R expects.",
     ),
     "States": (run_figures.state_figure, "Every state of the model, with its 95 % band."),
     "Disturbances": (
@@ -49,8 +52,12 @@ def show_view(bench: Bench, view: str) -> None:
             _show_comparison(bench, run)
         else:
             draw, explained = DIAGNOSTICS[view]
-            show_chart(draw(bench.subject, run, HEIGHT), "tuning")
+            _show_chart(bench, view, draw(bench.subject, run, HEIGHT))
             st.caption(explained)
+
+
+def _show_chart(bench: Bench, view: str, figure: go.Figure) -> None:
+    live_chart(figure, "tuning-chart", room=ROOM, zoom_group=f"{bench.subject.name} {view}")
 
 
 def _show_problems(bench: Bench) -> None:
@@ -67,7 +74,7 @@ def _show_problems(bench: Bench) -> None:
 def _show_fit(bench: Bench, run: Run) -> None:
     if run.analysis is not None:
         run = replace(run, analysis=replace(run.analysis, settings=state.with_display(run.choices)))
-    show_chart(run_figures.fit_figure(bench.subject, run, bench.pins, HEIGHT), "tuning")
+    _show_chart(bench, "Fit", run_figures.fit_figure(bench.subject, run, bench.pins, HEIGHT))
     st.caption(status_line(run, bench.seconds))
     for notice in run.analysis.notices if run.analysis else ():
         if notice.code == "poor_fit":
@@ -81,10 +88,10 @@ def _show_likelihood(bench: Bench, run: Run) -> None:
     except (EstimationError, InputError) as error:
         st.info(plain(error))
         return
-    show_chart(run_figures.likelihood_figure(bench.subject, found, length_scale_of(run), HEIGHT), "tuning")
-    st.caption(
-        "Of the whole record, with every other setting held. Learning adds a prior, so it may stop beside the peak."
+    _show_chart(
+        bench, "Likelihood", run_figures.likelihood_figure(bench.subject, found, length_scale_of(run), HEIGHT)
     )
+    st.caption("Every other setting is held. Learning adds a prior, so it may stop beside the peak.")
 
 
 def _show_comparison(bench: Bench, run: Run) -> None:

@@ -1,0 +1,31 @@
+"""A chart that is redrawn in place, and as tall as the window allows.
+
+st.plotly_chart builds a new chart whenever the figure changes, which takes four times as long, flickers,
+and loses the zoom.
+"""
+
+from pathlib import Path
+
+import plotly
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.components.v1 import declare_component
+
+from lfm_core.presentation.style import PLOTLY_CONFIG
+
+SCRIPT = Path(__file__).with_name("live_chart.js").read_text(encoding="utf-8")
+PLOTLY_FOLDER = Path(plotly.__file__).parent / "package_data"
+
+
+def live_chart(figure: go.Figure, key: str, *, room: int | None = None, zoom_group: str = "") -> None:
+    """With `room`, it grows until that many pixels of the window are left. Zoom lasts within a `zoom_group`."""
+    # Declaring the folder makes the app serve the plotly.js that came with Python's Plotly.
+    library = declare_component("plotly", path=PLOTLY_FOLDER)
+    data = {
+        "figure": plotly.io.to_json(figure, validate=False),
+        "config": PLOTLY_CONFIG,
+        "library": f"component/{library.name}/plotly.min.js",
+        "room": room,
+        "zoomGroup": zoom_group or key,
+    }
+    st.components.v2.component("live_chart", js=SCRIPT, isolate_styles=False)(key=key, data=data)
