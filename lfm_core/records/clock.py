@@ -1,6 +1,6 @@
 """Times as a reader wants them: on the clock and the calendar where the record allows."""
 
-from datetime import datetime, time, timedelta
+from datetime import date, timedelta
 
 from lfm_core.records.record import Record
 
@@ -13,14 +13,16 @@ def clock_text(hours_after_midnight: float) -> str:
     return f"{minutes // 60:02d}:{minutes % 60:02d}"
 
 
+def date_at(record: Record, time_h: float) -> date | None:
+    minutes = round(((record.start_clock_h or 0) + time_h) * 60)
+    return record.start_date and record.start_date + timedelta(minutes // (24 * 60))
+
+
 def describe_time(record: Record, time_h: float) -> str:
     """Such as "23:30", "23:30 on day 2", "23:30 on 2025-03-04", or without a clock "14.5 h"."""
     span_h = record.time_h[-1] - record.time_h[0]
     if record.start_date is not None and span_h > 7 * 24:
-        moment = datetime.combine(record.start_date, time()) + timedelta(
-            hours=(record.start_clock_h or 0) + time_h
-        )
-        day = moment.date().isoformat()
+        day = str(date_at(record, time_h))
         return (
             day if record.start_clock_h is None else f"{clock_text(record.start_clock_h + time_h)} on {day}"
         )

@@ -1,0 +1,53 @@
+"""How far TRH runs ahead of TSH: the shift at which the two curves correlate best."""
+
+import numpy as np
+
+from lfm_core.clinical.findings.uncertain import Uncertain, from_draws
+from lfm_core.clinical.profile import Profile, outside
+
+LONGEST_LEAD_H = 4.0
+FEWEST_PAIRS = 5
+MOST_POINTS = 5_000
+
+
+def lead_over_tsh(profile: Profile) -> Uncertain | None:
+    """In hours; None unless the draws agree that TRH is ahead, by a shift within reach."""
+    span = float(np.ptp(profile.time_h))
+    even = np.linspace(profile.time_h[0], profile.time_h[-1], min(len(profile.time_h), MOST_POINTS))
+    step, usable = even[1] - even[0], outside(profile.gaps, even)
+    reach = int(min(LONGEST_LEAD_H, span / 2) / step)
+    trh, tsh = (_resampled(profile, name, even) for name in ("trh", "tsh"))
+    shifts = np.arange(-reach, reach + 1)
+    pairs = [_pairs(usable, int(shift)) for shift in shifts]
+    if reach < 2 or min(len(first) for first, _ in pairs) < FEWEST_PAIRS:
+        return None
+    scores = np.column_stack([_correlation(trh[:, first], tsh[:, second]) for first, second in pairs])
+    leads = (_summits(scores) - reach) * step
+    lead = from_draws(float(np.median(leads)), leads)
+    return lead if lead.lower > 0 and lead.estimate < (reach - 0.5) * step else None
+
+
+def _resampled(profile: Profile, name: str, even: np.ndarray) -> np.ndarray:
+    curves = profile.draws[name]
+    position = np.interp(even, profile.time_h, np.arange(len(profile.time_h)))
+    before = np.minimum(position.astype(int), len(profile.time_h) - 2)
+    return curves[:, before] + (position - before) * (curves[:, before + 1] - curves[:, before])
+
+
+def _pairs(usable: np.ndarray, shift: int) -> tuple[np.ndarray, np.ndarray]:
+    first = np.arange(max(-shift, 0), len(usable) - max(shift, 0))
+    first = first[usable[first] & usable[first + shift]]
+    return first, first + shift
+
+
+def _correlation(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    first, second = (curves - curves.mean(axis=1, keepdims=True) for curves in (first, second))
+    spread = np.linalg.norm(first, axis=1) * np.linalg.norm(second, axis=1)
+    return np.einsum("ij,ij->i", first, second) / np.maximum(spread, 1e-300)
+
+
+def _summits(scores: np.ndarray) -> np.ndarray:
+    """Where each row is highest, between its columns, by a parabola through the best three."""
+    best = np.argmax(scores, axis=1).clip(1, scores.shape[1] - 2)
+    left, middle, right = (scores[np.arange(len(scores)), best + side] for side in (-1, 0, 1))
+    return best + np.clip((right - left) / (2 * np.maximum(2 * middle - left - right, 1e-12)), -1, 1)

@@ -1,0 +1,70 @@
+"""A record as a list of visits, each with its levels and indices."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from lfm_core.clinical.analysis import Analysis
+from lfm_core.clinical.indices import INDICES
+from lfm_core.clinical.outliers import without
+from lfm_core.clinical.sampling import LONGEST_INTERVAL_H
+from lfm_core.records.hormones import HORMONES
+from lfm_core.records.record import Record
+
+# About six half-lives, after which a single dose no longer matters.
+WASH_OUT_H = {"levothyroxine": 42 * 24.0, "liothyronine": 7 * 24.0}
+# A tablet listed just after the draw shows that the patient is treated.
+SAME_DAY_H = 12.0
+
+
+@dataclass(frozen=True)
+class Visit:
+    """One draw, or a run of close samples with their mean levels. The fitted stretch is one visit.
+
+    `levels` and `censoring` hold the hormones measured; a mean with an assay's limit in it is a limit.
+    `indices` holds every key of INDICES, with None where `withheld` says why.
+    """
+
+    time_h: float
+    draws: int
+    fitted: bool
+    levels: Mapping[str, float]
+    censoring: Mapping[str, int]
+    indices: Mapping[str, float | None]
+    withheld: Mapping[str, str]
+
+
+def visits_of(analysis: Analysis) -> tuple[Visit, ...]:
+    """Values that were left out as wild count for nothing."""
+    record = without(analysis.record, analysis.outliers)
+    fitted = np.zeros(len(record.time_h), dtype=bool)
+    if analysis.profile is not None:
+        fitted = (record.time_h >= analysis.profile.time_h[0]) & (
+            record.time_h <= analysis.profile.time_h[-1]
+        )
+    apart = (np.diff(record.time_h) > LONGEST_INTERVAL_H) & ~(fitted[1:] & fitted[:-1])
+    groups = np.split(np.arange(len(fitted)), np.flatnonzero(apart) + 1)
+    visits = (_visit(record, samples, bool(fitted[samples].any())) for samples in groups if len(samples))
+    return tuple(visit for visit in visits if visit.levels)
+
+
+def _visit(record: Record, samples: np.ndarray, fitted: bool) -> Visit:
+    times, levels, censoring = record.time_h[samples], {}, {}
+    for hormone in HORMONES:
+        present = samples[np.isfinite(record.values[hormone][samples])]
+        if len(present):
+            levels[hormone] = float(record.values[hormone][present].mean())
+            censoring[hormone] = int(max(record.censoring[hormone][present], key=abs))
+    drugs = _drugs_acting(record, times[0], times[-1])
+    withheld = {name: why for name, index in INDICES.items() if (why := index.why_withheld(censoring, drugs))}
+    indices = {
+        name: None if name in withheld else index.formula(*(levels[h] for h in index.hormones))
+        for name, index in INDICES.items()
+    }
+    return Visit(float(times[0]), len(np.unique(times)), fitted, levels, censoring, indices, withheld)
+
+
+def _drugs_acting(record: Record, first_h: float, last_h: float) -> set[str]:
+    recent = (d for d in record.doses if first_h - WASH_OUT_H[d.drug] <= d.time_h <= last_h + SAME_DAY_H)
+    return {dose.drug for dose in recent} | {dose.drug for dose in record.daily_doses}
