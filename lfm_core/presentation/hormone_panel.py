@@ -6,19 +6,8 @@ from lfm_core.clinical.analysis import Analysis
 from lfm_core.clinical.settings import AnalysisSettings
 from lfm_core.presentation.style import COLOURS, NEUTRAL, Spec, axis_name, in_legend, marker_trace, y_axis
 from lfm_core.presentation.time_axis import TimeAxis
+from lfm_core.presentation.wording import from_to, shown_factor, shown_range, shown_unit
 from lfm_core.records.hormones import LABELS
-from lfm_core.records.units import display_factor, display_unit
-
-TRH_UNIT = "× its mean"
-
-
-def shown_unit(name: str, settings: AnalysisSettings) -> str:
-    """The unit in which "trh" or a hormone is displayed."""
-    return TRH_UNIT if name == "trh" else display_unit(name, settings.units == "conventional")
-
-
-def shown_factor(name: str, settings: AnalysisSettings) -> float:
-    return 1.0 if name == "trh" else display_factor(name, settings.units == "conventional")
 
 
 def hormone_axis(name: str, settings: AnalysisSettings, **attributes: object) -> Spec:
@@ -50,17 +39,10 @@ def sample_traces(
     return traces
 
 
-def reference_range(hormone: str, settings: AnalysisSettings) -> tuple[float, float]:
-    """As displayed."""
-    low, high = settings.reference_ranges[hormone]
-    return low * shown_factor(hormone, settings), high * shown_factor(hormone, settings)
-
-
 def reference_label(hormone: str, settings: AnalysisSettings, panel: int) -> Spec:
-    low, high = reference_range(hormone, settings)
     place = {"xref": "paper", "yref": f"{axis_name(panel)} domain", "x": 1, "y": 1}
     return place | {
-        "text": f"reference {low:.3g} to {high:.3g}",
+        "text": f"reference {from_to(*shown_range(hormone, settings))}",
         "xanchor": "right",
         "yanchor": "bottom",
         "borderpad": 0,

@@ -10,7 +10,7 @@ from lfm_core.band import Band
 from lfm_core.clinical.analysis import Analysis
 from lfm_core.clinical.medication import timed_doses
 from lfm_core.clinical.profile import Profile
-from lfm_core.presentation import hormone_panel, style
+from lfm_core.presentation import hormone_panel, style, wording
 from lfm_core.presentation.style import COLOURS, NEUTRAL, Spec
 from lfm_core.presentation.time_axis import TimeAxis
 from lfm_core.presentation.trend_figure import trend_figure
@@ -42,8 +42,8 @@ def patient_figure(analysis: Analysis, overlays: Sequence[Overlay] = (), height:
         low, high = limits = _limits(analysis, profile, name, overlays)
         y_axes.append(hormone_panel.hormone_axis(name, settings, range=[low, high]))
         traces += _curve_traces(analysis, profile, name, axis, panel)
-        traces += _overlay_traces(overlays, name, hormone_panel.shown_factor(name, settings), axis, panel)
-        levels = (1.0,) if name == "trh" else hormone_panel.reference_range(name, settings)
+        traces += _overlay_traces(overlays, name, wording.shown_factor(name, settings), axis, panel)
+        levels = (1.0,) if name == "trh" else wording.shown_range(name, settings)
         shapes += [hormone_panel.level_line(level, panel) for level in levels if low < level < high]
         if name != "trh":
             traces += hormone_panel.sample_traces(analysis, name, axis, panel, limits)
@@ -72,7 +72,7 @@ def _key() -> list[Spec]:
 
 
 def _curve_traces(analysis: Analysis, profile: Profile, name: str, axis: TimeAxis, panel: int) -> list[Spec]:
-    band, factor = profile.curves[name], hormone_panel.shown_factor(name, analysis.settings)
+    band, factor = profile.curves[name], wording.shown_factor(name, analysis.settings)
     x, shown = axis.x(profile.time_h), Band(band.estimate * factor, band.lower * factor, band.upper * factor)
     area, curve = style.band_traces(x, shown, LABELS[name], COLOURS[name], panel)
     if not profile.gaps or name not in ("trh", "tsh"):
@@ -118,7 +118,7 @@ def _limits(
     low, high = min(values.min(), 0.85 * middle), max(values.max(), 1.15 * middle)
     near = [r for r in analysis.settings.reference_ranges.get(name, ()) if 0.85 * low < r < 1.15 * high]
     low, high = min([low, *near]), max([high, *near])
-    factor, margin = hormone_panel.shown_factor(name, analysis.settings), 0.08 * (high - low)
+    factor, margin = wording.shown_factor(name, analysis.settings), 0.08 * (high - low)
     return float((low - margin) * factor), float((high + margin) * factor)
 
 

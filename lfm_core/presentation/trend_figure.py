@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lfm_core.clinical.analysis import Analysis
-from lfm_core.presentation import hormone_panel, style
+from lfm_core.presentation import hormone_panel, style, wording
 from lfm_core.presentation.style import COLOURS, Spec
 from lfm_core.presentation.time_axis import TimeAxis
 from lfm_core.records.hormones import LABELS
@@ -18,9 +18,9 @@ def trend_figure(analysis: Analysis, height: int = 540) -> go.Figure:
     axis = TimeAxis.of(record, record.time_h)
     traces, y_axes, notes, shapes = [], [], [], axis.night_shapes()
     for panel, hormone in enumerate(record.measured):
-        values = record.values[hormone] * hormone_panel.shown_factor(hormone, settings)
+        values = record.values[hormone] * wording.shown_factor(hormone, settings)
         kept = np.isfinite(values) & ~analysis.outliers[hormone]
-        reference = hormone_panel.reference_range(hormone, settings)
+        reference = wording.shown_range(hormone, settings)
         limits, scale = _scale(np.concatenate([values[kept], [limit for limit in reference if limit > 0]]))
         y_axes.append(hormone_panel.hormone_axis(hormone, settings, **scale))
         x, colour = axis.x(record.time_h[kept]), COLOURS[hormone]

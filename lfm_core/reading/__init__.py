@@ -3,6 +3,7 @@
 from lfm_core.reading.options import DATE_ORDERS, ROLES, UNIT_CHOICES, AmbiguousDateOrderError, ReadOptions
 from lfm_core.reading.reader import preview, read
 from lfm_core.reading.results import ColumnUse, Preview, Reading, ValueRead
+from lfm_core.reading.several import combined
 from lfm_core.reading.writing import formula_safe, template, write_record
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "ReadOptions",
     "Reading",
     "ValueRead",
+    "combined",
     "formula_safe",
     "preview",
     "read",

@@ -1,0 +1,54 @@
+"""The `hpt-explorer` command. Each subcommand is imported only when it runs, so that help is instant."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from lfm_core.cli import terminal
+from lfm_core.cli.arguments import build_parser
+from lfm_core.errors import InputError
+
+FAILED = 1
+UNUSABLE = 2
+# As shells report the signals SIGINT and SIGPIPE.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns the exit status. Whatever goes wrong becomes a message, never a traceback."""
+    try:
+        return _run(build_parser().parse_args(argv))
+    except InputError as error:
+        terminal.complain(str(error))
+        return UNUSABLE
+    except KeyboardInterrupt:
+        terminal.complain("Interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more on leaving, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except Exception as error:
+        terminal.complain(f"Stopped unexpectedly ({type(error).__name__}: {error}). Please report this.")
+        return FAILED
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    if arguments.command == "app":
+        from lfm_core.cli.launch import launch
+
+        return launch(arguments.port, not arguments.no_browser)
+    if arguments.command == "template":
+        from lfm_core.reading import template
+
+        terminal.show("\n".join(template().decode().splitlines()) + "\n")
+        return 0
+    if arguments.command == "demo":
+        from lfm_core.cli.demo import demo
+
+        return 0 if demo(arguments.name, arguments.seed, arguments.json) else FAILED
+    from lfm_core.cli.fit import fit
+
+    return 0 if fit(arguments) else FAILED

@@ -1,0 +1,73 @@
+"""The commands and their options."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+from lfm_core import __version__
+
+EXIT_STATUS = "Exit status: 0 done; 1 an estimate failed, and the others are still written; 2 unusable input."
+REPEATABLE_CORRECTIONS = {
+    "--column": ("NAME=ROLE", "say what a column or test is, as in 'Wert 2=ft4' or 'SD=ignore'"),
+    "--unit": ("HORMONE=UNIT", "replace a unit, as in ft4=ng/dL or time=min"),
+    "--value": ("ROW:COLUMN=TEXT", "replace one cell, as in 7:TSH=1.9; empty text drops it"),
+    "--dose": ("DRUG:MICROGRAMS@HOURS", "add a dose, in hours since the first sample"),
+    "--daily-dose": ("DRUG:MICROGRAMS[@HH:MM]", "add a standing daily dose, at 07:00 unless given"),
+}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    description = "Reconstruct TRH from TSH, FT4 and FT3. For research use only."
+    parser = argparse.ArgumentParser("hpt-explorer", description=description, epilog=EXIT_STATUS)
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, title="commands")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    _app_options(command("app", "start the web app"))
+    _fit_options(command("fit", "analyse the patients in one file or several"))
+    _demo_options(command("demo", "run one of the paper's simulated examples"))
+    command("template", "print a CSV file to fill in")
+    return parser
+
+
+def _app_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=_whole_number(1, 65535), help="default: the first free one from 8501")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def _demo_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", choices=("transcription", "ballistic"))
+    parser.add_argument("--seed", type=_whole_number(0, 2**63), default=0, metavar="N", help="default: 0")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the summary")
+
+
+def _fit_options(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = EXIT_STATUS
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="CSV, TSV, TXT or XLSX")
+    add = parser.add_argument_group("analysis").add_argument
+    add("--method", choices=("fie", "mhe"), help="full information (default) or moving horizon estimation")
+    add("--settings", type=Path, metavar="FILE", help="settings saved from the Tuning page")
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON in place of the summary")
+    add("--report", type=Path, metavar="OUT.html", help="write a report that opens offline")
+    add("--csv", type=Path, metavar="OUT.csv", help="write the curves")
+    add("--display-units", choices=("si", "conventional"), help="for all but JSON, which is always SI")
+    purpose = "in the displayed units, as in tsh=0.27:4.2"
+    add("--reference-range", action="append", default=[], metavar="HORMONE=LOW:HIGH", help=purpose)
+    add = parser.add_argument_group("corrections, for every file and patient").add_argument
+    add("--date-order", choices=("day-first", "month-first"), help="settle dates such as 03/04/2025")
+    add("--start-time", metavar="HH:MM", help="the first sample's time of day")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    for flag, (form, purpose) in REPEATABLE_CORRECTIONS.items():
+        add(flag, action="append", default=[], metavar=form, help=purpose)
+
+
+def _whole_number(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {least} to {most}")
+        return int(text)
+
+    return parse

@@ -1,0 +1,60 @@
+"""`hpt-explorer demo`."""
+
+from collections.abc import Mapping
+
+from lfm_core.cli import terminal
+from lfm_core.demos import DEMOS, Demo
+from lfm_core.errors import EstimationError
+from lfm_core.estimation.result import Estimate
+from lfm_core.presentation.json_export import json_text, rounded_list
+from lfm_core.presentation.summary import table_text
+from lfm_core.presentation.tables import ABSENT, Table
+from lfm_core.presentation.wording import number
+
+MEANINGS = {
+    "paper": "the paper's estimator and settings",
+    "default": "automatic settings",
+    "kalman_paper": "Kalman smoother, with the paper's short training",
+    "kalman": "Kalman smoother, trained like the default",
+}
+
+
+def demo(name: str, seed: int, as_json: bool) -> bool:
+    """Whether every preset gave an estimate."""
+    example = DEMOS[name](seed)
+    estimates = {preset: _estimate(example, preset) for preset in example.presets}
+    terminal.show(_json(example, estimates) if as_json else _summary(example, seed, estimates))
+    return all(estimates.values())
+
+
+def _estimate(example: Demo, preset: str) -> Estimate | None:
+    try:
+        with terminal.progress_line(f"Estimating ({preset})") as progress:
+            return example.run(preset, progress)
+    except EstimationError as error:
+        terminal.complain(f"The estimate {preset!r} failed: {error}")
+        return None
+
+
+def _json(example: Demo, estimates: Mapping[str, Estimate | None]) -> str:
+    forces = {
+        name: found and rounded_list(example.force_at_samples(found)) for name, found in estimates.items()
+    }
+    time, truth = rounded_list(example.measurements.time), rounded_list(example.truth[example.force_name])
+    return json_text({"time": time, "truth": truth, "estimates": forces})
+
+
+def _summary(example: Demo, seed: int, estimates: Mapping[str, Estimate | None]) -> str:
+    rows = [[preset, *_scores(example, found), MEANINGS[preset]] for preset, found in estimates.items()]
+    force = f"{example.force_name} ({example.units[example.force_name]})"
+    title = f"{example.title}, seed {seed}: {force} from {len(example.measurements.time):,} samples"
+    return table_text(Table(title, ["Estimate", "Mean squared error", "Lowest value", ""], rows)) + "\n"
+
+
+def _scores(example: Demo, found: Estimate | None) -> list[str]:
+    if found is None:
+        return ["failed", ABSENT]
+    return [
+        number(example.mean_squared_error(found)),
+        number(round(example.force_at_samples(found).min(), 4)),
+    ]

@@ -1,0 +1,87 @@
+"""From the text of `fit`'s options to read options, doses and settings."""
+
+import argparse
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from lfm_core.clinical.settings import AnalysisSettings
+from lfm_core.errors import InputError
+from lfm_core.presentation.wording import shown_factor
+from lfm_core.reading import ReadOptions
+from lfm_core.records.record import DailyDose, Dose, Record
+from lfm_core.settings_file import LARGEST_BYTES, settings_from_json
+
+_AMOUNT = r"(\d+\.?\d*|\.\d+)"
+_CLOCK = r"([01]?\d|2[0-3]):([0-5]\d)"
+# Each option's pattern, and an example to show when it does not match.
+FORMS = {
+    "column": (r"(.+)=(.+)", "'Free T4=ft4'"),
+    "unit": (r"(.+?)=(.+)", "ft4=ng/dL"),
+    "value": (r"(\d{1,9}):(.+?)=(.*)", "7:TSH=1.9"),
+    "dose": (
+        rf"(\w+):{_AMOUNT}@(-?\d+\.?\d*)",
+        "levothyroxine:600@24 (µg, and hours since the first sample)",
+    ),
+    "daily_dose": (rf"(\w+):{_AMOUNT}(?:@{_CLOCK})?", "levothyroxine:100 or levothyroxine:100@07:30"),
+    "reference_range": (rf"(tsh|ft4|ft3)={_AMOUNT}:{_AMOUNT}", "tsh=0.27:4.2, for tsh, ft4 or ft3"),
+}
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(
+        columns=dict(_parts(arguments, "column")),
+        units=dict(_parts(arguments, "unit")),
+        date_order=arguments.date_order,
+        start_time=arguments.start_time,
+        sheet=arguments.sheet,
+        values={(int(row), column): text for row, column, text in _parts(arguments, "value")},
+    )
+
+
+def with_added_doses(record: Record, arguments: argparse.Namespace) -> Record:
+    singles = [Dose(drug.lower(), float(at), float(amount)) for drug, amount, at in _parts(arguments, "dose")]
+    daily = [_daily_dose(*parts) for parts in _parts(arguments, "daily_dose")]
+    doses = sorted([*record.doses, *singles], key=lambda dose: dose.time_h)
+    return replace(record, doses=tuple(doses), daily_doses=(*record.daily_doses, *daily))
+
+
+def analysis_settings(arguments: argparse.Namespace) -> AnalysisSettings:
+    """An option wins over the settings file."""
+    settings = _saved_settings(arguments.settings) if arguments.settings else AnalysisSettings()
+    estimation = replace(settings.estimation, method=arguments.method or settings.estimation.method)
+    settings = replace(settings, estimation=estimation, units=arguments.display_units or settings.units)
+    ranges = dict(settings.reference_ranges)
+    for hormone, low, high in _parts(arguments, "reference_range"):
+        factor = shown_factor(hormone.lower(), settings)
+        ranges[hormone.lower()] = float(low) / factor, float(high) / factor
+    return replace(settings, reference_ranges=ranges)
+
+
+def _parts(arguments: argparse.Namespace, option: str) -> list[tuple]:
+    (pattern, example), found = FORMS[option], []
+    for text in getattr(arguments, option):
+        if (match := re.fullmatch(pattern, text, re.IGNORECASE)) is None:
+            raise InputError(
+                f"--{option.replace('_', '-')} {text!r} cannot be read. Write it like {example}."
+            )
+        found.append(match.groups())
+    return found
+
+
+def _daily_dose(drug: str, amount: str, hour: str | None, minute: str) -> DailyDose:
+    dose = DailyDose(drug.lower(), float(amount))
+    return dose if hour is None else replace(dose, clock_h=int(hour) + int(minute) / 60)
+
+
+def _saved_settings(path: Path) -> AnalysisSettings:
+    try:
+        with path.open("rb") as file:
+            model, settings = settings_from_json(file.read(LARGEST_BYTES + 1))
+    except OSError as error:
+        raise InputError(
+            f"The settings file {path} cannot be read ({error.strerror}). Check the path."
+        ) from error
+    if not isinstance(settings, AnalysisSettings):
+        raise InputError(f"{path} holds settings for the {model!r} model. Save them for a patient instead.")
+    return settings

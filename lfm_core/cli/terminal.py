@@ -1,0 +1,52 @@
+"""Standard output and standard error, whatever they are connected to."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from lfm_core.errors import InputError
+from lfm_core.presentation.printable import printable
+
+_ASCII = str.maketrans({"µ": "u", "×": "x", "–": "-", "…": "...", "²": "2"})
+
+
+def show(text: str) -> None:
+    try:
+        _write(sys.stdout, text)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"The output cannot be written ({error.strerror}). Send it elsewhere.") from error
+
+
+def complain(message: str) -> None:
+    _write(sys.stderr, f"hpt-explorer: {printable(message)}\n")
+
+
+@contextmanager
+def progress_line(label: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function to call with the fraction done. It shows only on a terminal, and is then wiped."""
+    shown = ""
+
+    def report(done: float) -> None:
+        nonlocal shown
+        if sys.stderr.isatty() and (line := f"{label} {done:4.0%}") != shown:
+            _write(sys.stderr, "\r" + (shown := line))
+
+    try:
+        report(0.0)
+        yield report
+    finally:
+        if shown:
+            _write(sys.stderr, f"\r{' ' * len(shown)}\r")
+
+
+def _write(stream: TextIO, text: str) -> None:
+    encoding = stream.encoding or "utf-8"
+    try:
+        text.encode(encoding)
+    except UnicodeEncodeError:
+        text = text.translate(_ASCII).encode(encoding, "replace").decode(encoding)
+    stream.write(text)
+    stream.flush()

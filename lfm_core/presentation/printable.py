@@ -1,0 +1,6 @@
+"""Text from a file, made harmless to a terminal."""
+
+
+def printable(text: str) -> str:
+    """Control characters, which could move the cursor or forge a line, become spaces."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
