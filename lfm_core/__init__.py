@@ -5,7 +5,7 @@ so that the command line starts at once.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 __version__ = "0.1.0"
 
@@ -20,6 +20,12 @@ _HOMES = {
     "estimation.result": ["Estimate"],
     "estimation.estimator": ["estimate"],
     "estimation.online": ["OnlineEstimator"],
+    "models.hpt": ["hpt_model"],
+    "records.record": ["DailyDose", "Dose", "Record"],
+    "reading": ["ReadOptions", "read"],
+    "clinical.settings": ["AnalysisSettings"],
+    "clinical.analysis": ["Analysis", "analyse"],
+    "clinical.cohort": ["analyse_cohort"],
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 

@@ -1,4 +1,4 @@
-"""Where the pages, the theme and the example data are: inside an installed package, or beside it in a clone."""
+"""Where the pages, theme and example data are: inside an installed package, or beside it in a clone."""
 
 from pathlib import Path
 

@@ -26,7 +26,7 @@ def about_outliers(record: Record, outliers: Mapping[str, np.ndarray]) -> list[N
             f"{value:.4g} {SI_UNITS[hormone]} at {describe_time(record, time)}" for time, value in wild
         ]:
             message = (
-                f"{LABELS[hormone]} {_list(listed)}: too far from the neighbouring samples to be plausible, so "
+                f"{LABELS[hormone]} {_list(listed)}: too far from the neighbouring samples, so "
                 "left out. A slipped decimal point is a common cause; check the value and correct it."
             )
             notices.append(Notice("outlier", message, hormone))
@@ -67,8 +67,8 @@ def about_curve(record: Record, stretch: Record, profile: Profile) -> list[Notic
         notices.append(Notice("gap", message, "trh"))
     if np.nanmedian(stretch.values["tsh"]) < LOW_TSH:
         message = (
-            f"TSH is below {LOW_TSH} mIU/L, where assays are imprecise and the pituitary hardly responds to TRH. "
-            "Read the TRH curve with caution."
+            f"TSH is below {LOW_TSH} mIU/L, where assays are imprecise and the pituitary hardly responds "
+            "to TRH. Read the TRH curve with caution."
         )
         notices.append(Notice("low_tsh", message, "trh"))
     return notices

@@ -10,8 +10,8 @@ from lfm_core.records.clock import describe_time
 from lfm_core.records.hormones import DRUG_HORMONES, LABELS
 from lfm_core.records.record import Notice, Record
 
-# Both in multiples of the assay's noise.
-LARGEST_SCATTER = 2.75
+# Both in multiples of the assay's noise. TRH absorbs part of TSH's scatter, so less of it may remain.
+LARGEST_SCATTER = {"tsh": 1.9, "ft4": 2.75, "ft3": 2.75}
 LARGEST_BIAS = 1.75
 LEAST_NOISE = 0.02
 
@@ -30,7 +30,7 @@ def poor_fit_notices(
         present = np.isfinite(residuals[hormone])
         errors, noise = residuals[hormone][present], assay_noise(stretch, hormone)
         # A root mean square of few samples is itself uncertain.
-        scattered = misfit(errors) > LARGEST_SCATTER * noise * (1 + 1 / np.sqrt(2 * len(errors)))
+        scattered = misfit(errors) > LARGEST_SCATTER[hormone] * noise * (1 + 1 / np.sqrt(2 * len(errors)))
         if scattered or _has_biased_stretch(errors, LARGEST_BIAS * noise):
             cause = _likely_cause(record, stretch, hormone, personalised)
             message = (
@@ -42,7 +42,7 @@ def poor_fit_notices(
 
 
 def _has_biased_stretch(errors: np.ndarray, tolerated: float) -> bool:
-    """Whether consecutive samples lie on one side of the curve by more than chance, and by enough to matter."""
+    """Whether a run of samples lies to one side of the curve beyond chance, and by enough to matter."""
     if len(errors) < 4:
         return False
     jitter = max(float(np.sqrt(np.mean(np.diff(errors) ** 2) / 2)), LEAST_NOISE)
@@ -76,7 +76,10 @@ def _likely_cause(record: Record, stretch: Record, hormone: str, personalised: b
         rise = logs[2:] - logs[:-2]
         if rise.max() > 0.1 and rise.max() > -1.1 * rise.min():
             when = describe_time(record, times[np.argmax(rise)])
-            return f"It rises quickly from about {when}: a likely cause is a {drug} dose that was not declared. Enter any dose."
+            return (
+                f"It rises quickly from about {when}: a likely cause is a {drug} dose that was not declared. "
+                "Enter any dose."
+            )
     return (
         f"Likely causes are a {drug} dose that was not declared, a change of assay or unit, "
         "or samples from different people."

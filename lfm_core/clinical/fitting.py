@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,20 +12,23 @@ from lfm_core.clinical.medication import oral_inputs, timed_doses
 from lfm_core.clinical.personalisation import personal_model, trh_swing
 from lfm_core.clinical.profile import Profile
 from lfm_core.clinical.sampling import gaps_in
-from lfm_core.clinical.settings import AnalysisSettings, with_automatic_choices
+from lfm_core.clinical.settings import AnalysisSettings, assay_noise, with_automatic_choices
 from lfm_core.errors import EstimationError, InputError
-from lfm_core.estimation.estimator import estimate
+from lfm_core.estimation.estimator import Progress, estimate
 from lfm_core.estimation.measurements import Measurements
 from lfm_core.estimation.model import Model
 from lfm_core.estimation.result import Estimate
-from lfm_core.estimation.settings import Settings
+from lfm_core.estimation.settings import Interval, Settings
 from lfm_core.models.hpt import hpt_model, with_log_trh
 from lfm_core.records.record import Record
+from lfm_core.unknown import Unknown
 
 MAX_GRID_POINTS = 20_000
 DRAWS = 400
 FEWEST_DRAWS = 100
 MEAN_ITERATIONS = 25
+# Learned noise above this multiple of the assay's has to look like noise.
+PLAUSIBLE_NOISE = 1.5
 
 
 def estimation_problem(record: Record, settings: AnalysisSettings) -> tuple[Model, Measurements, Settings]:
@@ -51,34 +55,48 @@ def estimation_problem(record: Record, settings: AnalysisSettings) -> tuple[Mode
 
 
 def fit(
-    record: Record,
-    settings: AnalysisSettings,
-    start: Estimate | None,
-    progress: Callable[[float], None] | None,
+    record: Record, settings: AnalysisSettings, start: Estimate | None, progress: Progress | None
 ) -> tuple[Profile, Estimate]:
     model, measurements, chosen = estimation_problem(record, settings)
-    lower, upper = (chosen.bounds.forces or {}).get("trh", (None, None))
-    if chosen.method == "kalman" or not (lower or upper is not None):
-        found = estimate(model, measurements, chosen, start=start, progress=progress)
-        return _profile(record, found, (None, None)), found
+    limits = (None, None) if chosen.method == "kalman" else (chosen.bounds.forces or {}).get("trh", (None, None))
+    run = partial(estimate, model, measurements, progress=progress)
+    found = _within_relative_bounds(run, chosen, limits, start)
+    plausible = PLAUSIBLE_NOISE * assay_noise(record, "tsh")
+    if isinstance(chosen.measurement_noise["tsh"], Unknown) and _takes_pulses_for_noise(found, plausible):
+        stricter = replace(chosen, measurement_noise={**chosen.measurement_noise, "tsh": plausible})
+        found = _within_relative_bounds(run, stricter, limits, found)
+    return _profile(record, found, limits), found
+
+
+def _takes_pulses_for_noise(found: Estimate, plausible: float) -> bool:
+    """Noise leaves a smoother's residuals alternating in sign. Pulses that were smoothed away leave runs."""
+    errors = found.residuals["tsh"][np.isfinite(found.residuals["tsh"])]
+    return float(found.settings.measurement_noise["tsh"]) > plausible and errors[1:] @ errors[:-1] > 0
+
+
+def _within_relative_bounds(
+    run: Callable[..., Estimate], chosen: Settings, limits: Interval, start: Estimate | None
+) -> Estimate:
+    """Bounds on TRH are relative to a mean that they themselves move, so the secant method settles it."""
+    lower, upper = limits
+    if not lower and upper is None:
+        return run(chosen, start=start)
     if (lower or 0) >= 1 or (upper is not None and upper <= 1):
         raise EstimationError("TRH is relative to its own mean, so its bounds must lie on either side of 1.")
-    # The bounds are relative to a mean that they themselves move.
     mean, last = 1.0, None
     for _ in range(MEAN_ITERATIONS):
-        scaled = tuple(None if limit is None else limit * mean for limit in (lower, upper))
-        chosen = replace(chosen, bounds=replace(chosen.bounds, forces={"trh": scaled}))  # type: ignore[dict-item]
-        start = estimate(model, measurements, chosen, start=start, progress=progress)
+        scaled = (lower and lower * mean, upper and upper * mean)
+        start = run(replace(chosen, bounds=replace(chosen.bounds, forces={"trh": scaled})), start=start)
         error = float(_mean(start.time, start.forces["trh"].estimate)) - mean
         if abs(error) < 1e-6:
-            return _profile(record, start, (lower, upper)), start
+            return start
         slope = (error - last[1]) / (mean - last[0]) if last else -1.0
         last, chosen = (mean, error), start.settings
         mean = float(np.clip(mean - error / min(slope, -0.02), mean / 2, mean * 2))
     raise EstimationError("No TRH curve settles within these bounds. Widen them.")
 
 
-def _profile(record: Record, found: Estimate, limits: tuple[float | None, float | None]) -> Profile:
+def _profile(record: Record, found: Estimate, limits: Interval) -> Profile:
     trh = found.forces["trh"]
     mean = _mean(found.time, trh.estimate)
     if not mean > 1e-6:

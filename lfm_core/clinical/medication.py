@@ -28,7 +28,7 @@ def standing_flux(record: Record, drug: str) -> float:
 
 
 def timed_doses(record: Record) -> list[Dose]:
-    """The doses that act on these samples, with standing doses written out day by day if the clock is known."""
+    """The doses that act on these samples. Standing doses are written out if the clock is known."""
     first, last = record.time_h[0] - ABSORBED_WITHIN_H, record.time_h[-1]
     doses = list(record.doses)
     for daily in record.daily_doses if record.start_clock_h is not None else ():

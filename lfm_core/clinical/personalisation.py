@@ -1,7 +1,7 @@
 """The model's gains for one patient, in closed form from that patient's levels.
 
 The generic model cannot reach the TSH of an ill patient. GT and GD1 are set so that the measured FT4 and FT3
-are at rest. GH and the level of TRH trade off exactly, so GH is fixed here, and only TRH's shape is estimated.
+are at rest. GH and the level of TRH trade off exactly, so GH is fixed here and TRH's shape alone is free.
 """
 
 from collections.abc import Mapping
@@ -26,6 +26,8 @@ NOISE_ALLOWANCE = 0.12
 SHORTEST_INTERVAL_H = 2 / 60
 # However large the dose, the body's own production keeps this share, so that its gains stay positive.
 LEAST_OWN_SHARE = 0.05
+# Between distant samples nothing else keeps TSH from diving to zero. Relative to the lowest result.
+TSH_FLOOR = 0.4
 
 
 @cache
@@ -34,7 +36,7 @@ def generic_levels() -> dict[str, float]:
 
 
 def personal_model(record: Record, overrides: Mapping[str, float | Unknown]) -> Model:
-    """Parameters in `overrides` are left as the user gave them. A hormone not measured is at its generic level."""
+    """`overrides` are left as the user gave them. A hormone that was not measured is at its generic level."""
     p = hpt.with_defaults(overrides)
     tsh_times, tsh = _series(record, "tsh")
     mean_tsh = _time_average(tsh_times, tsh)
@@ -68,13 +70,11 @@ def personal_model(record: Record, overrides: Mapping[str, float | Unknown]) -> 
         "TSHz": hpt.pituitary_tsh(mean_tsh, p),
     }
     model = hpt.hpt_model({**p, **_unknown_under_dosing(record, p), **overrides}, reference)
-    first = float(tsh[0] / mean_tsh)
-    return replace(
-        model,
-        states=[
-            replace(s, initial=first, scale=1.0) if s.name.startswith("TSH") else s for s in model.states
-        ],
-    )
+    start = {"initial": float(tsh[0] / mean_tsh), "scale": 1.0}
+    # A result below the assay's limit may be far below it.
+    floor = TSH_FLOOR * tsh.min() / (10 if (record.censoring["tsh"] < 0).any() else 1)
+    changes = {"TSH": start | {"lower": float(floor / mean_tsh)}, "TSHz": start}
+    return replace(model, states=[replace(state, **changes.get(state.name, {})) for state in model.states])
 
 
 def trh_swing(record: Record) -> float:

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from lfm_core.clinical.medication import timed_doses
 from lfm_core.errors import InputError
 from lfm_core.estimation.model import Model
 from lfm_core.estimation.settings import Settings
@@ -21,7 +22,9 @@ ASSAY_NOISE = {"tsh": 0.05, "ft4": 0.04, "ft3": 0.04}
 # Learned noise stops at this multiple of the assay's, so that it cannot explain everything away.
 NOISE_CEILING = 3.0
 # Relative drift over one hour that the model does not explain.
-PROCESS_NOISE = {"T4th": 0.001, "T4": 0.004, "T3p": 0.01, "T3c": 0.001, "TSH": 0.001, "TSHz": 0.001}
+PROCESS_NOISE = {"T4th": 0.001, "T4": 0.008, "T3p": 0.01, "T3c": 0.001, "TSH": 0.001, "TSHz": 0.001}
+# The model has no distribution phase, so it follows a tablet only roughly: more drift of T4 for each µg.
+DRIFT_PER_MICROGRAM = 4e-5
 LONGEST_STEP_H = 0.5
 SHORTEST_STEP_H = 2.5 / 60
 # A record that would need more points than this gets one step per sample instead of two.
@@ -74,6 +77,8 @@ def with_automatic_choices(chosen: Settings, record: Record, model: Model, swing
     }
     spread = {state.name: 0.4 * state.initial for state in model.states}
     drift = dict(PROCESS_NOISE)
+    tablets = [dose.micrograms for dose in timed_doses(record) if dose.drug == "levothyroxine"]
+    drift["T4"] += DRIFT_PER_MICROGRAM * max(tablets, default=0.0)
     if "ft4" not in record.measured:
         # An unmeasured T4 would trade off against TRH, so it is held at its assumed level.
         spread |= dict.fromkeys(("T4th", "T4", "T3c"), 0.001)

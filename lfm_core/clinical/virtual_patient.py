@@ -61,7 +61,7 @@ class TrhPattern:
 
 @dataclass(frozen=True, eq=False)
 class VirtualPatient:
-    """The noisy record, and on a fine grid the true hormones and the true "trh", which is 1 at its own mean."""
+    """The noisy record, and on a fine grid the true hormones and "trh", which is 1 at its own mean."""
 
     record: Record
     time_h: np.ndarray
@@ -88,7 +88,7 @@ def simulate_patient(
     seed: int = 0,
     patient_id: str | None = None,
 ) -> VirtualPatient:
-    """`noise` is the assays' relative standard deviation. Results keep four digits, as a laboratory's might."""
+    """`noise` is the assays' relative standard deviation. Results keep four digits."""
     times = np.sort(np.asarray(sample_times_h, dtype=float))
     if len(times) < 2 or times[0] != 0 or times[-1] == 0:
         raise InputError("A virtual patient needs at least two sample times, starting at 0 hours.")

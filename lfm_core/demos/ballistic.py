@@ -1,4 +1,4 @@
-"""The paper's ballistic target. It does not publish its true force, so each seed draws one from TRUE_KERNEL."""
+"""The paper's ballistic target. Its true force is not published, so each seed draws one from TRUE_KERNEL."""
 
 from dataclasses import replace
 

@@ -94,7 +94,7 @@ def _with_kernel_states(
     if as_state and settings.learning_samples is not None:
         method = "kalman" if settings.method == "kalman" else "fie"
         first = _run_absorbed(model, stretch, replace(settings, method=method), None, _ignore)  # type: ignore[arg-type]
-        states = first.by_name(first.track.mean)["states"]
+        states = first.displaced(0.0)["states"]
         settings = _with_length_scales(
             settings, {f: float(states[length_scale_name(f)][-1]) for f in as_state}
         )

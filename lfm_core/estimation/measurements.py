@@ -16,6 +16,7 @@ class Measurements:
     An input is a function of an array of times, or one value per sample that holds until the next sample.
     `breakpoints` are times at which an input jumps or bends; the grid passes through them.
     `censoring` is -1 where a value is only an upper limit ("below 0.01"), +1 where it is a lower one.
+    `standard_errors` give single samples a known noise of their own, on top of the measurement noise.
     """
 
     time: Any
@@ -24,6 +25,7 @@ class Measurements:
     inputs: Mapping[str, Callable[[np.ndarray], Any] | Any] = field(default_factory=dict)
     breakpoints: Sequence[float] = ()
     censoring: Mapping[str, Any] = field(default_factory=dict)
+    standard_errors: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         time = _numbers("time", self.time)
@@ -40,7 +42,9 @@ class Measurements:
             return array[order]
 
         object.__setattr__(self, "time", time[order])
-        for group in ("values", "inputs", "censoring"):
+        for group in ("values", "inputs", "censoring", "standard_errors"):
+            if not hasattr(getattr(self, group), "items"):
+                raise InputError(f"{group} must be a dict of series by name, or a DataFrame.")
             sorted_series = {
                 name: series if callable(series) and group == "inputs" else in_order(name, series)
                 for name, series in getattr(self, group).items()

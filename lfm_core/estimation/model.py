@@ -96,7 +96,9 @@ class Model:
         signature = Signature(
             self.dynamics,
             self.observe,
-            *(names(group) for group in (self.states, self.forces, self.outputs)),
+            names(self.states),
+            names(self.forces),
+            names(self.outputs),
             tuple(self.inputs),
             tuple(self.parameters),
         )

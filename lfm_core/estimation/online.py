@@ -52,7 +52,7 @@ class OnlineEstimator:
     ) -> Estimate | None:
         """The stretch that this sample settles, or None while the first window fills.
 
-        Inputs hold until the next sample. If this raises, the sample was not taken in and the stream can go on.
+        Inputs hold until the next sample. If this raises, the sample is dropped and the stream can go on.
         """
         grid = self._extended(time, values, inputs or {})
         with numerical_work():

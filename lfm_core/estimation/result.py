@@ -46,7 +46,7 @@ class Estimate:
     _source: "Source" = field(repr=False)
 
     def draw(self, count: int, seed: int = 0) -> dict[str, dict[str, np.ndarray]]:
-        """Plausible whole curves, each (count, time), under "forces", "states", "outputs" and "parameters"."""
+        """Plausible whole curves, (count, time), under "forces", "states", "outputs" and "parameters"."""
         problem, track = self._source.problem, self._source.track
         if not self._source.is_whole:
             raise InputError(
@@ -60,7 +60,7 @@ class Estimate:
         deviations = posterior.draw_deviations(
             quantity_rows(problem, local), count, np.random.default_rng(seed)
         )
-        return self._source.by_name(track.mean + deviations)
+        return self._source.displaced(deviations)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +96,14 @@ class Source:
             split["forces"] = {name: split["states"].pop(name) for name in names(self.model.forces)}
         return split
 
-    def by_name(self, quantities: np.ndarray) -> dict[str, dict[str, np.ndarray]]:
-        split = self.columns(self.problem.system.to_model_units(quantities))
-        if not self.problem.system.model.forces:
+    def displaced(self, deviations: np.ndarray | float) -> dict[str, dict[str, np.ndarray]]:
+        """The estimate plus deviations in the solver's units, by kind and name, in the model's units."""
+        system = self.problem.system
+        # A logarithm is steep near zero, and a rise taken along that slope would be astronomical.
+        steep = system.is_log & (np.arange(len(system.is_log)) >= system.variable_count)
+        deviations = np.where(steep, np.minimum(deviations, np.arcsinh(deviations)), deviations)
+        split = self.columns(system.to_model_units(self.track.mean + deviations))
+        if not system.model.forces:
             for force in self.model.forces:
                 split["forces"][force.name] = force_from_state(
                     force, self.settings, split["forces"][force.name]
@@ -109,7 +114,7 @@ class Source:
 def build_estimate(source: Source) -> Estimate:
     track, grid, system = source.track, source.problem.grid, source.problem.system
     spread = DEVIATIONS_FOR_95 * track.deviation
-    curves = source.by_name(np.stack([track.mean, track.mean - spread, track.mean + spread]))
+    curves = source.displaced(np.stack([0 * spread, -spread, spread]))
     bands = {kind: {name: Band(*three) for name, three in group.items()} for kind, group in curves.items()}
     residuals = grid.measured - track.mean[:, system.variable_count :]
     residuals = np.where(grid.censoring * residuals < 0, 0.0, np.clip(residuals, *system.residual_limits))

@@ -26,7 +26,7 @@ def simulate(
     """The states and the noise-free outputs at increasing times, from the initial states at the first one.
 
     `disturbances` gives the rates that are added to the states' equations.
-    SciPy's stiff integrator does the work, so that simulated data owe nothing to the estimator's discretisation.
+    SciPy integrates, so that simulated data owe nothing to the estimator's discretisation.
     """
     check_names("force", forces, names(model.forces))
     system, states = System(model, Bounds()), len(model.states)

@@ -66,7 +66,10 @@ def comparison_trace(x: Any, y: Any, name: str, position: int = 0) -> Spec:
     return style.in_legend(style.line_trace(x, y, name, colour, dash=dash, width=2))
 
 
-def panel_figure(subject: Subject, panels: Sequence[Panel], height: int, **layout: Any) -> go.Figure:
+def panel_figure(
+    subject: Subject, panels: Sequence[Panel], height: int, *, shaded: bool = True, **layout: Any
+) -> go.Figure:
+    """`shaded` is whether the nights are."""
     axis = axis_of(subject)
     traces = [
         trace | {"yaxis": style.axis_name(position)}
@@ -75,11 +78,11 @@ def panel_figure(subject: Subject, panels: Sequence[Panel], height: int, **layou
     ]
     return style.stacked_figure(
         once_in_legend(traces),
-        axis.layout(),
+        axis.layout() | ({} if shaded else {"title": {"text": "Clock time"}}),
         [panel.axis for panel in panels],
         shares=[panel.share for panel in panels],
         simulated=subject.simulated,
-        shapes=[*axis.night_shapes(), *layout.pop("shapes", ())],
+        shapes=[*(axis.night_shapes() if shaded else ()), *layout.pop("shapes", ())],
         height=height,
         **layout,
     )

@@ -32,17 +32,20 @@ LIKELIHOOD_DEPTH = 40.0
 
 
 def fit_figure(subject: Subject, run: Run, pins: Sequence[Pin], height: int) -> go.Figure:
-    time, overlays = run.estimate.time, [_overlay(subject, pin) for pin in pins]
-    if (truth := subject.truth(subject.force, time)) is not None:
-        overlays.insert(0, Overlay(TRUTH, time, {subject.force: truth}))
     if run.analysis is not None:
-        return patient_figure(run.analysis, overlays, height)
+        return patient_figure(run.analysis, _overlays(subject, run, pins), height)
+    return panel_figure(subject, fit_panels(subject, run, pins), height, shapes=_bound_lines(subject, run))
+
+
+def fit_panels(subject: Subject, run: Run, pins: Sequence[Pin]) -> list[Panel]:
+    """The force, then each output with its samples."""
+    time, overlays = run.estimate.time, _overlays(subject, run, pins)
     panels = [_band_panel(subject, subject.force, time, run.force, overlays, share=1.6)]
     for name in subject.measured:
         fitted = _band_panel(subject, name, time, run.estimate.outputs[name], overlays)
         samples = _samples(subject, name, subject.measurements.values[name])
         panels.append(Panel(fitted.axis, [style.in_legend(samples), *fitted.traces]))
-    return panel_figure(subject, panels, height, shapes=_bound_lines(subject, run))
+    return panels
 
 
 def residual_figure(subject: Subject, run: Run, height: int) -> go.Figure:
@@ -113,6 +116,12 @@ def likelihood_figure(subject: Subject, found: Sweep, length_scale: float, heigh
         simulated=subject.simulated,
         height=height,
     )
+
+
+def _overlays(subject: Subject, run: Run, pins: Sequence[Pin]) -> list[Overlay]:
+    truth = subject.truth(subject.force, run.estimate.time)
+    known = [] if truth is None else [Overlay(TRUTH, run.estimate.time, {subject.force: truth})]
+    return [*known, *(_overlay(subject, pin) for pin in pins)]
 
 
 def _overlay(subject: Subject, pin: Pin) -> Overlay:

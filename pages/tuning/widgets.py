@@ -46,6 +46,4 @@ def _show(bench: Bench, control: Control) -> None:
             st.checkbox(control.label, **common)
         case Limit():
             look: dict[str, Any] = {"label_visibility": "collapsed", "width": LIMIT_WIDTH, "format": "%g"}
-            st.number_input(
-                control.label, value=None, step=0.1, placeholder=f"no {control.label}", **look, **common
-            )
+            st.number_input(control.label, value=None, step=0.1, placeholder=control.label, **look, **common)

@@ -8,6 +8,7 @@ from time import monotonic
 import streamlit as st
 from streamlit.errors import StreamlitPageNotFoundError
 
+from lfm_core.presentation.caveats import RESEARCH_USE
 from pages.ui.private_log import keep_data_out_of_log
 
 PAGES = {
@@ -18,7 +19,6 @@ PAGES = {
     "Virtual patient": "pages/4_Virtual_patient.py",
     "Model": "pages/5_Model.py",
 }
-NOTICE = "For research use only. Not for diagnosis or treatment."
 STYLE = Path(__file__).with_name("frame.css").read_text(encoding="utf-8")
 # A bar that came and went sooner than this would only flicker.
 PATIENCE_S = 0.4
@@ -35,7 +35,7 @@ def open_page(name: str) -> None:
         for page in PAGES:
             with st.container(key="current-page" if page == name else None, width="content"):
                 link_to(page)
-        st.html(f'<div class="notice">{NOTICE}</div>')
+        st.html(f'<div class="notice">{RESEARCH_USE}</div>')
 
 
 def link_to(page: str, label: str | None = None, icon: str | None = None) -> None:

@@ -1,5 +1,8 @@
 // Streamlit calls the default export again whenever the data change. See live_chart.py.
 
+// Large text is 1.2 times the usual on a laptop, and grows with the window.
+const WIDTH_OF_USUAL_TEXT = 1140;
+
 function plotlyFrom(address) {
   // Streamlit's own charts may have loaded it already.
   window.liveChartPlotly ??= window.Plotly ?? new Promise((resolve, reject) => {
@@ -10,29 +13,51 @@ function plotlyFrom(address) {
   return window.liveChartPlotly;
 }
 
+function parsed(text, scale) {
+  return JSON.parse(text, (key, value) => {
+    if (key === "yshift") return value * scale;
+    return key.endsWith("font") && value.size ? { ...value, size: value.size * scale } : value;
+  });
+}
+
 function themed(layout, element) {
-  const colour = (name) => getComputedStyle(element).getPropertyValue(`--st-${name}`).trim();
+  const theme = (name) => getComputedStyle(element).getPropertyValue(`--st-${name}`).trim();
+  const font = { color: theme("text-color"), family: theme("font"), ...layout.template.layout.font };
   return {
     ...layout,
-    font: { color: colour("text-color"), family: colour("font"), ...layout.font },
-    hoverlabel: { bgcolor: colour("secondary-background-color"), bordercolor: colour("gray-color") },
-    modebar: { bgcolor: "rgba(0,0,0,0)", color: colour("gray-color"), activecolor: colour("text-color") },
+    font,
+    template: { layout: { xaxis: { title: { font } } } },
+    hoverlabel: { bgcolor: theme("secondary-background-color"), bordercolor: theme("gray-color") },
   };
+}
+
+async function draw(chart) {
+  const Plotly = await plotlyFrom(chart.order.library);
+  if (!chart.isConnected) return;
+  const { figure, config, room, zoomGroup, largeText } = chart.order;
+  const scale = largeText ? Math.min(Math.max(innerWidth / WIDTH_OF_USUAL_TEXT, 1), 1.6) : 1;
+  const { data, layout, frames } = parsed(figure, scale);
+  chart.style.height = room === null ? `${layout.height}px` : `max(${layout.height}px, 100vh - ${room}px)`;
+  const size = { width: chart.clientWidth, height: chart.clientHeight, uirevision: zoomGroup };
+  const shown = JSON.stringify([figure, size, themed(layout, chart).font]);
+  if (shown === chart.shown) return;
+  chart.shown = shown;
+  // An animation's frames and queue outlive Plotly.react.
+  if (frames) Plotly.purge(chart);
+  await Plotly.react(chart, {
+    data,
+    frames,
+    layout: { ...themed(layout, chart), ...size },
+    config: { ...config, responsive: false },
+  });
+  const wantsMotion = !matchMedia("(prefers-reduced-motion: reduce)").matches;
+  // It plays as its first button would. A pause rejects the promise.
+  if (frames && wantsMotion) Plotly.animate(chart, ...layout.updatemenus[0].buttons[0].args).catch(() => {});
 }
 
 export default function ({ parentElement, data }) {
   const chart = parentElement.firstElementChild ?? parentElement.appendChild(document.createElement("div"));
-  const { layout: { height, ...layout }, ...figure } = JSON.parse(data.figure);
-  chart.style.height = data.room === null ? `${height}px` : `max(${height}px, 100vh - ${data.room}px)`;
-
-  const draw = async () => {
-    const Plotly = await plotlyFrom(data.library);
-    if (!chart.isConnected || chart.draw !== draw) return;
-    const size = { width: chart.clientWidth, height: chart.clientHeight, uirevision: data.zoomGroup };
-    const config = { ...data.config, responsive: false };
-    await Plotly.react(chart, { ...figure, layout: { ...themed(layout, chart), ...size }, config });
-  };
-  chart.draw = draw;
-  if (chart.watcher) draw();
-  else (chart.watcher = new ResizeObserver(() => chart.draw())).observe(chart);
+  chart.order = data;
+  if (chart.watcher) draw(chart);
+  else (chart.watcher = new ResizeObserver(() => draw(chart))).observe(chart);
 }

@@ -1,6 +1,6 @@
 """A chart that is redrawn in place, and as tall as the window allows.
 
-st.plotly_chart builds a new chart whenever the figure changes, which takes four times as long, flickers,
+st.plotly_chart builds a new chart whenever the figure changes, which is much slower, flickers,
 and loses the zoom.
 """
 
@@ -17,8 +17,10 @@ SCRIPT = Path(__file__).with_name("live_chart.js").read_text(encoding="utf-8")
 PLOTLY_FOLDER = Path(plotly.__file__).parent / "package_data"
 
 
-def live_chart(figure: go.Figure, key: str, *, room: int | None = None, zoom_group: str = "") -> None:
-    """With `room`, it grows until that many pixels of the window are left. Zoom lasts within a `zoom_group`."""
+def live_chart(
+    figure: go.Figure, key: str, *, room: int | None = None, zoom_group: str = "", large_text: bool = False
+) -> None:
+    """With `room`, it fills the window but for that many pixels. Zoom lasts within a `zoom_group`."""
     # Declaring the folder makes the app serve the plotly.js that came with Python's Plotly.
     library = declare_component("plotly", path=PLOTLY_FOLDER)
     data = {
@@ -26,6 +28,7 @@ def live_chart(figure: go.Figure, key: str, *, room: int | None = None, zoom_gro
         "config": PLOTLY_CONFIG,
         "library": f"component/{library.name}/plotly.min.js",
         "room": room,
+        "largeText": large_text,
         "zoomGroup": zoom_group or key,
     }
     st.components.v2.component("live_chart", js=SCRIPT, isolate_styles=False)(key=key, data=data)

@@ -21,6 +21,10 @@ class Problem:
     grid: Grid
     prior: Prior
 
+    def precision(self) -> np.ndarray:
+        """Of each output at each node, were it measured there."""
+        return 1 / (self.statistics.noise_variance + self.grid.known_variance)
+
     def limits(self) -> np.ndarray:
         """Lower and upper limit of each quantity at each node; a residual's bound limits its output."""
         limits = np.repeat(self.system.limits[:, None, :], len(self.grid), axis=1)
@@ -58,7 +62,7 @@ def build_chain(problem: Problem, local: Linearisation) -> Chain:
         pushed=np.zeros((len(grid) - 1, size, problem.system.state_count)),
         observation=local.output_jacobian @ statistics.lift,
         target=np.where(local.counted, grid.measured - local.output_offset, 0.0),
-        precision=local.counted * statistics.precision,
+        precision=local.counted * problem.precision(),
     )
     chain.offset[0], chain.noise[0] = problem.prior.mean, problem.prior.covariance
     if isinstance(local.steps, LinearSteps):

@@ -25,6 +25,7 @@ class Grid:
     is_sample: np.ndarray
     measured: np.ndarray
     censoring: np.ndarray
+    known_variance: np.ndarray
     inputs: np.ndarray
     step_inputs: np.ndarray
 
@@ -43,24 +44,27 @@ class Grid:
 
 def build_grid(model: Model, measurements: Measurements, longest_step: float) -> Grid:
     """A grid through every sample and breakpoint."""
-    check_names("output", [*measurements.values, *measurements.censoring], names(model.outputs))
+    for given in (measurements.values, measurements.censoring, measurements.standard_errors):
+        check_names("output", given, names(model.outputs))
     check_names("input", measurements.inputs, model.inputs)
     time, sample_nodes = _place_nodes(measurements, longest_step)
     step = _snapped(np.diff(time, prepend=time[0]))
     is_sample = np.zeros(len(time), dtype=bool)
     is_sample[sample_nodes] = True
     measured = np.full((len(time), len(model.outputs)), np.nan)
-    censoring = np.zeros(measured.shape)
+    censoring, known_variance = np.zeros((2, *measured.shape))
     for column, output in enumerate(model.outputs):
         values = measurements.values.get(output.name, np.nan)
         if output.log and np.any(values <= 0):
             raise InputError(f"{output.name!r} is a log output, so its values must be positive, or NaN.")
         measured[sample_nodes, column] = np.log(values) if output.log else values
         censoring[sample_nodes, column] = np.sign(np.nan_to_num(measurements.censoring.get(output.name, 0)))
+        errors = measurements.standard_errors.get(output.name, 0)
+        known_variance[sample_nodes, column] = np.nan_to_num(errors) ** 2
     # Just short of the step's end, so that a jump at a node belongs to the step after it.
     inner_times = time[:, None] - step[:, None] * (1 - COLLOCATION_POINTS * (1 - 1e-6))
     inputs, step_inputs = (_inputs_at(model, measurements, times) for times in (time, inner_times))
-    return Grid(time, step, is_sample, measured, censoring, inputs, step_inputs)
+    return Grid(time, step, is_sample, measured, censoring, known_variance, inputs, step_inputs)
 
 
 def _place_nodes(measurements: Measurements, longest_step: float) -> tuple[np.ndarray, np.ndarray]:

@@ -115,7 +115,8 @@ def _template(
         return ca.vertcat(ca.SX(0, 1), *[values[name] for name in order])
 
     def dynamics(x: dict, u: dict, _: dict, p: dict) -> dict:
-        forces, rates = {}, {}
+        forces = {}
+        rates: dict[str, Any] = {}
         for force, mean, log, coefficients in layout:
             forces[force] = mean * ca.exp(x[force]) if log else mean + x[force]
             chain, scale = [force + "'" * k for k in range(len(coefficients))], length_scale_name(force)

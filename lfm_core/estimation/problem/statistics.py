@@ -26,7 +26,7 @@ class Statistics:
     process: StateSpace
     lift: np.ndarray
     disturbance_variance: np.ndarray
-    precision: np.ndarray
+    noise_variance: np.ndarray
     prior: Prior
     # Successive windows and iterations ask for the same steps again and again.
     last_discretisation: dict[bytes, Any] = field(default_factory=dict)
@@ -51,8 +51,8 @@ def build_statistics(system: System, settings: Settings) -> Statistics:
         process=process,
         lift=block_diagonal([np.eye(physical), process.readout]),
         disturbance_variance=variances(settings.process_noise),
-        precision=np.array(
-            [float(settings.measurement_noise[output.name]) ** -2 for output in model.outputs]
+        noise_variance=np.array(
+            [float(settings.measurement_noise[output.name]) ** 2 for output in model.outputs]
         ),
         prior=Prior(mean, block_diagonal(blocks)),
     )

@@ -11,10 +11,14 @@ from lfm_core.estimation.problem.chain import Chain
 from lfm_core.estimation.solvers.banded import Factorisation
 
 FEASIBLE = 1e-9
-# Beyond this many bounds, or entries in their responses, the dense problem costs more than the barrier.
-LARGEST_WORKING_SET = 150
-LARGEST_RESPONSE = 2_000_000
+ADDED_AT_ONCE = 16
+# Beyond any of these the dense problem costs more than the barrier.
+MOST_VIOLATED = 600
+LARGEST_WORKING_SET = 120
+WORKING_SET_ROUNDS = 25
 BARRIER_ITERATIONS = 60
+# Caps a bound's stiffness, which would otherwise drown the factorisation. The optimum does not depend on it.
+SOFTNESS = 1e-10
 
 
 class Stalled(ArithmeticError):
@@ -50,39 +54,54 @@ def solve_bounded(
 
 
 def by_working_set(factors: Factorisation, free: np.ndarray, spaces: HalfSpaces) -> np.ndarray | None:
-    """Solve the dual over the violated bounds alone, and add bounds until none is violated."""
-    shortfall = -spaces.slack(free)
-    violated = np.flatnonzero(shortfall > FEASIBLE)
-    working, responses, solution = violated[:0], np.empty((0, *free.shape)), free
-    while len(violated):
-        size = len(working) + len(violated)
-        if size > LARGEST_WORKING_SET or size * free.size > LARGEST_RESPONSE:
-            return None
-        working = np.concatenate([working, violated])
-        responses = np.concatenate(
-            [responses, factors.respond(spaces.nodes[violated], spaces.normals[violated])]
-        )
+    """Solve the dual over a few violated bounds, keep those that bind, and repeat until none is violated."""
+    slack = spaces.slack(free)
+    shortfall, solution = -slack, free
+    working, responses = np.empty(0, int), np.empty((0, *free.shape))
+    for _ in range(WORKING_SET_ROUNDS):
+        violated = (slack < -FEASIBLE).nonzero()[0]
+        if len(violated) == 0:
+            return solution
+        if len(violated) > MOST_VIOLATED or len(working) > LARGEST_WORKING_SET:
+            break
+        added = _spread_out(violated, slack)
+        working = np.concatenate([working, added])
+        responses = np.concatenate([responses, factors.respond(spaces.nodes[added], spaces.normals[added])])
         covariance = np.einsum("ijk,jk->ij", responses[:, spaces.nodes[working], 1], spaces.normals[working])
-        # Neighbouring bounds on a smooth curve are almost the same bound.
-        covariance.flat[:: size + 1] *= 1 + 1e-12
-        root, failed = dpotrf(covariance)
-        if failed:
-            return None
-        try:
-            multipliers, _ = nnls(root, dtrtrs(root, shortfall[working], trans=1)[0], maxiter=10 * size)
-        except (RuntimeError, ValueError):
-            return None
-        solution = free + (multipliers @ responses.reshape(size, -1)).reshape(free.shape)
+        multipliers = _multipliers(covariance, shortfall[working])
+        if multipliers is None:
+            break
+        solution = free + (multipliers @ responses.reshape(len(working), -1)).reshape(free.shape)
         slack = spaces.slack(solution)
         if slack[working].min() < -10 * FEASIBLE:
-            return None
+            break
         slack[working] = 0.0
-        violated = np.flatnonzero(slack < -FEASIBLE)
-    return solution
+        working, responses = working[multipliers > 0], responses[multipliers > 0]
+    return None
+
+
+def _spread_out(violated: np.ndarray, slack: np.ndarray) -> np.ndarray:
+    """The worst of each few neighbours: lifting a smooth curve there lifts the others too."""
+    if len(violated) <= ADDED_AT_ONCE:
+        return violated
+    groups = np.arange(len(violated)) * ADDED_AT_ONCE // len(violated)
+    return violated[np.lexsort((slack[violated], groups))[groups.searchsorted(np.arange(ADDED_AT_ONCE))]]
+
+
+def _multipliers(covariance: np.ndarray, shortfall: np.ndarray) -> np.ndarray | None:
+    # Neighbouring bounds on a smooth curve are almost the same bound.
+    covariance.flat[:: len(covariance) + 1] *= 1 + 1e-12
+    root, failed = dpotrf(covariance)
+    if failed:
+        return None
+    try:
+        return nnls(root, dtrtrs(root, shortfall, trans=1)[0], maxiter=10 * len(root))[0]
+    except (RuntimeError, ValueError):
+        return None
 
 
 def by_barrier(chain: Chain, free: np.ndarray, spaces: HalfSpaces, deadline: float) -> np.ndarray:
-    """Mehrotra's predictor-corrector. Each iteration is one banded factorisation, however many bounds bind."""
+    """Mehrotra's predictor-corrector: one banded factorisation an iteration, however many bounds bind."""
     slack = np.maximum(np.abs(spaces.slack(free)), 0.1)
     multipliers, infeasibility = 1 / slack, 1.0
     outer = spaces.normals[:, :, None] * spaces.normals[:, None, :]
@@ -93,20 +112,24 @@ def by_barrier(chain: Chain, free: np.ndarray, spaces: HalfSpaces, deadline: flo
         return total
 
     def direction(centring: np.ndarray | float) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
-        pull = centring / slack + multipliers + stiffness * spaces.limits
+        pull = centring / softened + multipliers + stiffness * spaces.limits
         solution = factors.solve(on_nodes(pull[:, None] * spaces.normals))
-        slack_step = spaces.slack(solution) - slack
-        multiplier_step = centring / slack - multipliers - stiffness * slack_step
+        reached = spaces.slack(solution)
+        multiplier_step = centring / softened - stiffness * reached
+        slack_step = reached - slack + SOFTNESS * multiplier_step
         shrinking = max(-(slack_step / slack).min(), -(multiplier_step / multipliers).min(), 1e-12)
         return solution, slack_step, multiplier_step, 1 / shrinking
 
     for _ in range(BARRIER_ITERATIONS):
-        stiffness, gap = multipliers / slack, np.mean(slack * multipliers)
+        softened = slack + SOFTNESS * multipliers
+        stiffness, gap = multipliers / softened, np.mean(slack * multipliers)
         if time.monotonic() > deadline or not gap < 1e30:
             break
         factors = Factorisation(chain, on_nodes(stiffness[:, None, None] * outer))
         solution, slack_step, multiplier_step, room = direction(0.0)
-        if gap < 1e-10 and infeasibility < 1e-9 and spaces.slack(solution).min() > -1e-7:
+        # Below a gap of about 1e-9, rounding can leave no room for a further step.
+        is_finished = gap < 1e-10 or (gap < 1e-8 and room < 0.1)
+        if is_finished and infeasibility < 1e-9 and spaces.slack(solution).min() > -1e-7:
             return solution
         length = min(room, 1.0)
         reachable = np.mean((slack + length * slack_step) * (multipliers + length * multiplier_step))

@@ -1,8 +1,4 @@
-"""The dependable route: the whole problem as one nonlinear programme, solved by IPOPT.
-
-Every number is a parameter, so one solver serves all weights, hyperparameters and data of the same shape.
-It is built from one node's function under `map`, which keeps the set-up linear in the record's length.
-"""
+"""The dependable route: the whole problem as one nonlinear programme, solved by IPOPT."""
 
 import threading
 from functools import lru_cache
@@ -14,8 +10,8 @@ import numpy as np
 from lfm_core.errors import EstimationError
 from lfm_core.estimation.equations import Differentiated
 from lfm_core.estimation.problem.chain import Chain, Problem, build_chain
-from lfm_core.estimation.problem.grid import COLLOCATION_POINTS
-from lfm_core.estimation.problem.linearisation import RADAU, Path, apply, linearise
+from lfm_core.estimation.problem.linearisation import Path, apply, linearise
+from lfm_core.estimation.solvers.programme import build_programme
 from lfm_core.estimation.solvers.solution import Solution
 from lfm_core.kernels.state_space import square_root
 
@@ -40,7 +36,7 @@ OPTIONS = {
 CAUSES = {
     "Infeasible_Problem_Detected": "No curve meets all the bounds. Widen a bound, or switch it off.",
     "Maximum_WallTime_Exceeded": "The time limit was reached. Use less extreme weights, or raise the limit.",
-    "Invalid_Number_Detected": "The model gave a value that is not finite. Check its initial states and bounds.",
+    "Invalid_Number_Detected": "A value of the model is not finite. Check its initial states and bounds.",
 }
 OTHER_CAUSE = "The solver did not converge. Use less extreme weights, or wider bounds."
 
@@ -144,7 +140,7 @@ def _node_numbers(
         "step_inputs": grid.step_inputs,
         "measured": np.nan_to_num(grid.measured),
         "censoring": grid.censoring,
-        "precision": np.isfinite(grid.measured) * problem.statistics.precision,
+        "precision": np.isfinite(grid.measured) * problem.precision(),
         "lift": np.broadcast_to(problem.statistics.lift, (len(grid), *problem.statistics.lift.shape)),
         "constants": np.broadcast_to(system.constants, (len(grid), len(system.constants))),
     }
@@ -159,45 +155,5 @@ def _solver(
     count: int,
     time_limit: float,
 ) -> Any:
-    node = _node_function(rate, observe, dict(shapes), bounded)
-    variables, numbers = ca.MX.sym("w", node.size1_in(1), count), ca.MX.sym("p", node.size1_in(2), count)
-    size = node.size1_in(0)
-    before = ca.horzcat(ca.MX.zeros(size, 1), variables[:size, : count - 1])
-    cost, constraints = node.map(count)(before, variables, numbers)
-    programme = {"x": ca.vec(variables), "p": ca.vec(numbers), "f": ca.sum2(cost), "g": ca.vec(constraints)}
-    return ca.nlpsol("estimate", "ipopt", programme, {**OPTIONS, "ipopt.max_wall_time": time_limit})
-
-
-def _node_function(rate: Differentiated, observe: Differentiated, shapes: dict, bounded: tuple) -> Any:
-    """(z before, this node's variables, its numbers) → its cost and constraints."""
-    # NumPy's rows are CasADi's columns.
-    flat = {name: ca.SX.sym(name, int(np.prod(shape))) for name, shape in shapes.items()}
-    n = {name: flat[name].reshape(s[::-1]).T if len(s) == 2 else flat[name] for name, s in shapes.items()}
-    size, states = shapes["pushed"]
-    before, z, inner = ca.SX.sym("before", size), ca.SX.sym("z", size), ca.SX.sym("inner", states)
-    scores, noise = ca.SX.sym("disturbance", states), ca.SX.sym("noise", size)
-    start, end = n["lift"] @ before, n["lift"] @ z
-
-    linear = z - n["transition"] @ before - n["offset"] - n["root"] @ noise - n["pushed"] @ scores
-    defects = ca.vertcat(n["size_scale"] * linear, inner - z[:states])
-    if not rate.is_linear:
-        # The first node has no step before it; its rates are taken at itself, where they are defined.
-        start = ca.if_else(n["collocated"], start, end)
-        middle = start + COLLOCATION_POINTS[0] * (end - start)
-        middle[:states] = inner
-        rates = [
-            rate.symbolic(v, n["step_inputs"][j, :].T, n["constants"]) for j, v in enumerate((middle, end))
-        ]
-        for i, (point, rows) in enumerate(((inner, slice(size, None)), (z[:states], slice(0, states)))):
-            slope = RADAU[i, 0] * rates[0] + RADAU[i, 1] * rates[1]
-            moved = n["step"] * (slope + COLLOCATION_POINTS[i] * n["intensity"] * scores)
-            defect = n["row_scale"] * (point - before[:states] - moved)
-            defects[rows] = n["collocated"] * defect + (1 - n["collocated"]) * defects[rows]
-
-    outputs = observe.symbolic(end, n["inputs"], n["constants"])
-    residual = n["measured"] - outputs
-    residual = ca.if_else(n["censoring"] * residual < 0, 0, residual)
-    cost = (ca.sumsqr(scores) + ca.sumsqr(noise) + ca.dot(n["precision"], residual**2)) / 2
-    limited = [ca.vertcat(end, outputs)[int(i)] for i in bounded]
-    arguments = [before, ca.vertcat(z, inner, scores, noise), ca.vertcat(*flat.values())]
-    return ca.Function("node", arguments, [cost, ca.vertcat(defects, *limited)])
+    programme, derivatives = build_programme(rate, observe, dict(shapes), bounded, count)
+    return ca.nlpsol("estimate", "ipopt", programme, OPTIONS | derivatives | {"ipopt.max_wall_time": time_limit})

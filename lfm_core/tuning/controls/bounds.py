@@ -58,7 +58,7 @@ def _row(bench: Bench, kind: str, name: str) -> Row:
             lower, upper = bounds_in_force(subject, choices, kind).get(name, (None, None))
             return with_interval(choices, (lower, new) if side else (new, upper))
 
-        return Limit(f"{word} {kind} {name}", f"{word} limit", "Leave it empty for no limit.", value, apply)
+        return Limit(f"{word} {kind} {name}", word, "Leave it empty for no limit.", value, apply)
 
     interval, label = bounds_in_force(subject, bench.choices, kind).get(name), LABELS.get(name, name)
     is_relative = kind == "residuals" and subject.is_relative(name)

@@ -1,0 +1,42 @@
+"""Model: its equations, the standing of each parameter, and what it cannot do."""
+
+import streamlit as st
+
+from lfm_core.presentation import model_description
+from lfm_core.presentation.axis_diagram import axis_diagram
+from lfm_core.presentation.caveats import LIMITS
+from pages.ui import frame
+
+frame.open_page("Model")
+overview, equations, parameters, limits = st.tabs(
+    ["What it is", "Equations", "Parameters", "What it cannot do"]
+)
+
+with overview:
+    words, picture = st.columns(2, gap="large")
+    for heading, explanation in model_description.STANDING.items():
+        words.subheader(heading, anchor=False)
+        words.markdown(explanation)
+    picture.markdown(axis_diagram(), unsafe_allow_html=True)
+
+with equations, st.container(horizontal=True, gap="medium"):
+    for heading, lines in model_description.EQUATIONS.items():
+        with st.container(width="content", border=True):
+            st.markdown(f"**{heading}**")
+            st.latex(rf"\begin{{aligned}}{lines}\end{{aligned}}", width="content")
+equations.caption(model_description.NOTATION)
+
+with parameters:
+    st.markdown("These are the generic values. GT, GD1, GT3, GH and TRH0 are then set for each patient.")
+    frame.link_to("Tuning", "Change any of them under Tuning, Model", ":material/tune:")
+    st.table(model_description.parameter_table(), hide_index=True, border="horizontal")
+
+with limits:
+    for column, heading, points in zip(
+        st.columns(2, gap="large"),
+        ("Of every result", "Of these equations"),
+        (LIMITS, model_description.MODEL_LIMITS),
+        strict=True,
+    ):
+        column.subheader(heading, anchor=False)
+        column.markdown("\n\n".join(f"- {point}" for point in points))

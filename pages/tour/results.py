@@ -1,0 +1,41 @@
+"""What the tour computes. It is all from bundled or simulated data, so visitors share it."""
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+from lfm_core.clinical.analysis import analyse
+from lfm_core.clinical.findings import PatientResult, with_findings
+from lfm_core.clinical.virtual_patient import random_patient
+from lfm_core.demos import DEMOS
+from lfm_core.presentation.window_figure import window_figure
+from lfm_core.tuning.moving_window import moving_windows, whole_curve
+from lfm_core.tuning.subjects import Choices, DemoSubject, PatientSubject, Run, Subject
+from pages.ui.state import example_dataset
+
+HEIGHT = 480
+HORIZON = 8
+WATCHED_HOURS = 48
+shared = st.cache_resource(show_spinner="Computing")
+
+
+@shared
+def demo_run(name: str, preset: str, seed: int = 0) -> tuple[Subject, Run]:
+    subject = DemoSubject(name, DEMOS[name](seed))
+    return subject, subject.solve(Choices(estimation=subject.demo.presets[preset]))
+
+
+@shared
+def example_result(name: str) -> PatientResult:
+    return with_findings(analyse(example_dataset(name).records[0]))
+
+
+@shared
+def window_animation(delay: int) -> tuple[go.Figure, float]:
+    """The figure, and the root-mean-square error of what is kept."""
+    patient = random_patient(0, WATCHED_HOURS)
+    subject = PatientSubject(patient.record, patient.true_trh)
+    windows = moving_windows(subject, subject.solve(Choices()), HORIZON, delay)
+    time_h, trh = whole_curve(windows)
+    error = float(np.sqrt(np.mean((trh - patient.true_trh(time_h)) ** 2)))
+    return window_figure(subject, windows, HEIGHT), error

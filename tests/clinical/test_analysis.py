@@ -1,0 +1,99 @@
+"""What the data can support, and what they cannot."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lfm_core import AnalysisSettings, Bounds, InputError, Record, Settings, analyse
+from lfm_core.clinical.virtual_patient import Condition, Pulse, TrhPattern, simulate_patient
+from tests.clinical.patients import codes, patient, scaled_at, trh, with_values
+
+DAY = patient(500).record
+
+
+def test_visits_months_apart_get_no_curve():
+    analysis = analyse(Record(2000.0 * np.arange(8), {"tsh": np.linspace(1, 9, 8)}))
+    assert (analysis.status, codes(analysis), analysis.profile) == ("levels_only", {"too_sparse"}, None)
+    assert "hourly" in analysis.notices[0].message
+
+
+def test_a_dense_day_within_a_history_is_fitted_as_if_alone():
+    history = Record(
+        np.r_[0, 3000, 5000 + DAY.time_h, 9000],
+        {h: np.r_[3 * v[:2], v, v[0] / 2] for h, v in DAY.values.items()},
+    )
+    analysis = analyse(history)
+    assert analysis.profile.time_h[[0, -1]].tolist() == [5000, 5024]
+    np.testing.assert_allclose(trh(analysis), trh(analyse(DAY)), atol=1e-4)
+
+
+def test_a_gap_is_marked_and_its_band_is_wider():
+    missing = (DAY.time_h > 8) & (DAY.time_h < 17)
+    analysis = analyse(with_values(DAY, tsh=np.where(missing, np.nan, DAY.values["tsh"])))
+    profile = analysis.profile
+    width = profile.curves["trh"].upper - profile.curves["trh"].lower
+    assert (profile.gaps, codes(analysis)) == (((8.0, 17.0),), {"gap"})
+    assert width[~profile.supported].mean() > 1.5 * width[profile.supported].mean()
+
+
+@pytest.mark.parametrize("hormone", ["tsh", "ft4", "ft3"])
+@pytest.mark.parametrize(("sample", "factor"), [(0, 10), (0, 0.1), (6, 10), (15, 0.1), (24, 10)])
+def test_a_slipped_decimal_point_is_flagged_and_left_out(hormone, sample, factor):
+    analysis = analyse(with_values(DAY, **{hormone: scaled_at(DAY.values[hormone], sample, factor)}))
+    assert codes(analysis) == {"outlier"}
+    assert np.flatnonzero(analysis.outliers[hormone]).tolist() == [sample]
+    assert trh(analysis).max() < 1.15 * trh(analyse(DAY)).max()
+
+
+@pytest.mark.parametrize("interval", [1 / 6, 1.0])
+def test_a_true_pulse_is_not_flagged(interval):
+    pattern = TrhPattern(pulses=(Pulse(6.5, 12.0, 0.3),))
+    record = simulate_patient(Condition(), pattern, np.arange(0, 12.01, interval)).record
+    analysis = analyse(record)
+    assert "outlier" not in codes(analysis)
+    assert analysis.profile.time_h[trh(analysis).argmax()] == pytest.approx(6.5, abs=0.6)
+
+
+def test_tsh_below_the_limit_throughout_gives_levels_only():
+    analysis = analyse(replace(with_values(DAY, tsh=np.full(25, 0.01)), censoring={"tsh": np.full(25, -1)}))
+    assert (analysis.status, codes(analysis)) == ("levels_only", {"censored"})
+    assert "cannot be inferred" in analysis.notices[0].message
+
+
+def test_a_limit_is_not_read_as_a_value():
+    signs = -(np.arange(25) == 5).astype(int)
+    limited = replace(with_values(DAY, tsh=scaled_at(DAY.values["tsh"], 5, 1.6)), censoring={"tsh": signs})
+    absent = with_values(DAY, tsh=scaled_at(DAY.values["tsh"], 5, np.nan))
+    np.testing.assert_allclose(trh(analyse(limited)), trh(analyse(absent)), atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("hormone", "samples", "factor", "cause"),
+    [
+        ("ft4", slice(10, None), 1.5, "levothyroxine dose that was not declared"),
+        ("ft3", slice(10, 16), 1.9, "liothyronine dose that was not declared"),
+        ("tsh", slice(None, None, 2), 2.0, "swapped sample times"),
+    ],
+)
+def test_what_the_model_cannot_explain_comes_first_with_its_likely_cause(hormone, samples, factor, cause):
+    first = analyse(with_values(DAY, **{hormone: scaled_at(DAY.values[hormone], samples, factor)})).notices[0]
+    assert (first.code, first.subject) == ("poor_fit", hormone)
+    assert cause in first.message
+
+
+def test_a_failed_solve_has_no_curve():
+    bounds = Bounds(outputs={"tsh": (50, 60)}, residuals={"tsh": (-0.1, 0.1)})
+    analysis = analyse(DAY, AnalysisSettings(estimation=Settings(bounds=bounds)))
+    assert (analysis.status, analysis.profile, analysis.estimate) == ("failed", None, None)
+    assert "Widen" in analysis.notices[0].message
+
+
+def test_a_record_past_the_grid_limit_is_refused():
+    with pytest.raises(InputError, match="Split it"):
+        analyse(Record(np.arange(15_000.0), {"tsh": np.full(15_000, 1.5)}))
+
+
+def test_the_learned_settings_give_the_same_result():
+    first = analyse(DAY)
+    np.testing.assert_allclose(trh(analyse(DAY, first.settings)), trh(first), atol=1e-5)

@@ -1,0 +1,99 @@
+"""How well TRH is found, where the truth or the physiology is known."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lfm_core import AnalysisSettings, Bounds, Settings, analyse
+from lfm_core.clinical.settings import paper_settings
+from lfm_core.examples import EXAMPLES
+from tests.clinical.patients import codes, patient, trh, with_values
+
+
+def test_fifty_simulated_patients_are_recovered_with_honest_bands_and_no_alarm():
+    scores = []
+    for seed in range(500, 550):
+        simulated = patient(seed)
+        analysis = analyse(simulated.record)
+        assert not analysis.notices
+        band, truth = analysis.profile.curves["trh"], simulated.true_trh(analysis.profile.time_h)
+        scores.append(
+            [
+                np.corrcoef(truth, band.estimate)[0, 1],
+                np.sqrt(np.mean((truth - band.estimate) ** 2)),
+                np.mean((band.lower <= truth) & (truth <= band.upper)),
+            ]
+        )
+    correlation, error, coverage = np.mean(scores, axis=0)
+    assert correlation >= 0.95
+    assert error <= 0.12
+    assert 0.90 <= coverage <= 0.99
+
+
+def test_on_the_real_day_trh_peaks_before_midnight_and_ahead_of_tsh():
+    profile = analyse(EXAMPLES["published-day"].records()[0]).profile
+    trh_peak, tsh_peak = (9 + profile.time_h[profile.curves[name].estimate.argmax()] for name in ("trh", "tsh"))
+    assert profile.misfit["tsh"] < 0.05
+    assert 22 <= trh_peak <= 25
+    assert trh_peak < tsh_peak
+    assert set(profile.curves) == {"trh", "tsh"}
+    assert np.trapezoid(profile.curves["trh"].estimate, profile.time_h) == pytest.approx(24)
+
+
+def test_the_real_injection_is_found_without_being_told():
+    analysis = analyse(EXAMPLES["published-trh-test"].records()[0])
+    minutes = 60 * analysis.profile.time_h
+    assert analysis.profile.misfit["tsh"] < 0.10
+    assert minutes[trh(analysis).argmax()] <= 15
+    assert trh(analysis)[minutes >= 45].max() < trh(analysis).max() / 4
+    assert not analysis.notices
+
+
+@pytest.mark.parametrize("tsh", [0.02, 0.4, 10, 120])
+@pytest.mark.parametrize("ft4", [3, 16, 45])
+def test_any_patients_levels_are_fitted(tsh, ft4):
+    record = patient(500).record
+    levels = {"tsh": tsh, "ft4": ft4, "ft3": ft4 / 3}
+    analysis = analyse(with_values(record, **{h: v * levels[h] / v.mean() for h, v in record.values.items()}))
+    assert max(analysis.profile.misfit.values()) < 0.08
+    assert codes(analysis) == ({"low_tsh"} if tsh < 0.1 else set())
+
+
+def test_the_generic_model_cannot_fit_an_ill_patient_and_says_so():
+    analysis = analyse(EXAMPLES["underactive"].records()[0], AnalysisSettings(personalise=False))
+    assert analysis.status == "failed" or "Personalisation is off" in analysis.notices[0].message
+
+
+def test_on_a_week_moving_horizon_is_within_three_per_cent_of_full_information():
+    record = patient(501, 168.0).record
+    moving = analyse(record, AnalysisSettings(estimation=Settings(method="mhe")))
+    assert np.abs(trh(moving) - trh(analyse(record))).max() < 0.03
+
+
+@pytest.mark.parametrize(
+    ("change", "tolerance"), [({"solver": "ipopt"}, 1e-4), ({"method": "kalman"}, 0.05), ({"step": 0.125}, 0.05)]
+)
+def test_other_routes_agree_on_the_stiff_model(change, tolerance):
+    first = analyse(patient(502).record)
+    second = analyse(first.record, replace(first.settings, estimation=replace(first.settings.estimation, **change)))
+    for curve in ("estimate", "upper"):
+        expected, found = (getattr(a.profile.curves["trh"], curve) for a in (first, second))
+        found = np.interp(first.profile.time_h, second.profile.time_h, found)
+        np.testing.assert_allclose(found, expected, atol=tolerance)
+
+
+def test_bounds_on_trh_are_relative_to_its_mean():
+    bounds = Bounds(forces={"trh": (0.7, 1.3)})
+    analysis = analyse(patient(503).record, AnalysisSettings(estimation=Settings(bounds=bounds)))
+    band = analysis.profile.curves["trh"]
+    assert (band.lower.min(), band.upper.max()) == (0.7, 1.3)
+    assert np.trapezoid(band.estimate, analysis.profile.time_h) == pytest.approx(24, rel=1e-4)
+
+
+def test_the_papers_preset_follows_the_real_days_tsh_with_non_negative_states():
+    record = EXAMPLES["published-day"].records()[0]
+    analysis = analyse(record, paper_settings(record))
+    assert analysis.profile.misfit["tsh"] < 0.05
+    assert trh(analysis).min() >= 0
+    assert "trh length scale" in analysis.estimate.states

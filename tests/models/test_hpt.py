@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from lfm_core import AnalysisSettings, InputError, Settings, analyse
+from lfm_core.clinical.fitting import estimation_problem
+from lfm_core.examples import EXAMPLES
+from lfm_core.models import hpt
+from lfm_core.models.hpt_parameters import DEFAULTS
+
+NO_DOSE = dict.fromkeys(hpt.INPUTS, 0.0)
+SIMTHYR = DEFAULTS | {"GD1": 2.8e-8, "GT3": 0.0, "GH": 471.854, "LS": 1687909.66, "kDio": 1e30}
+
+
+def test_the_steady_state_is_the_published_one():
+    rest = hpt.steady_state(DEFAULTS)
+    expected = [3.866e-12, 1.1399e-7, 3.1621e-9, 1.0944e-8, 1.8854, 2.0134]
+    np.testing.assert_allclose([rest[name] for name in hpt.STATES], expected, rtol=2e-4)
+    np.testing.assert_allclose([*hpt.hormones(rest, DEFAULTS).values()], [1.8854, 16.518, 5.261], rtol=2e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "factor", "expected"),
+    [
+        ("GT", 1, [1.8138, 17.6696, 5.3507]),
+        ("GT", 0.1, [4.9344, 2.8549, 0.8645]),
+        ("GT", 10, [0.7204, 92.2957, 27.9446]),
+        ("GD2", 0.1, [4.9923, 28.6681, 8.6810]),
+        ("GD1", 10, [1.8138, 17.6696, 53.5067]),
+    ],
+)
+def test_the_model_reduces_to_simthyr(name, factor, expected):
+    parameters = SIMTHYR | {name: factor * SIMTHYR[name]}
+    levels = hpt.hormones(hpt.steady_state(parameters), parameters)
+    np.testing.assert_allclose([*levels.values()], expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize("example", ["healthy", "published-trh-test", "underactive"])
+def test_the_discretisation_agrees_with_a_tight_stiff_integration(example):
+    record = EXAMPLES[example].records()[0]
+    chosen = AnalysisSettings(estimation=Settings(process_noise=dict.fromkeys(hpt.STATES, 0.0)))
+    found, p = analyse(record, chosen).estimate, estimation_problem(record, chosen)[0].parameters
+    reference = np.array([p[f"reference {name}"] for name in hpt.STATES])
+    states = np.array([found.states[name].estimate for name in hpt.STATES])
+
+    def per_hour(t, relative):
+        trh = np.interp(t, found.time, found.forces["trh"].estimate)
+        rates = hpt.rates(dict(zip(hpt.STATES, relative * reference, strict=True)), NO_DOSE, trh, p)
+        return 3600 * np.array([*rates.values()]) / reference
+
+    tight = solve_ivp(
+        per_hour, found.time[[0, -1]], states[:, 0], "Radau", found.time, rtol=1e-8, atol=1e-10, max_step=0.25
+    )
+    np.testing.assert_allclose(states, tight.y, atol=3e-3)
+
+
+@pytest.mark.parametrize(("override", "message"), [({"GX": 1.0}, "no parameter"), ({"GT": -1.0}, "positive")])
+def test_a_bad_override_is_refused(override, message):
+    with pytest.raises(InputError, match=message):
+        hpt.hpt_model(override)
