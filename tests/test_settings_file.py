@@ -79,10 +79,15 @@ def test_a_bad_file_names_its_fault(text, message):
 
 
 @settings(derandomize=True, deadline=None, max_examples=150)
-@given(st.randoms(), st.sampled_from([None, "x", -1, 1e400, 10**400, True, [], [[]], {}, {"$type": []}, {"a": 1}]))
+@given(
+    st.randoms(),
+    st.sampled_from([None, "x", -1, 1e400, 10**400, True, [], [[]], {}, {"$type": []}, {"a": 1}]),
+)
 def test_any_damaged_entry_gives_a_result_or_a_clear_error(random, junk):
     node = document = json.loads(FORMAT_1)
-    while isinstance(child := node[key := random.choice(list(node) if isinstance(node, dict) else [0])], dict | list):
+    while isinstance(
+        child := node[key := random.choice(list(node) if isinstance(node, dict) else [0])], dict | list
+    ):
         if not child or random.random() < 0.1:
             break
         node = child

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lfm_core.clinical.medication import timed_doses
-from lfm_core.clinical.settings import assay_noise
+from lfm_core.clinical.settings import assay_noise, tablet_allowance
 from lfm_core.records.clock import describe_time
 from lfm_core.records.hormones import DRUG_HORMONES, LABELS
 from lfm_core.records.record import Notice, Record
@@ -29,6 +29,7 @@ def poor_fit_notices(
     for hormone in stretch.measured:
         present = np.isfinite(residuals[hormone])
         errors, noise = residuals[hormone][present], assay_noise(stretch, hormone)
+        noise += tablet_allowance(stretch) if hormone == "ft4" else 0.0
         # A root mean square of few samples is itself uncertain.
         scattered = misfit(errors) > LARGEST_SCATTER[hormone] * noise * (1 + 1 / np.sqrt(2 * len(errors)))
         if scattered or _has_biased_stretch(errors, LARGEST_BIAS * noise):

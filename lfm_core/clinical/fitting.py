@@ -58,7 +58,9 @@ def fit(
     record: Record, settings: AnalysisSettings, start: Estimate | None, progress: Progress | None
 ) -> tuple[Profile, Estimate]:
     model, measurements, chosen = estimation_problem(record, settings)
-    limits = (None, None) if chosen.method == "kalman" else (chosen.bounds.forces or {}).get("trh", (None, None))
+    limits = (
+        (None, None) if chosen.method == "kalman" else (chosen.bounds.forces or {}).get("trh", (None, None))
+    )
     run = partial(estimate, model, measurements, progress=progress)
     found = _within_relative_bounds(run, chosen, limits, start)
     plausible = PLAUSIBLE_NOISE * assay_noise(record, "tsh")

@@ -23,8 +23,8 @@ ASSAY_NOISE = {"tsh": 0.05, "ft4": 0.04, "ft3": 0.04}
 NOISE_CEILING = 3.0
 # Relative drift over one hour that the model does not explain.
 PROCESS_NOISE = {"T4th": 0.001, "T4": 0.008, "T3p": 0.01, "T3c": 0.001, "TSH": 0.001, "TSHz": 0.001}
-# The model has no distribution phase, so it follows a tablet only roughly: more drift of T4 for each µg.
-DRIFT_PER_MICROGRAM = 4e-5
+# The model has no distribution phase, so it follows a tablet only roughly.
+ERROR_PER_MICROGRAM = 5e-5
 LONGEST_STEP_H = 0.5
 SHORTEST_STEP_H = 2.5 / 60
 # A record that would need more points than this gets one step per sample instead of two.
@@ -77,8 +77,7 @@ def with_automatic_choices(chosen: Settings, record: Record, model: Model, swing
     }
     spread = {state.name: 0.4 * state.initial for state in model.states}
     drift = dict(PROCESS_NOISE)
-    tablets = [dose.micrograms for dose in timed_doses(record) if dose.drug == "levothyroxine"]
-    drift["T4"] += DRIFT_PER_MICROGRAM * max(tablets, default=0.0)
+    drift["T4"] += tablet_allowance(record)
     if "ft4" not in record.measured:
         # An unmeasured T4 would trade off against TRH, so it is held at its assumed level.
         spread |= dict.fromkeys(("T4th", "T4", "T3c"), 0.001)
@@ -130,6 +129,12 @@ def assay_noise(record: Record, hormone: str) -> float:
     resolution = next((r for r in (1, 0.1, 0.01, 0.001) if np.allclose(values / r, np.round(values / r))), 0)
     rounding = resolution / level / np.sqrt(12) if hormone == "tsh" else 0.0
     return max(ASSAY_NOISE[hormone], min(float(rounding), 0.2))
+
+
+def tablet_allowance(record: Record) -> float:
+    """The relative error of T4 to expect after the largest levothyroxine tablet."""
+    tablets = [dose.micrograms for dose in timed_doses(record) if dose.drug == "levothyroxine"]
+    return ERROR_PER_MICROGRAM * max(tablets, default=0.0)
 
 
 def _grid_step(record: Record) -> float:

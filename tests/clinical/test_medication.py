@@ -16,7 +16,11 @@ from tests.clinical.patients import codes, patient, with_values
 def test_the_flux_solves_the_gut_model(drug, dissolution, molar_mass):
     hours = np.linspace(0, 10, 21)
     pill_and_gut = solve_ivp(
-        lambda _, x: [-dissolution * x[0], dissolution * x[0] - x[1]], (0, 10), [1, 0], t_eval=hours, rtol=1e-9
+        lambda _, x: [-dissolution * x[0], dissolution * x[0] - x[1]],
+        (0, 10),
+        [1, 0],
+        t_eval=hours,
+        rtol=1e-9,
     )
     flux = oral_inputs(Record(np.array([0.0, 20.0]), {}, doses=(Dose(drug, 2.0, 50.0),)))[drug]
     tablet_per_hour = 50e-6 / molar_mass / 3600

@@ -22,7 +22,10 @@ def test_ten_minute_and_hourly_samples_agree():
     record = study("roelfsema-men-10min")
     dense, hourly = analyse(record), analyse(Record(record.time_h[::6], {"tsh": record.values["tsh"][::6]}))
     assert 13 <= dense.profile.time_h[trh(dense).argmax()] <= 16
-    assert np.corrcoef(np.interp(hourly.profile.time_h, dense.profile.time_h, trh(dense)), trh(hourly))[0, 1] > 0.9
+    assert (
+        np.corrcoef(np.interp(hourly.profile.time_h, dense.profile.time_h, trh(dense)), trh(hourly))[0, 1]
+        > 0.9
+    )
 
 
 def test_pulsatile_tsh_gives_separate_pulses_that_rest_on_zero():

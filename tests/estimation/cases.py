@@ -37,7 +37,9 @@ FIXED = Settings(
 def samples(count=30, seed=0, regular=False, log=False):
     """A noisy wave. Unless regular, at random times, with one repeat and one value missing."""
     generator = np.random.default_rng(seed)
-    time = 0.25 * np.arange(count) if regular else np.r_[0, np.sort(generator.uniform(0, count / 4, count - 1))]
+    time = (
+        0.25 * np.arange(count) if regular else np.r_[0, np.sort(generator.uniform(0, count / 4, count - 1))]
+    )
     values = 0.6 * np.sin(time) + NOISE * generator.standard_normal(count)
     if not regular:
         time[5], values[8] = time[4], np.nan

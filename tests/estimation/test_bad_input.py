@@ -48,7 +48,9 @@ def test_a_mistake_gets_its_cause_and_remedy(mistake, message):
 def test_samples_in_any_order_give_the_same_result():
     record = samples(regular=True)
     backwards = Measurements(record.time[::-1], {"y": record.values["y"][::-1]})
-    np.testing.assert_array_equal(fit(record=backwards).forces["f"].upper, fit(record=record).forces["f"].upper)
+    np.testing.assert_array_equal(
+        fit(record=backwards).forces["f"].upper, fit(record=record).forces["f"].upper
+    )
 
 
 @pytest.mark.parametrize("method", ["fie", "mhe", "kalman"])

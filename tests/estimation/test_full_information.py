@@ -51,13 +51,17 @@ def test_standard_errors_add_to_the_noise():
 def test_weights_give_the_minimum_of_the_papers_cost():
     """For x' = w and y = x, 2·P·x₀² + ∫ 2·Q·w² + R·Δy² dt is a small least-squares problem."""
     record, P, Q, R, interval = samples(12, regular=True), 3.0, 0.7, 20.0, 0.25
-    model = Model(states=["x"], forces=[], outputs=["y"], dynamics=lambda *_: [0], observe=lambda x, *_: x["x"])
+    model = Model(
+        states=["x"], forces=[], outputs=["y"], dynamics=lambda *_: [0], observe=lambda x, *_: x["x"]
+    )
 
     def residuals(x):
         drift = (2 * Q * interval) ** 0.5 * np.diff(x) / interval
         return np.r_[(2 * P) ** 0.5 * x[0], drift, (R * interval) ** 0.5 * (record.values["y"] - x)]
 
-    weighted = Settings(step=interval).with_weights(sample_interval=interval, P={"x": P}, Q={"x": Q}, R={"y": R})
+    weighted = Settings(step=interval).with_weights(
+        sample_interval=interval, P={"x": P}, Q={"x": Q}, R={"y": R}
+    )
     found = estimate(model, record, weighted).states["x"].estimate
     np.testing.assert_allclose(found, least_squares(residuals, np.zeros(12)).x, atol=1e-6)
     back = weighted.weights(sample_interval=interval)

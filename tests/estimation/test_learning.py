@@ -7,7 +7,9 @@ from scipy.optimize import minimize
 from lfm_core import Matern, Measurements, Unknown, estimate
 from tests.estimation.cases import AMPLITUDE, FIXED, LINEAR, assert_same_band, dense_posterior, samples
 
-LEARNING = replace(FIXED, kernel=Matern(1.5, Unknown(1.0), Unknown(1.0)), measurement_noise={"y": Unknown(0.1)})
+LEARNING = replace(
+    FIXED, kernel=Matern(1.5, Unknown(1.0), Unknown(1.0)), measurement_noise={"y": Unknown(0.1)}
+)
 
 
 def learned(found):
@@ -23,7 +25,9 @@ def test_learning_finds_the_dense_marginal_likelihoods_optimum(method):
         return logs @ logs / 2 - dense_posterior(record, record.time, *(guesses * np.exp(logs)))[2]
 
     expected = guesses * np.exp(minimize(cost, np.zeros(3)).x)
-    assert learned(estimate(LINEAR, record, replace(LEARNING, method=method))) == pytest.approx(expected, rel=0.02)
+    assert learned(estimate(LINEAR, record, replace(LEARNING, method=method))) == pytest.approx(
+        expected, rel=0.02
+    )
 
 
 def test_the_learned_settings_give_the_result_again():

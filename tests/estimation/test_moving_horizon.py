@@ -14,7 +14,9 @@ MHE = replace(FIXED, method="mhe", horizon=8)
 def test_a_window_as_long_as_the_record_is_full_information(model, arrival_cost):
     record, bounds = samples(log=model is NONLINEAR), Bounds(forces={"f": (0.0, 1.2)})
     whole = estimate(model, record, replace(MHE, horizon=29, arrival_cost=arrival_cost, bounds=bounds))
-    assert_same_band(whole.forces["f"], estimate(model, record, replace(FIXED, bounds=bounds)).forces["f"], 1e-7)
+    assert_same_band(
+        whole.forces["f"], estimate(model, record, replace(FIXED, bounds=bounds)).forces["f"], 1e-7
+    )
 
 
 @pytest.mark.parametrize(("delay", "regular"), [(0, True), (3, True), (None, True), (7, True), (2, False)])

@@ -29,7 +29,10 @@ def test_a_stream_gives_the_offline_estimate(model, regular, delay):
 
 
 def test_memory_does_not_grow_with_the_stream():
-    stream, times = OnlineEstimator(LINEAR, MHE), iter(np.random.default_rng(0).uniform(0.1, 0.2, 240).cumsum())
+    stream, times = (
+        OnlineEstimator(LINEAR, MHE),
+        iter(np.random.default_rng(0).uniform(0.1, 0.2, 240).cumsum()),
+    )
 
     def held_after(count):
         for _ in range(count):

@@ -156,4 +156,6 @@ def _solver(
     time_limit: float,
 ) -> Any:
     programme, derivatives = build_programme(rate, observe, dict(shapes), bounded, count)
-    return ca.nlpsol("estimate", "ipopt", programme, OPTIONS | derivatives | {"ipopt.max_wall_time": time_limit})
+    return ca.nlpsol(
+        "estimate", "ipopt", programme, OPTIONS | derivatives | {"ipopt.max_wall_time": time_limit}
+    )
