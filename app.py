@@ -1,3 +1,40 @@
-from pages.ui.frame import open_page
+"""Patient, the home page: choose an example or upload a file, and see the chart and the findings."""
 
-open_page("Patient")
+import streamlit as st
+
+from lfm_core.clinical.cohort import Cohort
+from lfm_core.clinical.findings import with_findings
+from lfm_core.errors import InputError
+from pages.patient import corrections, heading, medication, results
+from pages.ui import data_bar, display, downloads, frame, state, uploads
+from pages.ui.text import plain
+
+
+def show_patient() -> None:
+    with tools:
+        st.space("stretch")
+        medication.medication_menu()
+        display.display_menu()
+    view = heading.show_heading()
+    if view == heading.FILE:
+        corrections.show_reading()
+        return
+    try:
+        with frame.progress_bar("Fitting") as progress:
+            result = with_findings(state.analysis(progress))
+    except InputError as error:
+        st.error(plain(error), icon=":material/error:")
+        return
+    with tools:
+        downloads.download_menu(Cohort((result,)))
+    results.show_result(result, every_visit=view == heading.EVERY_VISIT)
+
+
+frame.open_page("Patient")
+tools = data_bar.show_data_bar(state.dataset())
+with st.container():
+    corrections.show_refusals()
+if uploads.is_refused():
+    corrections.show_reading()
+else:
+    show_patient()

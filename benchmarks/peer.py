@@ -23,7 +23,10 @@ with warnings.catch_warnings(action="ignore"):
 def transcription_mhe(demo: Demo, settings: Settings) -> np.ndarray:
     """The force at each sample, from the middle of each window. do-mpc's only arrival cost is a fixed one."""
     assert settings.step is not None
-    system, grid = System(demo.model, settings.bounds), build_grid(demo.model, demo.measurements, settings.step)
+    system, grid = (
+        System(demo.model, settings.bounds),
+        build_grid(demo.model, demo.measurements, settings.step),
+    )
     problem = problem_for(system, grid[:2], settings)
     chain = build_chain(problem, linearise(system, problem.grid, resting_path(system, 2)))
     model = do_mpc.model.Model("discrete")
@@ -110,7 +113,9 @@ def hpt_solver(analysis: Analysis) -> Callable[[float], np.ndarray]:
 def _estimator(model: Any, horizon: int, step: float) -> Any:
     mhe = do_mpc.estimator.MHE(model)
     mhe.settings.n_horizon, mhe.settings.t_step = horizon, step
-    mhe.settings.meas_from_data = mhe.settings.store_full_solution = mhe.settings.store_lagr_multiplier = False
+    mhe.settings.meas_from_data = mhe.settings.store_full_solution = mhe.settings.store_lagr_multiplier = (
+        False
+    )
     mhe.settings.supress_ipopt_output()
     return mhe
 

@@ -42,8 +42,7 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
 def with_added_doses(record: Record, arguments: argparse.Namespace) -> Record:
     singles = [Dose(drug.lower(), float(at), float(amount)) for drug, amount, at in _parts(arguments, "dose")]
     daily = [_daily_dose(*parts) for parts in _parts(arguments, "daily_dose")]
-    doses = sorted([*record.doses, *singles], key=lambda dose: dose.time_h)
-    return replace(record, doses=tuple(doses), daily_doses=(*record.daily_doses, *daily))
+    return record.with_doses(*singles, *daily)
 
 
 def analysis_settings(arguments: argparse.Namespace) -> AnalysisSettings:

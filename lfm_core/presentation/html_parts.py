@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 
+from lfm_core.presentation.caveats import ALARMS
 from lfm_core.presentation.statements import Statement
 from lfm_core.presentation.style import COLOURS
 from lfm_core.presentation.tables import FLAGS, Table
+from lfm_core.records.record import Notice
 
 PARTS_CSS = Path(__file__).with_name("parts.css").read_text(encoding="utf-8")
 
@@ -21,6 +23,10 @@ def statements_html(statements: Iterable[Statement]) -> str:
         for subject, headline, detail in statements
     )
     return f'<div class="hpt-statements">{"".join(items)}</div>'
+
+
+def notices_html(notices: Iterable[Notice]) -> str:
+    return "".join(tag("p", n.message, "hpt-alarm" if n.code in ALARMS else "hpt-caution") for n in notices)
 
 
 def table_html(table: Table) -> str:

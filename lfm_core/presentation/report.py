@@ -13,10 +13,10 @@ from lfm_core.clinical.cohort import Cohort
 from lfm_core.clinical.findings import PatientResult
 from lfm_core.errors import InputError
 from lfm_core.presentation import wording
-from lfm_core.presentation.caveats import ALARMS, LIMITS, RESEARCH_USE
+from lfm_core.presentation.caveats import LIMITS, RESEARCH_USE
 from lfm_core.presentation.cohort_figure import CAPTION, cohort_figure
 from lfm_core.presentation.cohort_table import cohort_counts, cohort_table
-from lfm_core.presentation.html_parts import PARTS_CSS, statements_html, table_html, tag
+from lfm_core.presentation.html_parts import PARTS_CSS, notices_html, statements_html, table_html, tag
 from lfm_core.presentation.patient_figure import patient_figure
 from lfm_core.presentation.settings_table import settings_table
 from lfm_core.presentation.statements import INTERVAL_NOTE, statements
@@ -71,7 +71,7 @@ def _patient(result: PatientResult, position: int, charted: bool) -> str:
     parts = [
         tag("h2", wording.patient_name(record, position) + " (simulated data)" * record.simulated),
         tag("p", f"{facts}. Medication: {wording.medication_text(record)}.", "quiet"),
-        *(tag("p", n.message, "alarm" if n.code in ALARMS else "warning") for n in analysis.notices),
+        notices_html(analysis.notices),
         _charts(result, position) if charted else "",
         statements_html(statements(result)),
         tag("p", INTERVAL_NOTE, "quiet") if analysis.profile else "",

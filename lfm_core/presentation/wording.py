@@ -9,7 +9,7 @@ from lfm_core.clinical.findings import fits_poorly
 from lfm_core.clinical.findings.uncertain import Uncertain
 from lfm_core.clinical.settings import AnalysisSettings
 from lfm_core.records.clock import clock_text, date_at, describe_time
-from lfm_core.records.record import Record
+from lfm_core.records.record import DailyDose, Dose, Record
 from lfm_core.records.units import display_factor, display_unit
 
 TRH_UNIT = "× its mean"
@@ -90,8 +90,15 @@ def sampling_text(record: Record) -> str:
     return f"{draws} over {f'{span_h / 24:,.0f} days' if span_h > 96 else duration(span_h).replace('.0', '')}"
 
 
+def dose_text(record: Record, dose: Dose | DailyDose) -> str:
+    if isinstance(dose, DailyDose):
+        return f"{dose.drug} {dose.micrograms:g} µg daily at {clock_text(dose.clock_h)}"
+    early = f"{duration(-dose.time_h).replace('.0', '')} before the first sample"
+    when = early if dose.time_h < 0 else f"at {describe_time(record, dose.time_h)}"
+    return f"{dose.drug} {dose.micrograms:g} µg {when}"
+
+
 def medication_text(record: Record) -> str:
-    daily = [f"{d.drug} {d.micrograms:g} µg daily at {clock_text(d.clock_h)}" for d in record.daily_doses]
-    single = [f"{d.drug} {d.micrograms:g} µg at {describe_time(record, d.time_h)}" for d in record.doses[:4]]
+    listed = [dose_text(record, dose) for dose in (*record.daily_doses, *record.doses[:4])]
     rest = [counted(len(record.doses) - 4, "more dose")] if len(record.doses) > 4 else []
-    return ", ".join([*daily, *single, *rest]) or "none declared"
+    return ", ".join([*listed, *rest]) or "none declared"

@@ -26,7 +26,8 @@ from lfm_core.reading.text import fold, listing, quoted
 from lfm_core.reading.timeline import stamps_of
 
 _AS_WRITTEN = ReadOptions()
-_PREVIEW_ROWS = 200
+_PREVIEW_ROWS = 2_000
+_PREVIEW_TESTS = 200
 
 
 def read(source: bytes | str | Path, options: ReadOptions = _AS_WRITTEN) -> Reading:
@@ -85,7 +86,7 @@ def _extract(block: Block, sheet: Sheet, vocabulary: Vocabulary, options: ReadOp
 def _test_names(block: Block, vocabulary: Vocabulary) -> list[str]:
     test = find_test_column(block.columns, block.rows, vocabulary) if block.layout != WIDE else None
     test = test or next(iter(block.with_role("test")), None)
-    return [name for name in dict.fromkeys(block.cells(test)) if name][:_PREVIEW_ROWS] if test else []
+    return [name for name in dict.fromkeys(block.cells(test)) if name][:_PREVIEW_TESTS] if test else []
 
 
 def _no_hormones(block: Block, vocabulary: Vocabulary) -> InputError:

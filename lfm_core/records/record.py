@@ -1,7 +1,7 @@
 """One patient's samples and medication."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -91,6 +91,12 @@ class Record:
     def exact(self, hormone: str) -> np.ndarray:
         """Which samples hold a result for this hormone that is a value and not a limit."""
         return np.isfinite(self.values[hormone]) & (self.censoring[hormone] == 0)
+
+    def with_doses(self, *added: Dose | DailyDose) -> "Record":
+        """This record, with these doses beside its own."""
+        single = [*self.doses, *(dose for dose in added if isinstance(dose, Dose))]
+        daily = (*self.daily_doses, *(dose for dose in added if isinstance(dose, DailyDose)))
+        return replace(self, doses=tuple(sorted(single, key=lambda dose: dose.time_h)), daily_doses=daily)
 
 
 def _check_dose(drug: str, hours: float, micrograms: float) -> None:

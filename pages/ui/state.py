@@ -11,11 +11,14 @@ import numpy as np
 import streamlit as st
 
 from lfm_core.clinical.analysis import Analysis, analyse
+from lfm_core.clinical.cohort import Cohort, analyse_cohort
+from lfm_core.clinical.findings import PatientResult
 from lfm_core.clinical.settings import AnalysisSettings
 from lfm_core.examples import EXAMPLES
 from lfm_core.records.record import Record
 
 DEFAULT_EXAMPLE = "healthy"
+UPLOAD, VIRTUAL = "upload", "virtual"
 VISIT = "visit"
 TrueTrh = Callable[[str | None, np.ndarray], np.ndarray | None]
 
@@ -24,13 +27,13 @@ TrueTrh = Callable[[str | None, np.ndarray], np.ndarray | None]
 class Dataset:
     """One or many patients. `title` and `origin` may be a user's text: show them through `plain`.
 
-    `example` is the key in EXAMPLES of bundled data. `true_trh` takes a patient's id and times in hours.
+    `source` is a key of EXAMPLES, UPLOAD or VIRTUAL. `true_trh` takes a patient's id and times in hours.
     """
 
+    source: str
     records: tuple[Record, ...]
     title: str
     origin: str
-    example: str | None = None
     true_trh: TrueTrh | None = None
 
 
@@ -38,15 +41,17 @@ class Dataset:
 class _Visit:
     dataset: Dataset
     selected: int = 0
+    own: dict[str, Dataset] = field(default_factory=dict)
     shared: AnalysisSettings = field(default_factory=AnalysisSettings)
     tuned: dict[Record, AnalysisSettings] = field(default_factory=dict)
     memo: tuple[AnalysisSettings, Analysis] | None = None
+    cohort: tuple[Dataset, Cohort] | None = None
 
 
 @st.cache_resource(show_spinner=False)
 def example_dataset(name: str) -> Dataset:
     example = EXAMPLES[name]
-    return Dataset(example.records(), example.title, example.origin, name, example.true_trh)
+    return Dataset(name, example.records(), example.title, example.origin, example.true_trh)
 
 
 def dataset() -> Dataset:
@@ -57,7 +62,15 @@ def load(data: Dataset, selected: int = 0) -> None:
     """Make these the current patients. Tuning is dropped with the records that it was made for."""
     visit = _visit()
     visit.dataset, visit.selected = data, selected
-    visit.tuned = {record: tuned for record, tuned in visit.tuned.items() if record in data.records}
+    if data.source not in EXAMPLES:
+        visit.own[data.source] = data
+    kept = {record for held in (data, *visit.own.values()) for record in held.records}
+    visit.tuned = {record: tuned for record, tuned in visit.tuned.items() if record in kept}
+
+
+def own_datasets() -> Mapping[str, Dataset]:
+    """The last upload and the last virtual patient, by source. They outlast a look at an example."""
+    return _visit().own
 
 
 def selected() -> int:
@@ -122,13 +135,30 @@ def analysis(progress: Callable[[float], None] | None = None) -> Analysis:
     memo = visit.memo
     if memo is None or memo[1].record is not patient or with_display(memo[0]) != wanted:
         memo = visit.memo = (wanted, analyse(patient, wanted, progress=progress))
-    return replace(memo[1], settings=with_display(memo[1].settings))
+    return _displayed(memo[1])
+
+
+def cohort(data: Dataset, progress: Callable[[float], None]) -> Cohort:
+    """These patients under automatic settings, computed once."""
+    visit = _visit()
+    if visit.cohort is None or visit.cohort[0] is not data:
+        visit.cohort = data, analyse_cohort(data.records, progress=progress)
+
+    def displayed(result: PatientResult) -> PatientResult:
+        return replace(result, analysis=_displayed(result.analysis))
+
+    found = visit.cohort[1]
+    return Cohort(tuple(map(displayed, found.patients)), found.mean and displayed(found.mean))
 
 
 def with_display(chosen: AnalysisSettings) -> AnalysisSettings:
     """These settings, with the visitor's units and reference ranges."""
     shared = shared_settings()
     return replace(chosen, units=shared.units, reference_ranges=shared.reference_ranges)
+
+
+def _displayed(result: Analysis) -> Analysis:
+    return replace(result, settings=with_display(result.settings))
 
 
 def _visit() -> _Visit:

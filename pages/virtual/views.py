@@ -10,7 +10,7 @@ from lfm_core.presentation.patient_figure import Overlay, patient_figure
 from lfm_core.presentation.run_figures import TRUTH
 from lfm_core.presentation.sampling_figure import sampling_answer, sampling_figure
 from lfm_core.reading import write_record
-from pages.ui import frame, state
+from pages.ui import frame, state, uploads
 from pages.ui.live_chart import live_chart
 from pages.ui.text import plain
 from pages.virtual.form import kept
@@ -34,7 +34,10 @@ def show_exports(scenario: Scenario, trial: Trial) -> None:
     if st.button("Use on the other pages", icon=":material/arrow_forward:"):
         title = f"Virtual patient: {scenario.condition.lower()} (simulated)"
         origin = f"Simulated by HPT Explorer's own model, with {100 * scenario.noise:g} % assay noise."
-        state.load(state.Dataset((patient.record,), title, origin, true_trh=lambda _, h: patient.true_trh(h)))
+        records = (patient.record,)
+        uploads.show_instead(
+            state.Dataset(state.VIRTUAL, records, title, origin, lambda _, h: patient.true_trh(h))
+        )
         frame.go_to("Patient")
 
 

@@ -1,0 +1,57 @@
+"""Whose data these are, where they come from, and the choice of view."""
+
+import streamlit as st
+
+from lfm_core.clinical.sampling import fitted_span
+from lfm_core.presentation import wording
+from pages.ui import frame, state, uploads
+from pages.ui.text import plain
+
+RESULT, EVERY_VISIT, FILE = "Result", "All visits", "How the file was read"
+PATIENT = "patient"
+
+
+def show_heading() -> str:
+    """Returns the view."""
+    data, record = state.dataset(), state.record()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if len(data.records) > 1:
+            _choose_patient()
+            frame.link_to("Cohort", f"All {len(data.records):,}", ":material/groups:")
+        elif record.patient_id:
+            st.markdown(f"**{plain(record.patient_id)}**", width="content")
+        if record.simulated:
+            st.badge("Simulated", color="violet")
+        st.caption(plain(f"{wording.sampling_text(record)}. {data.origin}"), width="stretch")
+        if state.is_tuned():
+            st.badge("Settings from Tuning", color="orange")
+            st.button("Back to automatic", on_click=state.reset_tuning)
+        return _choose_view()
+
+
+def _choose_patient() -> None:
+    records = state.dataset().records
+    names = [f"{i + 1}. {wording.patient_name(record, i)}" for i, record in enumerate(records)]
+    st.session_state[PATIENT] = state.selected()
+    st.selectbox(
+        "Patient",
+        range(len(records)),
+        format_func=names.__getitem__,
+        key=PATIENT,
+        on_change=lambda: state.select(st.session_state[PATIENT]),
+        label_visibility="collapsed",
+        width=230,
+    )
+
+
+def _choose_view() -> str:
+    record = state.record()
+    has_other_visits = fitted_span(record) not in (None, (record.time_h[0], record.time_h[-1]))
+    views = [RESULT, *[EVERY_VISIT] * has_other_visits, *[FILE] * bool(uploads.files())]
+    if len(views) == 1:
+        return RESULT
+    # New files start at the result, and a correction leaves the view where it is.
+    key = f"view {[id(file.content) for file in uploads.files()]}"
+    return st.segmented_control(
+        "View", views, default=RESULT, required=True, key=key, label_visibility="collapsed"
+    )

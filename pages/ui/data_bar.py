@@ -1,0 +1,58 @@
+"""Where the data come from: an example, or the visitor's own files."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from lfm_core.examples import EXAMPLES
+from lfm_core.reading.open_file import OpenFile
+from pages.ui import state, uploads
+
+SOURCE = "source"
+
+
+def show_data_bar(shown: state.Dataset) -> DeltaGenerator:
+    """Returns the row, for the page's own tools."""
+    row = st.container(horizontal=True, vertical_alignment="center")
+    with row:
+        _choose_source(shown)
+        _upload_box()
+    return row
+
+
+def _choose_source(shown: state.Dataset) -> None:
+    own = state.own_datasets()
+    titles = {source: data.title for source, data in (*own.items(), *EXAMPLES.items())}
+
+    def chosen() -> None:
+        if source := st.session_state[SOURCE]:
+            uploads.show_instead(own.get(source) or state.example_dataset(source))
+
+    st.session_state[SOURCE] = None if uploads.is_refused() else shown.source
+    st.selectbox(
+        "Data",
+        titles,
+        format_func=titles.__getitem__,
+        key=SOURCE,
+        on_change=chosen,
+        placeholder="Choose an example",
+        label_visibility="collapsed",
+        width=320,
+    )
+
+
+def _upload_box() -> None:
+    # A new key empties the box, so that the next upload replaces these files and does not join them.
+    key = f"upload {uploads.revision()}"
+
+    def uploaded() -> None:
+        if chosen := st.session_state[key]:
+            uploads.open_files([OpenFile(file.name, file.getvalue()) for file in chosen])
+
+    with st.container(key="upload-box", width=330):
+        st.file_uploader(
+            "Your own files",
+            accept_multiple_files=True,
+            key=key,
+            on_change=uploaded,
+            label_visibility="collapsed",
+        )

@@ -1,0 +1,26 @@
+"""Results to take away. Each file is made only when it is asked for."""
+
+from functools import partial
+
+import streamlit as st
+
+from lfm_core.clinical.cohort import Cohort
+from lfm_core.presentation.csv_export import curves_csv, findings_csv
+from lfm_core.presentation.json_export import results_json
+from lfm_core.presentation.report import report_html
+
+# The names hold nothing of the patient, since they appear in addresses and download lists.
+FILES = (
+    ("Report, to read and print", report_html, "hpt-report.html", "text/html"),
+    ("Curves (CSV)", curves_csv, "hpt-curves.csv", "text/csv"),
+    ("Findings (CSV)", findings_csv, "hpt-findings.csv", "text/csv"),
+    ("Everything (JSON)", results_json, "hpt-results.json", "application/json"),
+)
+
+
+def download_menu(cohort: Cohort) -> None:
+    with st.popover("Download", icon=":material/download:"):
+        for label, make, file_name, kind in FILES:
+            st.download_button(
+                label, partial(make, cohort), file_name, kind, on_click="ignore", width="stretch"
+            )
