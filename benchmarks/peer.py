@@ -62,7 +62,7 @@ def transcription_mhe(demo: Demo, settings: Settings) -> np.ndarray:
 
 
 def hpt_solver(analysis: Analysis) -> Callable[[float], np.ndarray]:
-    """A function from TSH's noise level to TRH at the samples, with the analysis's model and learned kernel."""
+    """A function from TSH's noise level to TRH at the samples, with the analysis's model and kernel."""
     assert analysis.estimate is not None
     problem, record = analysis.estimate._source.problem, analysis.record
     system, statistics, states = problem.system, problem.statistics, problem.system.state_count

@@ -57,7 +57,7 @@ def show_cohort(data: state.Dataset) -> None:
         st.markdown(f"**{cohort_counts(cohort.patients)}**", width="content")
         if any(record.simulated for record in data.records):
             st.badge("Simulated", color="violet")
-        instead = "" if data is state.dataset() else "This is an example: your choice holds only one patient."
+        instead = "" if data is state.dataset() else "To see your own cohort, upload several patients."
         st.caption(plain(f"{data.origin} {instead} Everyone is fitted with automatic settings."))
     show_overview(cohort)
     show_table(data, cohort)

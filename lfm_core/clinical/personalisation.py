@@ -7,6 +7,7 @@ are at rest. GH and the level of TRH trade off exactly, so GH is fixed here and 
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,7 @@ def personal_model(record: Record, overrides: Mapping[str, float | Unknown]) -> 
     start = {"initial": float(tsh[0] / mean_tsh), "scale": 1.0}
     # A result below the assay's limit may be far below it.
     floor = TSH_FLOOR * tsh.min() / (10 if (record.censoring["tsh"] < 0).any() else 1)
-    changes = {"TSH": start | {"lower": float(floor / mean_tsh)}, "TSHz": start}
+    changes: dict[str, dict[str, Any]] = {"TSH": start | {"lower": float(floor / mean_tsh)}, "TSHz": start}
     return replace(model, states=[replace(state, **changes.get(state.name, {})) for state in model.states])
 
 

@@ -45,11 +45,15 @@ def visits_of(analysis: Analysis) -> tuple[Visit, ...]:
         )
     apart = (np.diff(record.time_h) > LONGEST_INTERVAL_H) & ~(fitted[1:] & fitted[:-1])
     groups = np.split(np.arange(len(fitted)), np.flatnonzero(apart) + 1)
-    visits = (_visit(record, samples, bool(fitted[samples].any())) for samples in groups if len(samples))
+    # With the generic model, a poor fit says nothing about the patient.
+    judged = analysis.notices if analysis.settings.personalise else ()
+    unsteady = {notice.subject for notice in judged if notice.code == "poor_fit"} - {"tsh"}
+    visits = (_visit(record, group, bool(fitted[group].any()), unsteady) for group in groups if len(group))
     return tuple(visit for visit in visits if visit.levels)
 
 
-def _visit(record: Record, samples: np.ndarray, fitted: bool) -> Visit:
+def _visit(record: Record, samples: np.ndarray, fitted: bool, unsteady: set[str | None]) -> Visit:
+    """`unsteady` names the thyroid hormones that the fit could not explain, as after an undeclared dose."""
     times, levels, censoring = record.time_h[samples], {}, {}
     for hormone in HORMONES:
         present = samples[np.isfinite(record.values[hormone][samples])]
@@ -58,6 +62,9 @@ def _visit(record: Record, samples: np.ndarray, fitted: bool) -> Visit:
             censoring[hormone] = int(max(record.censoring[hormone][present], key=abs))
     drugs = _drugs_acting(record, times[0], times[-1])
     withheld = {name: why for name, index in INDICES.items() if (why := index.why_withheld(censoring, drugs))}
+    for name, index in INDICES.items():
+        if fitted and unsteady.intersection(index.hormones):
+            withheld.setdefault(name, "withheld: not a steady state")
     indices = {
         name: None if name in withheld else index.formula(*(levels[h] for h in index.hormones))
         for name, index in INDICES.items()

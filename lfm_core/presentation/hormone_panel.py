@@ -3,11 +3,22 @@
 import numpy as np
 
 from lfm_core.clinical.analysis import Analysis
+from lfm_core.clinical.findings import fits_poorly
 from lfm_core.clinical.settings import AnalysisSettings
 from lfm_core.presentation.style import COLOURS, NEUTRAL, Spec, axis_name, in_legend, marker_trace, y_axis
 from lfm_core.presentation.time_axis import TimeAxis
 from lfm_core.presentation.wording import from_to, shown_factor, shown_range, shown_unit
 from lfm_core.records.hormones import LABELS
+
+# Gaps, wild values and assay limits have marks of their own.
+GISTS = {
+    "poor_fit": "poor fit",
+    "low_tsh": "TSH is very low: read with caution",
+    "total_hormone": "derived from the total",
+    "unit_assumed": "rests on an assumption",
+    "value_skipped": "values left out",
+}
+ALARM_COLOUR, CAUTION_COLOUR = "#B3261E", "#8A6500"
 
 
 def hormone_axis(name: str, settings: AnalysisSettings, **attributes: object) -> Spec:
@@ -39,16 +50,30 @@ def sample_traces(
     return traces
 
 
-def reference_label(hormone: str, settings: AnalysisSettings, panel: int) -> Spec:
-    place = {"xref": "paper", "yref": f"{axis_name(panel)} domain", "x": 1, "y": 1}
-    return place | {
-        "text": f"reference {from_to(*shown_range(hormone, settings))}",
-        "xanchor": "right",
-        "yanchor": "bottom",
+def panel_notes(analysis: Analysis, name: str, panel: int) -> list[Spec]:
+    """The reference range, and the gist of each warning, so that a saved picture carries them too."""
+    codes = {notice.code for notice in analysis.notices if notice.subject == name}
+    gists = [gist for code, gist in GISTS.items() if code in codes]
+    if name == "trh" and fits_poorly(analysis):
+        gists.insert(0, "poor fit: do not rely on this curve")
+    place = {
+        "xref": "paper",
+        "yref": f"{axis_name(panel)} domain",
+        "y": 1,
         "borderpad": 0,
         "showarrow": False,
-        "font": {"size": 12, "color": NEUTRAL},
     }
+    notes = []
+    if name != "trh":
+        reference = f"reference {from_to(*shown_range(name, analysis.settings))}"
+        look = {"x": 1, "xanchor": "right", "yanchor": "bottom", "font": {"size": 12, "color": NEUTRAL}}
+        notes.append(place | look | {"text": reference})
+    if gists:
+        colour = ALARM_COLOUR if gists[0].startswith("poor fit") else CAUTION_COLOUR
+        look = {"x": 0.005, "xanchor": "left", "yanchor": "top", "borderpad": 1, "bgcolor": colour}
+        text = f" {'; '.join(gists)} "
+        notes.append(place | look | {"text": text, "font": {"size": 12, "color": "white"}})
+    return notes
 
 
 def level_line(level: float, panel: int) -> Spec:

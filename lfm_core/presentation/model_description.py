@@ -41,7 +41,8 @@ STANDING = {
         "SimThyr. If you have the original values, set them on the Tuning page."
     ),
     "TRH is relative to its own mean": (
-        "TRH reaches the equations only through the pituitary's secretion. Half the TRH acting on a pituitary "
+        "TRH reaches the equations only through the pituitary's secretion. Half the TRH acting on a "
+        "pituitary "
         "about twice as strong gives the same TSH, so no blood test can tell the two apart. The pituitary's "
         "gain is therefore set from the patient's own levels, and only the shape of TRH is estimated."
     ),
@@ -53,7 +54,8 @@ STANDING = {
 MODEL_LIMITS = (
     "TRH moves FT4 and FT3 by about 1 % in a day, so they say almost nothing about its shape.",
     "Between samples more than about 4 hours apart, the curve is an assumption and not a finding.",
-    "T3 in blood does not feed back on TSH and has no distribution phase, so liothyronine is explained poorly.",
+    "T3 in blood does not feed back on TSH and has no distribution phase, so liothyronine is "
+    "explained poorly.",
     "Transport delays of 2 to 60 minutes are left out, so a reconstructed event may appear a little late.",
 )
 

@@ -47,7 +47,7 @@ def patient_figure(analysis: Analysis, overlays: Sequence[Overlay] = (), height:
         shapes += [hormone_panel.level_line(level, panel) for level in levels if low < level < high]
         if name != "trh":
             traces += hormone_panel.sample_traces(analysis, name, axis, panel, limits)
-            notes.append(hormone_panel.reference_label(name, settings, panel))
+        notes += hormone_panel.panel_notes(analysis, name, panel)
     return style.stacked_figure(
         hormone_panel.once_in_legend([*_key(), *traces]),
         axis.layout(),
@@ -125,7 +125,9 @@ def _limits(
 def _gap_shapes(profile: Profile, axis: TimeAxis) -> list[Spec]:
     outline = {"color": NEUTRAL, "width": 1, "dash": "dash"}
     look = {"fillcolor": style.translucent(NEUTRAL, 0.12), "line": outline}
-    label = {"label": _label("no TSH samples", "top center")} if len(profile.gaps) <= MOST_LABELLED else {}
+    label = (
+        {"label": _label("too few samples", "bottom center")} if len(profile.gaps) <= MOST_LABELLED else {}
+    )
     return [
         axis.stripe(*gap) | look | label | {"name": "Gap in the samples", "showlegend": position == 0}
         for position, gap in enumerate(profile.gaps)

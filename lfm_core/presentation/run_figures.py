@@ -81,7 +81,8 @@ def disturbance_figure(subject: Subject, run: Run, height: int) -> go.Figure:
 
 def active_bound_figure(subject: Subject, run: Run, height: int) -> go.Figure:
     """The force, above one line for each bound that is on, with a mark wherever it binds."""
-    found, labels, marks = run.estimate, [], []
+    found, marks = run.estimate, []
+    labels: list[str] = []
     x = axis_of(subject).x(found.time)
     for kind in KINDS:
         for name in bounds_in_force(subject, run.choices, kind):
@@ -145,7 +146,7 @@ def _band_panel(
 
 
 def _samples(subject: Subject, name: str, values: np.ndarray) -> Spec:
-    look = {"size": 3, "opacity": 0.4} if len(values) > MANY_SAMPLES else {}
+    look: Spec = {"size": 3, "opacity": 0.4} if len(values) > MANY_SAMPLES else {}
     x = axis_of(subject).x(subject.measurements.time)
     return style.marker_trace(x, values, "Sample", colour_of(subject, name), **look)
 

@@ -34,7 +34,7 @@ def sampling_figure(schedules: Sequence[Schedule], tolerated: float, height: int
     ends = [min(intervals) / 1.2, max(intervals) * 1.2]
     traces = [
         style.line_trace(intervals, means, "Mean", colour, width=3.5) | {"mode": "lines+markers"},
-        style.marker_trace(*each, "One patient", colour, opacity=0.45, size=9),
+        style.marker_trace(each[0], each[1], "One patient", colour, opacity=0.45, size=9),
         style.line_trace(ends, [100 * tolerated] * 2, "Acceptable error", NEUTRAL, dash="dash", width=2),
     ]
     x_axis = {

@@ -28,7 +28,7 @@ def trend_figure(analysis: Analysis, height: int = 540) -> go.Figure:
         traces.append(joined | {"hoverinfo": "skip", "hovertemplate": None})
         traces += hormone_panel.sample_traces(analysis, hormone, axis, panel, limits)
         shapes.append(_reference_band(max(reference[0], limits[0]), reference[1], colour, panel))
-        notes.append(hormone_panel.reference_label(hormone, settings, panel))
+        notes += hormone_panel.panel_notes(analysis, hormone, panel)
     return style.stacked_figure(
         hormone_panel.once_in_legend(traces),
         axis.layout(),

@@ -99,6 +99,7 @@ def dose_text(record: Record, dose: Dose | DailyDose) -> str:
 
 
 def medication_text(record: Record) -> str:
-    listed = [dose_text(record, dose) for dose in (*record.daily_doses, *record.doses[:4])]
+    doses: list[Dose | DailyDose] = [*record.daily_doses, *record.doses[:4]]
+    listed = [dose_text(record, dose) for dose in doses]
     rest = [counted(len(record.doses) - 4, "more dose")] if len(record.doses) > 4 else []
     return ", ".join([*listed, *rest]) or "none declared"

@@ -25,11 +25,15 @@ class Bench:
     not taken. `preset` names the preset that the choices still equal, if any.
     """
 
+    choices: Choices
+    preset: str | None
+
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
         self.run: Run | None = None
         self.seconds = 0.0
         self.failure: str | None = None
+        self.refusal: str | None = None
         self.pins: list[Pin] = []
         self._pins_made = 0
         self._attempted: Choices | None = None
@@ -83,8 +87,7 @@ class Bench:
             self.pins = [*self.pins, Pin(name, self.run)][-MOST_PINS:]
 
     def _choose(self, choices: Choices, preset: str | None) -> None:
-        self.choices, self.preset = choices, preset
-        self.refusal: str | None = None
+        self.choices, self.preset, self.refusal = choices, preset, None
 
 
 def time_limited(seconds: float, progress: Progress | None) -> Progress:

@@ -9,13 +9,14 @@ from lfm_core.errors import InputError
 from lfm_core.presentation import reading_account
 from lfm_core.presentation.reading_account import ROLE_WORDS
 from lfm_core.reading import DATE_ORDERS, UNIT_CHOICES, AmbiguousDateOrderError, ColumnUse, Preview, Reading
-from lfm_core.reading.open_file import OpenFile
 from pages.ui import uploads
 from pages.ui.text import plain
 
+GRID_HEIGHT = 528
 MOST_COLUMNS = 12
-FIELD_WIDTH = 190
+FIELD_WIDTH = 170
 AS_WRITTEN = "As in the file"
+Choices = dict[str | None, str]
 
 
 def show_refusals() -> None:
@@ -39,12 +40,10 @@ def show_reading() -> None:
         st.button("Undo all corrections", on_click=uploads.replace_file, args=(position, file.as_written()))
     if (table := file.table) is None:
         return
-    controls, cells = st.columns(2, gap="large")
+    controls, cells = st.columns([4, 3], gap="medium")
     with controls:
         if isinstance(table, Reading):
-            st.markdown(
-                "  \n".join(f"**{name}:** {plain(words)}" for name, words in table.understood.items())
-            )
+            st.markdown(" ".join(f"**{name}:** {plain(words)}." for name, words in table.understood.items()))
         _show_roles(position, table.columns)
         _show_units(position, table.columns)
         _show_times(position, table)
@@ -69,9 +68,9 @@ def _show_units(position: int, columns: Sequence[ColumnUse]) -> None:
     chosen = uploads.files()[position].options.units
     with st.container(horizontal=True):
         for role, found in reading_account.units_by_role(columns).items():
-            choices = {None: f"As read: {found}" if found and role not in chosen else AS_WRITTEN}
+            choices: Choices = {None: f"As read: {found}" if found and role not in chosen else AS_WRITTEN}
             choices |= {unit: unit for unit in UNIT_CHOICES[role]}
-            label = f"Unit of {'elapsed time' if role == 'time' else ROLE_WORDS[role]}"
+            label = "Elapsed time in" if role == "time" else f"{ROLE_WORDS[role]} in"
             _choice(position, label, choices, chosen.get(role), lambda unit, r=role: {"units": {r: unit}})
 
 
@@ -79,7 +78,8 @@ def _show_times(position: int, table: Reading | Preview) -> None:
     st.markdown("**Dates and times**")
     options = uploads.files()[position].options
     with st.container(horizontal=True):
-        orders = {None: AS_WRITTEN, **{order: order.capitalize() for order in DATE_ORDERS}}
+        orders: Choices = {None: AS_WRITTEN}
+        orders |= {order: order.capitalize() for order in DATE_ORDERS}
         _choice(position, "Date order", orders, options.date_order, lambda order: {"date_order": order})
         st.text_input(
             "First sample at",
@@ -98,6 +98,7 @@ def _show_cells(position: int, table: Reading | Preview) -> None:
     st.markdown("**Values.** Double-click one to correct it, or empty it to leave it out.")
     st.data_editor(
         grid.frame,
+        height=min(GRID_HEIGHT, 35 * len(grid.frame) + 38),
         hide_index=True,
         disabled=grid.locked,
         **_corrects(position, "cells", lambda edits: {"values": grid.corrections(edits["edited_rows"])}),

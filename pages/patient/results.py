@@ -9,6 +9,7 @@ from lfm_core.presentation.html_parts import notices_html, statements_html, tabl
 from lfm_core.presentation.patient_figure import patient_figure
 from lfm_core.presentation.statements import INTERVAL_NOTE, statements
 from lfm_core.presentation.trend_figure import trend_figure
+from lfm_core.records.hormones import HORMONES
 from lfm_core.records.record import Notice
 from pages.ui.live_chart import live_chart
 from pages.ui.text import plain, show_html
@@ -41,6 +42,9 @@ def show_result(result: PatientResult, every_visit: bool) -> None:
 
 def _show_findings(result: PatientResult, cautions: list[Notice]) -> None:
     levels = tables.levels_table(result)
-    show_html([notices_html(cautions), statements_html(statements(result)), levels and table_html(levels)])
+    # A caution about one hormone stands over the levels, and any other over the findings.
+    general = notices_html(notice for notice in cautions if notice.subject not in HORMONES)
+    particular = notices_html(notice for notice in cautions if notice.subject in HORMONES)
+    show_html([general, statements_html(statements(result)), particular, levels and table_html(levels)])
     medication = f"Medication: {wording.medication_text(result.analysis.record)}."
     st.caption(plain(f"{INTERVAL_NOTE if result.analysis.profile else ''} {medication}"))

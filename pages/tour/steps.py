@@ -48,7 +48,7 @@ def negative_concentrations() -> go.Figure:
     assert run.recovery is not None
     _figures(
         {
-            "Time below zero": _percent(np.mean(run.force.estimate < 0)),
+            "Time below zero": _percent(float(np.mean(run.force.estimate < 0))),
             "Error (RMS)": f"{run.recovery.error:.3f}",
         }
     )

@@ -14,7 +14,7 @@ MODEL, PRESET, FILE, FILE_PROBLEM = "tuning model", "tuning preset", "tuning fil
 
 def choose_model() -> str:
     st.session_state.setdefault(MODEL, next(iter(MODELS)))
-    return st.segmented_control(
+    st.segmented_control(
         "Model",
         MODELS,
         format_func=MODELS.__getitem__,
@@ -23,6 +23,7 @@ def choose_model() -> str:
         label_visibility="collapsed",
         persist_state="session",
     )
+    return st.session_state[MODEL]
 
 
 def show_tools(bench: Bench) -> None:

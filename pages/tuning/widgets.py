@@ -39,7 +39,7 @@ def _show(bench: Bench, control: Control) -> None:
         case Slider():
             st.select_slider(control.label, control.options, format_func=number_text, **common)
         case Selection():
-            st.selectbox(control.label, control.options, format_func=control.options.get, **common)
+            st.selectbox(control.label, control.options, format_func=control.options.__getitem__, **common)
         case Switch():
             st.toggle(control.label, disabled=control.disabled, width="stretch", **common)
         case Learn():

@@ -4,6 +4,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lfm_core.examples import EXAMPLES
+from lfm_core.reading import template
 from lfm_core.reading.open_file import OpenFile
 from pages.ui import state, uploads
 
@@ -16,12 +17,22 @@ def show_data_bar(shown: state.Dataset) -> DeltaGenerator:
     with row:
         _choose_source(shown)
         _upload_box()
+        st.download_button(
+            "Template",
+            template(),
+            "hpt-template.csv",
+            "text/csv",
+            help="A CSV file to fill in. A laboratory's own export needs no template.",
+            on_click="ignore",
+            type="tertiary",
+        )
     return row
 
 
 def _choose_source(shown: state.Dataset) -> None:
     own = state.own_datasets()
-    titles = {source: data.title for source, data in (*own.items(), *EXAMPLES.items())}
+    titles = {source: data.title for source, data in own.items()}
+    titles |= {name: example.title for name, example in EXAMPLES.items()}
 
     def chosen() -> None:
         if source := st.session_state[SOURCE]:
@@ -48,7 +59,7 @@ def _upload_box() -> None:
         if chosen := st.session_state[key]:
             uploads.open_files([OpenFile(file.name, file.getvalue()) for file in chosen])
 
-    with st.container(key="upload-box", width=330):
+    with st.container(key="upload-box", width=310):
         st.file_uploader(
             "Your own files",
             accept_multiple_files=True,

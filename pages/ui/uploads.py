@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import streamlit as st
 
@@ -12,7 +13,7 @@ from lfm_core.records.record import Record
 from pages.ui import state
 
 UPLOADS = "uploads"
-Medication = dict[str, tuple]
+Medication = dict[str, Any]
 
 
 @dataclass

@@ -62,7 +62,8 @@ def show_trial(trial: Trial) -> None:
         patient_figure(analysis, [Overlay(TRUTH, patient.time_h, patient.truth)], HEIGHT), "virtual", room=240
     )
     st.caption(
-        "The estimator sees only the samples. It shares its equations with the simulator, so real data are harder."
+        "The estimator sees only the samples. It shares its equations with the simulator, "
+        "so real data are harder."
     )
 
 
@@ -74,8 +75,8 @@ def show_study(scenario: Scenario) -> None:
     answer.subheader(sampling_answer(schedules, tolerated), anchor=False)
     live_chart(sampling_figure(schedules, tolerated, HEIGHT), "study", room=260)
     st.caption(
-        f"{REPEATS} simulated patients of this kind at each interval, over {scenario.duration_h:g} h. They obey "
-        "the model exactly, so plan for more draws than this. A missing point gave no TRH curve."
+        f"{REPEATS} simulated patients of this kind at each interval, over {scenario.duration_h:g} h. "
+        "They obey the model exactly, so plan for more draws than this. A missing point gave no TRH curve."
     )
 
 
