@@ -39,7 +39,7 @@ def main(route: str) -> None:
         folder = Path(temporary)
         venv.create(folder / "env", with_pip=True)
         programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-        install = [programs / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        install = [str(programs / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
         if route == "lowest":
             stated = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
             run(*install, "-e", f"{ROOT}[test]", *(need.replace(">=", "==") for need in stated))
