@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from lfm_core.band import Band
+from lfm_core.clinical.clearance import tsh_band
 from lfm_core.clinical.fit_quality import misfit
 from lfm_core.clinical.medication import oral_inputs, timed_doses
 from lfm_core.clinical.personalisation import personal_model, trh_swing
@@ -67,7 +68,7 @@ def fit(
     if isinstance(chosen.measurement_noise["tsh"], Unknown) and _takes_pulses_for_noise(found, plausible):
         stricter = replace(chosen, measurement_noise={**chosen.measurement_noise, "tsh": plausible})
         found = _within_relative_bounds(run, stricter, limits, found)
-    return _profile(record, found, limits), found
+    return _profile(record, model, found, limits), found
 
 
 def _takes_pulses_for_noise(found: Estimate, plausible: float) -> bool:
@@ -98,7 +99,7 @@ def _within_relative_bounds(
     raise EstimationError("No TRH curve settles within these bounds. Widen them.")
 
 
-def _profile(record: Record, found: Estimate, limits: Interval) -> Profile:
+def _profile(record: Record, model: Model, found: Estimate, limits: Interval) -> Profile:
     trh = found.forces["trh"]
     mean = _mean(found.time, trh.estimate)
     if not mean > 1e-6:
@@ -110,10 +111,10 @@ def _profile(record: Record, found: Estimate, limits: Interval) -> Profile:
         *(np.clip(curve / mean, lowest, highest) for curve in (trh.estimate, trh.lower, trh.upper))
     )
     draws = found.draw(int(np.clip(100_000 // len(found.time), FEWEST_DRAWS, DRAWS)))
-    trh_draws = draws["forces"]["trh"]
+    trh_draws, outputs = draws["forces"]["trh"], {**found.outputs, "tsh": tsh_band(model, found)}
     return Profile(
         time_h=found.time,
-        curves={"trh": relative} | {hormone: found.outputs[hormone] for hormone in record.measured},
+        curves={"trh": relative} | {hormone: outputs[hormone] for hormone in record.measured},
         draws={
             "trh": trh_draws / np.maximum(_mean(found.time, trh_draws), 1e-6)[:, None],
             "tsh": draws["outputs"]["tsh"].copy(),
