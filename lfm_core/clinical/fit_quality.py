@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lfm_core.clinical.medication import timed_doses
-from lfm_core.clinical.settings import assay_noise, tablet_allowance
+from lfm_core.clinical.settings import LEAST_NOISE, assay_noise, tablet_allowance
 from lfm_core.records.clock import describe_time
 from lfm_core.records.hormones import DRUG_HORMONES, LABELS
 from lfm_core.records.record import Notice, Record
@@ -13,7 +13,6 @@ from lfm_core.records.record import Notice, Record
 # Both in multiples of the assay's noise. TRH absorbs part of TSH's scatter, so less of it may remain.
 LARGEST_SCATTER = {"tsh": 1.9, "ft4": 2.75, "ft3": 2.75}
 LARGEST_BIAS = 1.75
-LEAST_NOISE = 0.02
 
 
 def misfit(residuals: np.ndarray) -> float:

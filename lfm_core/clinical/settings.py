@@ -21,6 +21,8 @@ REFERENCE_RANGES = {"tsh": (0.4, 4.0), "ft4": (13.0, 20.0), "ft3": (3.9, 6.7)}
 ASSAY_NOISE = {"tsh": 0.05, "ft4": 0.04, "ft3": 0.04}
 # Learned noise stops at this multiple of the assay's, so that it cannot explain everything away.
 NOISE_CEILING = 3.0
+# Below this, as in group means, the wiggles that remain are the model's error and not TRH.
+LEAST_NOISE = 0.02
 # Relative drift over one hour that the model does not explain.
 PROCESS_NOISE = {"T4th": 0.001, "T4": 0.008, "T3p": 0.01, "T3c": 0.001, "TSH": 0.001, "TSHz": 0.001}
 # The model has no distribution phase, so it follows a tablet only roughly.
@@ -72,7 +74,9 @@ def with_automatic_choices(chosen: Settings, record: Record, model: Model, swing
     """`swing` is a first estimate of TRH's standard deviation, relative to its mean."""
     noise = {h: assay_noise(record, h) for h in HORMONES}
     measurement_noise = {
-        h: Unknown(level, 0.3, upper=NOISE_CEILING * level) if h in record.measured else level
+        h: Unknown(level, 0.3, lower=LEAST_NOISE, upper=NOISE_CEILING * level)
+        if h in record.measured
+        else level
         for h, level in noise.items()
     }
     spread = {state.name: 0.4 * state.initial for state in model.states}

@@ -1,0 +1,113 @@
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from lfm_core.cli import main
+from lfm_core.examples import EXAMPLES
+from pages.ui.frame import PAGES
+from tests.browser.harness import change_page, settle
+
+pytestmark = pytest.mark.xdist_group("browser")
+DAY = EXAMPLES["published-day"].content()
+TRH = "[...document.querySelector('.js-plotly-plot')._fullData.find(trace => trace.name === 'TRH').y]"
+
+
+def opened(page, route="/"):
+    page.goto(route)
+    settle(page)
+    return page
+
+
+def upload(page, content, name="lab.csv"):
+    page.locator(".st-key-upload-box input").set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": content}
+    )
+
+
+def drawn_trh(page, unlike=None):
+    """The curve in the chart, once it differs from an earlier one."""
+    expect(page.locator(".js-plotly-plot .js-line").first).to_be_attached()
+    page.wait_for_function(f"before => String({TRH}) !== String(before)", arg=unlike)
+    settle(page)
+    return page.evaluate(TRH)
+
+
+def download(page, menu, button):
+    page.get_by_role("button", name=menu).click()
+    with page.expect_download() as started:
+        page.get_by_role("button", name=button).click()
+    page.keyboard.press("Escape")
+    return started.value
+
+
+def test_upload_tune_and_take_away(page, tmp_path, capsys):
+    upload(opened(page), DAY)
+    expect(page.get_by_text("TRH peaks at 23:30")).to_be_in_viewport()
+    change_page(page, "Tuning")
+    automatic = drawn_trh(page)
+
+    page.get_by_role("slider", name="R TSH").press("PageDown")
+    looser = drawn_trh(page, automatic)
+    assert np.std(np.diff(looser)) < np.std(np.diff(automatic))
+
+    page.get_by_role("radio", name="Bounds").click()
+    page.locator(".st-key-hpt-bound-residuals-tsh label").first.click()
+    bounded = drawn_trh(page, looser)
+    expect(page.get_by_text("Active bounds: 1")).to_be_visible()
+
+    download(page, "Settings file", "Save these settings").save_as(tmp_path / "settings.json")
+    (tmp_path / "day.csv").write_bytes(DAY)
+    assert (
+        main(["fit", str(tmp_path / "day.csv"), "--settings", str(tmp_path / "settings.json"), "--json"]) == 0
+    )
+    from_command = json.loads(capsys.readouterr().out)["patients"][0]["trh"]["estimate"]
+    np.testing.assert_allclose(from_command, bounded, atol=1e-4)
+
+    change_page(page, "Patient")
+    expect(page.get_by_text("Settings from Tuning")).to_be_visible()
+    download(page, "Download", "Report").save_as(tmp_path / "report.html")
+    page.context.set_offline(True)
+    page.set_content((tmp_path / "report.html").read_text(encoding="utf-8"))
+    np.testing.assert_allclose(page.evaluate(TRH), bounded, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_page_opens_cold_from_its_own_link(page, name):
+    opened(page, "/" if name == "Patient" else "/" + name.replace(" ", "_"))
+    expect(page.locator(".st-key-current-page")).to_have_text(name)
+    expect(page.locator(".js-plotly-plot, .axis-diagram svg").first).to_be_in_viewport()
+    assert page.evaluate("document.querySelector('[data-testid=stMain]').scrollWidth <= innerWidth")
+
+
+def test_a_refused_value_is_corrected_in_the_grid(page):
+    upload(opened(page), DAY.replace(b",1.52", b",-1.52"))
+    expect(page.get_by_text("is negative")).to_be_visible()
+    grid = page.get_by_test_id("stDataFrame")
+    expect(grid.get_by_test_id("data-grid-canvas")).to_be_visible()
+    settle(page)
+    first_value = {"x": grid.bounding_box()["width"] - 40, "y": 52}
+    grid.dblclick(position=first_value, delay=100)
+    page.locator("#portal textarea").fill("1.52")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("TRH peaks at 23:30")).to_be_visible()
+
+
+def test_a_row_of_the_cohort_opens_that_patient(page):
+    table = opened(page, "/Cohort").get_by_test_id("stDataFrame")
+    expect(table.get_by_test_id("data-grid-canvas")).to_be_visible()
+    table.click(position={"x": 16, "y": 110}, delay=100)
+    expect(page.locator(".st-key-current-page")).to_have_text("Patient")
+    expect(page.get_by_role("combobox", name="Patient")).to_have_value("3. Simulated 03")
+
+
+def test_a_name_stays_text_and_with_its_visitor(new_page):
+    first, second = opened(new_page()), opened(new_page())
+    name = "<b>x</b> ![a](/nothing.png) *y* $z$"
+    upload(first, f"Patient,time_h,TSH (mIU/L)\n{name},0,2\n".encode(), "[a](b) <i>.csv")
+    upload(second, DAY)
+    expect(first.get_by_text(name, exact=True)).to_be_visible()
+    expect(second.get_by_text("TRH peaks at 23:30")).to_be_visible()
+    assert "nothing.png" not in second.content()
+    assert first.get_by_test_id("stMain").locator("img, em, .katex").count() == 0

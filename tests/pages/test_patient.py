@@ -1,0 +1,89 @@
+import pytest
+
+from lfm_core.examples import EXAMPLES
+
+DAY = EXAMPLES["published-day"].content().decode()
+VISITS = "Date,TSH (mIU/L),FT4 (pmol/L)\n2025-01-20,2.0,15\n2025-06-20,5.0,12\n"
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_example_opens_without_an_alarm(visit, name):
+    visitor = visit().set("selectbox", "Data", name)
+    assert not visitor.app.error
+    assert ("TSH went from" if name == "visits" else "times its mean") in visitor.text
+    assert ("Simulated" in visitor.text) == (not name.startswith("published"))
+
+
+def test_an_upload_is_fitted_and_outlasts_other_pages_and_examples(visit):
+    visitor = visit().upload(DAY)
+    assert "TRH peaks at 23:30" in visitor.go("Model").go("Patient").text
+    assert "TRH peaks at 23:30" not in visitor.set("selectbox", "Data", "healthy").text
+    assert "TRH peaks at 23:30" in visitor.set("selectbox", "Data", "upload").text
+
+
+def test_a_refused_file_shows_its_cause_and_no_result_and_loses_nothing(visit):
+    visitor = visit().upload(DAY).upload("time,TSH\n09:00,-1\n")
+    assert "Row 2" in visitor.text and "TRH peaks" not in visitor.text
+    assert "TRH peaks at 23:30" in visitor.set("selectbox", "Data", "upload").text
+
+
+def test_one_bad_file_does_not_stop_the_others(visit):
+    visitor = visit().upload("nothing here", DAY)
+    assert "lab0.csv was not read" in visitor.text and "TRH peaks at 23:30" in visitor.text
+
+
+def test_an_open_date_order_is_asked_and_settled(visit):
+    visitor = visit().upload("Date,TSH (mIU/L)\n03/04/2025,2\n05/06/2025,3\n")
+    assert str(visitor.press("Month first: 03/04 is March 4").record.start_date) == "2025-03-04"
+
+
+def test_a_column_is_given_its_role(visit):
+    visitor = visit().upload("time_h,Wert\n0,2\n1,3\n")
+    visitor.widget("selectbox", "Wert").select_index(3)
+    assert visitor.run().record.values["tsh"].tolist() == [2, 3]
+
+
+def test_corrections_keep_entered_doses_and_can_be_undone(visit):
+    visitor = (
+        visit()
+        .upload(VISITS)
+        .press("Add this dose")
+        .set("segmented_control", "View", "How the file was read")
+    )
+    visitor.widget("selectbox", "Free T4 in").select_index(3)
+    record = visitor.run().record
+    assert record.values["ft4"][0] == pytest.approx(15 * 1.2872, rel=1e-4)
+    assert [dose.micrograms for dose in record.daily_doses] == [100]
+    assert visitor.press("Undo all corrections").record.values["ft4"][0] == 15
+
+
+def test_a_start_time_moves_the_clock(visit):
+    visitor = visit().upload(DAY).set("segmented_control", "View", "How the file was read")
+    visitor.set("text_input", "First sample at", "10:00")
+    assert "TRH peaks at 00:30" in visitor.set("segmented_control", "View", "Result").text
+
+
+def test_a_single_dose_is_placed_by_the_clock_and_can_be_removed(visit):
+    visitor = visit().set("radio", "Taken", "Once").set("number_input", "On day", 2).press("Add this dose")
+    assert [dose.time_h for dose in visitor.record.doses] == [22]
+    assert "withheld on levothyroxine" in visitor.text
+    assert "withheld" not in visitor.press("Remove").text
+
+
+def test_units_and_ranges_change_what_is_shown(visit):
+    visitor = visit().upload(VISITS)
+    assert "5 high" in visitor.text
+    assert "5 high" not in visitor.set("number_input", "TSH to (mIU/L)", 6.0).text
+    assert "must run from" in visitor.set("number_input", "TSH from (mIU/L)", 7.0).text
+    assert "FT4 went from 1.17 to 0.932 ng/dL" in visitor.set("radio", "Units", "conventional").text
+
+
+def test_a_dense_day_in_a_history_offers_all_visits(visit):
+    day = "".join(f"2025-03-04 {hour:02d}:00,{2 + hour / 20},15\n" for hour in range(8, 20))
+    visitor = visit().upload(VISITS + day)
+    assert "2 other samples" in visitor.set("segmented_control", "View", "All visits").text
+
+
+def test_two_visitors_do_not_share_data(visit):
+    first = visit().upload("Patient,time_h,TSH\nZq17,0,2\n")
+    assert "Zq17" in first.text and "Zq17" not in visit().text

@@ -1,0 +1,62 @@
+import pytest
+
+from lfm_core import AnalysisSettings, Bounds, Settings
+from lfm_core.settings_file import settings_to_json
+from lfm_core.tuning.controls import GROUPS
+from pages.tuning.benches import MODELS
+from pages.tuning.views import VIEWS
+from tests.pages.test_patient import VISITS
+
+
+def bench(visitor):
+    return visitor.app.session_state["tuning benches"].by_model["hpt"]
+
+
+def load(visitor, content):
+    visitor.app.session_state["tuning files"] = True
+    visitor.run().app.session_state["tuning files"] = True
+    return visitor.set(
+        "file_uploader", "Load settings", ("settings.json", content.encode(), "application/json")
+    )
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_group_of_controls_and_every_view_opens(visit, model):
+    visitor = visit("Tuning").set("segmented_control", "Model", model)
+    assert "Converged" in visitor.text
+    for label, options in (("Controls", GROUPS), ("View", VIEWS)):
+        for option in options:
+            assert not visitor.set("segmented_control", label, option).app.error
+
+
+def test_a_slider_changes_the_result_here_and_on_the_patient_page(visit):
+    visitor = visit()
+    automatic = visitor.text
+    slider = visitor.go("Tuning").widget("select_slider", "R TSH")
+    visitor.set("select_slider", "R TSH", float(f"{slider.value / 100:.0g}"))
+    assert "Settings from Tuning" in visitor.go("Patient").text
+    assert visitor.press("Back to automatic").text == automatic
+
+
+def test_the_paper_preset_is_the_generic_model(visit):
+    visitor = visit("Tuning").press("Pin run").set("segmented_control", "Preset", "paper")
+    assert not bench(visitor).run.choices.personalise
+    assert (
+        "Personalised" in visitor.set("segmented_control", "View", "Compare").app.table[0].value.to_string()
+    )
+
+
+def test_infeasible_settings_keep_the_last_chart_as_out_of_date(visit):
+    infeasible = AnalysisSettings(estimation=Settings(bounds=Bounds(forces={"trh": (2, 3)})))
+    visitor = load(visit("Tuning"), settings_to_json(infeasible))
+    assert "Out of date" in visitor.text
+    assert "Out of date" not in visitor.press("Back to its settings").text
+
+
+def test_a_wrong_settings_file_changes_nothing(visit):
+    visitor = load(visit("Tuning"), "{}")
+    assert "not a settings file" in visitor.text and bench(visitor).preset == "automatic"
+
+
+def test_a_patient_without_a_curve_cannot_be_tuned(visit):
+    assert "cannot be tuned" in visit().upload(VISITS).go("Tuning").text
