@@ -45,9 +45,11 @@ def decide_order(series: list[list[Stamp]], others: set[WrittenDate], chosen: st
     continuous = [order for order in orders if _nights(series, order)]
     if len(continuous) == 1:
         return continuous[0], f"{continuous[0]}, which makes the series continuous"
-    if _intervals(series, orders[0]) == _intervals(series, orders[1]):
-        return EITHER, "day-first or month-first: the intervals are the same"
     unclear = [stamp for day, stamp in examples.items() if not day.settled and day.first != day.second]
+    if not unclear:
+        return orders[0], "day-first or month-first: the dates are the same"
+    if all(len({stamp.moment.day for stamp in stamps if stamp.moment.day}) <= 1 for stamps in series):
+        return EITHER, "day-first or month-first: no interval depends on it"
     stamp = min(unclear, key=lambda stamp: stamp.row)
     raise AmbiguousDateOrderError(
         f"{stamp.place}: the date in {quoted(stamp.text)} can be read day-first or month-first, and no date "
@@ -95,7 +97,3 @@ def _nights(series: list[list[Stamp]], order: str) -> bool:
         if any(a // DAY != b // DAY and b - a <= DAY / 2 for a, b in pairwise(seconds)):
             return True
     return False
-
-
-def _intervals(series: list[list[Stamp]], order: str) -> list[list[int]]:
-    return [[after - before for before, after in pairwise(_seconds(stamps, order))] for stamps in series]

@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit.errors import StreamlitPageNotFoundError
 
 from lfm_core.presentation.caveats import RESEARCH_USE
+from lfm_core.presentation.style import COLOURS
 from pages.ui.private_log import keep_data_out_of_log
 
 PAGES = {
@@ -20,6 +21,12 @@ PAGES = {
     "Model": "pages/5_Model.py",
 }
 STYLE = Path(__file__).with_name("frame.css").read_text(encoding="utf-8")
+# Drawn here, since the browser would fetch one of Streamlit's own icons from an outside server.
+ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke-width="4">'
+    f'<path d="M1 18C8 18 8 3 14 3S20 18 31 18" stroke="{COLOURS["trh"]}"/>'
+    f'<path d="M1 29C12 29 13 19 19 19S24 27 31 28" stroke="{COLOURS["tsh"]}"/></svg>'
+)
 # A bar that came and went sooner than this would only flicker.
 PATIENCE_S = 0.4
 PROGRESS_INTERVAL_S = 0.1
@@ -28,7 +35,7 @@ PROGRESS_INTERVAL_S = 0.1
 def open_page(name: str) -> None:
     """`name` is one of PAGES."""
     keep_data_out_of_log()
-    st.set_page_config(f"{name} · HPT Explorer", ":material/ssid_chart:", layout="wide")
+    st.set_page_config(f"{name} · HPT Explorer", ICON, layout="wide")
     st.html(f"<style>{STYLE}</style>")
     with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.html('<span class="brand">HPT Explorer</span>', width="content")

@@ -47,7 +47,9 @@ def running_chromium() -> Iterator[Browser]:
         raise RuntimeError(NO_BROWSER)
     expect.set_options(timeout=PATIENCE_S * 1000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        yield playwright.chromium.launch(
+            executable_path=path, args=["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+        )
 
 
 def new_visitor(browser: Browser, address: str, **options) -> Page:

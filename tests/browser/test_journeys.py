@@ -52,7 +52,7 @@ def test_upload_tune_and_take_away(page, tmp_path, capsys):
     looser = drawn_trh(page, automatic)
     assert np.std(np.diff(looser)) < np.std(np.diff(automatic))
 
-    page.get_by_role("radio", name="Bounds").click()
+    page.get_by_role("radio", name="Bounds", exact=True).click()
     page.locator(".st-key-hpt-bound-residuals-tsh label").first.click()
     bounded = drawn_trh(page, looser)
     expect(page.get_by_text("Active bounds: 1")).to_be_visible()
