@@ -18,6 +18,8 @@ from lfm_core.records.hormones import HORMONES
 
 with warnings.catch_warnings(action="ignore"):
     import do_mpc
+# do-mpc calls NumPy on CasADi's matrices, which CasADi announces each time.
+warnings.filterwarnings("ignore", category=FutureWarning)
 
 
 def transcription_mhe(demo: Demo, settings: Settings) -> np.ndarray:

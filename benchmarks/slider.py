@@ -1,6 +1,7 @@
 """From letting go of a slider to the redrawn chart, timed inside Chromium."""
 
 import statistics
+from collections.abc import Iterator
 
 from playwright.sync_api import Page, expect
 
@@ -25,7 +26,13 @@ STOPWATCH = """() => {
 }"""
 
 
-def slider_latency(repeats: int) -> list[float]:
+def slider() -> Iterator[str]:
+    """from release to redrawn chart, 20 drags, with the server and the browser on this machine"""
+    seconds = _latencies(20)
+    yield f"median {1000 * statistics.median(seconds):.0f} ms, worst {1000 * max(seconds):.0f} ms"
+
+
+def _latencies(repeats: int) -> list[float]:
     """Seconds for each of so many drags of R for TSH, on the example day. Each goes to a new value."""
     with running_app() as address, running_chromium() as browser:
         page = new_visitor(browser, address)
@@ -48,8 +55,3 @@ def _drag(page: Page, fraction: float) -> float:
     page.evaluate(STOPWATCH)
     page.mouse.up()
     return page.evaluate("window.redrawn") / 1000
-
-
-if __name__ == "__main__":
-    seconds = slider_latency(20)
-    print(f"median {1000 * statistics.median(seconds):.0f} ms, worst {1000 * max(seconds):.0f} ms")

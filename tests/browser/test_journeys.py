@@ -35,7 +35,7 @@ def drawn_trh(page, unlike=None):
 
 
 def download(page, menu, button):
-    page.get_by_role("button", name=menu).click()
+    page.get_by_test_id("stPopoverButton").filter(has_text=menu).click()
     with page.expect_download() as started:
         page.get_by_role("button", name=button).click()
     page.keyboard.press("Escape")

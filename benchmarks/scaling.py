@@ -1,0 +1,105 @@
+"""Longer records, endless streams and more cores."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from benchmarks.timing import in_new_process, memory_mb, timed
+from lfm_core import (
+    Matern,
+    Measurements,
+    OnlineEstimator,
+    Record,
+    Settings,
+    analyse,
+    analyse_cohort,
+    estimate,
+)
+from lfm_core.clinical.virtual_patient import random_patient
+from lfm_core.demos import transcription_demo
+from lfm_core.examples import EXAMPLES
+from lfm_core.models.transcription import transcription_model
+
+REPEATS = 3
+COHORT = """
+from benchmarks.scaling import EXAMPLES, analyse_cohort, timed
+print(timed(analyse_cohort, EXAMPLES["cohort"].records())[0])
+"""
+
+
+def record_length() -> Iterator[str]:
+    """each in a new process, with set-up, learning and bands; medians of 3"""
+    days = {f"{n} days hourly": (_analyse, random_patient(0, 24.0 * n).record) for n in (1, 10, 100)}
+    demos = (transcription_demo(samples=count) for count in (1_500, 15_000))
+    samples = {
+        f"{len(d.measurements.time):,} samples": (_estimate, d.measurements, d.presets["default"])
+        for d in demos
+    }
+    yield from _growth(days)
+    yield from _growth(samples)
+
+
+def online() -> Iterator[str]:
+    """the transcription model, fed 100,000 samples one at a time"""
+    demo = transcription_demo(samples=100_000)
+    stream = OnlineEstimator(demo.model, replace(demo.presets["default"], kernel=Matern(1.5, 1.5, 0.6)))
+    began = time.perf_counter()
+    for count, sample in enumerate(
+        zip(demo.measurements.time, demo.measurements.values["mRNA"], strict=True), 1
+    ):
+        stream.update(sample[0], {"mRNA": sample[1]})
+        if count in (1_000, 10_000, 100_000):
+            yield f"after {count:,}: {memory_mb():.1f} MB, {1000 * (time.perf_counter() - began) / count:.2f} ms a sample"
+
+
+def cohort() -> Iterator[str]:
+    """28 patients with findings and the mean profile, the workers' start included; medians of 7"""
+    if not hasattr(os, "sched_setaffinity"):
+        yield "Limiting the cores needs Linux."
+        return
+    cores = sorted(os.sched_getaffinity(0))
+    one, two = np.median([[_cohort_on(cores[:count]) for count in (1, 2)] for _ in range(7)], axis=0)
+    yield f"one core {one:.2f} s, two cores {two:.2f} s ({one / two:.2f} ×)"
+    yield _on_dask(EXAMPLES["cohort"].records())
+
+
+def _growth(works: dict[str, tuple[Any, ...]]) -> Iterator[str]:
+    before = None
+    for label, work in works.items():
+        seconds, peak, added = cost = np.median([in_new_process(*work) for _ in range(REPEATS)], axis=0)
+        ratios = (
+            ""
+            if before is None
+            else f" ({seconds / before[0]:.1f} × the time, {added / before[2]:.1f} × the added memory)"
+        )
+        yield f"{label}: {seconds:.2f} s, peak {peak:.0f} MB, of which added {added:.0f} MB{ratios}"
+        before = cost
+
+
+def _analyse(record: Record) -> None:
+    assert analyse(record).status == "ok"
+
+
+def _estimate(measurements: Measurements, settings: Settings) -> None:
+    estimate(transcription_model(), measurements, settings)
+
+
+def _cohort_on(cores: Sequence[int]) -> float:
+    command = [sys.executable, "-c", COHORT]
+    return float(subprocess.check_output(command, preexec_fn=lambda: os.sched_setaffinity(0, cores)))
+
+
+def _on_dask(records: Sequence[Record]) -> str:
+    from dask.distributed import Client
+
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
+        seconds, found = timed(analyse_cohort, records, executor=client.get_executor())
+    pairs = zip(found.patients, analyse_cohort(records).patients, strict=True)
+    curves = [[result.analysis.profile.curves["trh"].estimate for result in pair] for pair in pairs]
+    return f"a local Dask cluster of 2: {seconds:.1f} s, largest difference in TRH {np.ptp(curves, axis=1).max():.1g}"
