@@ -106,7 +106,7 @@ def _patient_result(
         result = with_findings(analyse(record, settings, progress=progress))
     except Exception as error:
         return _failure(record, settings, error)
-    profile = result.analysis.profile and replace(result.analysis.profile, draws={})
+    profile = result.analysis.profile and result.analysis.profile.without_draws()
     return replace(result, analysis=replace(result.analysis, profile=profile, estimate=None))
 
 

@@ -110,18 +110,20 @@ def _profile(record: Record, model: Model, found: Estimate, limits: Interval) ->
     relative = Band(
         *(np.clip(curve / mean, lowest, highest) for curve in (trh.estimate, trh.lower, trh.upper))
     )
-    draws = found.draw(int(np.clip(100_000 // len(found.time), FEWEST_DRAWS, DRAWS)))
-    trh_draws, outputs = draws["forces"]["trh"], {**found.outputs, "tsh": tsh_band(model, found)}
+    outputs = {**found.outputs, "tsh": tsh_band(model, found)}
     return Profile(
         time_h=found.time,
         curves={"trh": relative} | {hormone: outputs[hormone] for hormone in record.measured},
-        draws={
-            "trh": trh_draws / np.maximum(_mean(found.time, trh_draws), 1e-6)[:, None],
-            "tsh": draws["outputs"]["tsh"].copy(),
-        },
         gaps=gaps_in(record),
         misfit={hormone: misfit(found.residuals[hormone]) for hormone in record.measured},
+        _draw=partial(_draws, found),
     )
+
+
+def _draws(found: Estimate) -> dict[str, np.ndarray]:
+    draws = found.draw(int(np.clip(100_000 // len(found.time), FEWEST_DRAWS, DRAWS)))
+    trh = draws["forces"]["trh"]
+    return {"trh": trh / np.maximum(_mean(found.time, trh), 1e-6)[:, None], "tsh": draws["outputs"]["tsh"].copy()}
 
 
 def _mean(time: np.ndarray, curves: np.ndarray) -> np.ndarray:

@@ -1,7 +1,8 @@
 """The fitted curves of one patient."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -13,16 +14,23 @@ class Profile:
     """Curves on a grid of hours since the patient's first sample. The grid need not be even or start at 0.
 
     `curves` holds "trh", which is 1 at its own mean, and the hormones that were measured.
-    `draws` holds seeded posterior draws of "trh" and "tsh", each of shape (draws, grid).
     `gaps` are the stretches (start, end) with no usable TSH, where the curves are the prior's guess.
     `misfit` is each fitted hormone's root-mean-square relative error, as a fraction.
     """
 
     time_h: np.ndarray
     curves: Mapping[str, Band]
-    draws: Mapping[str, np.ndarray]
     gaps: tuple[tuple[float, float], ...]
     misfit: Mapping[str, float]
+    _draw: Callable[[], Mapping[str, np.ndarray]] = field(default=dict, repr=False)
+
+    @cached_property
+    def draws(self) -> Mapping[str, np.ndarray]:
+        """Seeded posterior draws of "trh" and "tsh", each (draws, grid). They cost as much as a refit."""
+        return self._draw()
+
+    def without_draws(self) -> "Profile":
+        return Profile(self.time_h, self.curves, self.gaps, self.misfit)
 
     @property
     def supported(self) -> np.ndarray:

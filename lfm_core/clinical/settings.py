@@ -19,6 +19,7 @@ from lfm_core.unknown import Unknown, require_finite
 # SPINA's defaults, in mIU/L and pmol/L.
 REFERENCE_RANGES = {"tsh": (0.4, 4.0), "ft4": (13.0, 20.0), "ft3": (3.9, 6.7)}
 ASSAY_NOISE = {"tsh": 0.05, "ft4": 0.04, "ft3": 0.04}
+RESOLUTIONS = np.array([1, 0.1, 0.01, 0.001])
 # Learned noise stops at this multiple of the assay's, so that it cannot explain everything away.
 NOISE_CEILING = 3.0
 # Below this, as in group means, the wiggles that remain are the model's error and not TRH.
@@ -127,11 +128,11 @@ def sample_interval(record: Record) -> float:
 def assay_noise(record: Record, hormone: str) -> float:
     """The relative noise to expect. Rounding adds to it where a result such as 0.02 has one digit."""
     values = record.values[hormone][record.exact(hormone)]
-    if len(values) == 0:
+    if hormone != "tsh" or len(values) == 0:
         return ASSAY_NOISE[hormone]
-    level = float(np.median(values))
-    resolution = next((r for r in (1, 0.1, 0.01, 0.001) if np.allclose(values / r, np.round(values / r))), 0)
-    rounding = resolution / level / np.sqrt(12) if hormone == "tsh" else 0.0
+    counts = values[:, None] / RESOLUTIONS
+    resolution = RESOLUTIONS[np.isclose(counts, counts.round()).all(axis=0)].max(initial=0.0)
+    rounding = resolution / np.median(values) / np.sqrt(12)
     return max(ASSAY_NOISE[hormone], min(float(rounding), 0.2))
 
 

@@ -14,6 +14,7 @@ from lfm_core.estimation.problem.chain import Problem
 from lfm_core.estimation.problem.kernel_states import force_from_state
 from lfm_core.estimation.problem.linearisation import Path, linearise, path_through
 from lfm_core.estimation.settings import Settings
+from lfm_core.estimation.solvers.context import numerical_work
 from lfm_core.estimation.solvers.solution import band_posterior, quantity_rows
 
 DEVIATIONS_FOR_95 = 1.959963984540054
@@ -52,15 +53,14 @@ class Estimate:
             raise InputError(
                 "An online estimate keeps no past to draw from. Use estimate() on the whole record."
             )
-        if track.posterior is None:
-            local = linearise(problem.system, problem.grid, self._source.path())
-            posterior = band_posterior(problem, local)
-        else:
-            local, posterior = track.posterior
-        deviations = posterior.draw_deviations(
-            quantity_rows(problem, local), count, np.random.default_rng(seed)
-        )
-        return self._source.displaced(deviations)
+        with numerical_work():
+            if track.posterior is None:
+                local = linearise(problem.system, problem.grid, self._source.path())
+                posterior = band_posterior(problem, local)
+            else:
+                local, posterior = track.posterior
+            rows, generator = quantity_rows(problem, local), np.random.default_rng(seed)
+            return self._source.displaced(posterior.draw_deviations(rows, count, generator))
 
 
 @dataclass(frozen=True, eq=False)

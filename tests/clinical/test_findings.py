@@ -24,16 +24,9 @@ def wave(time_h, peak_h, amplitude=0.5):
 
 def known_profile(trh, tsh=None, gaps=(), noise=0.01):
     curves, generator = {"trh": trh, "tsh": trh if tsh is None else tsh}, np.random.default_rng(0)
-    return Profile(
-        HOURS,
-        {name: Band(curve, curve - 2 * noise, curve + 2 * noise) for name, curve in curves.items()},
-        {
-            name: curve + noise * generator.standard_normal((200, len(HOURS)))
-            for name, curve in curves.items()
-        },
-        gaps,
-        {},
-    )
+    draws = {name: curve + noise * generator.standard_normal((200, len(HOURS))) for name, curve in curves.items()}
+    bands = {name: Band(curve, curve - 2 * noise, curve + 2 * noise) for name, curve in curves.items()}
+    return Profile(HOURS, bands, gaps, {}, lambda: draws)
 
 
 def test_the_extremes_are_those_of_the_curve():

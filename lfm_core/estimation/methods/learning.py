@@ -25,10 +25,19 @@ from lfm_core.unknown import Unknown, score_limits, substitute, value_at
 
 LEARNED = ("kernel", "measurement_noise", "process_noise")
 MAX_ROUNDS = 8
-# These three are in standard deviations of the priors.
+# About this many samples say as much as a prior does. It only scales the search.
+PRIOR_SAMPLES = 20
+LONG_GRID = 2_000
+HEAD_START_RATIO = 10
+# These four are in standard deviations of the priors.
 SETTLED = 0.03
 FARTHEST = 6.0
 NUDGE = 1e-6
+PROBE = 0.01
+# At this slope of the cost, the optimum is at most about this share of its own uncertainty away.
+FLAT = 0.05
+# From scores to the negative log posterior and its gradient.
+Cost = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
 
 def unknowns_of(settings: Settings) -> list[Unknown]:
@@ -58,11 +67,18 @@ def learn(
     system: System, grid: Grid, settings: Settings, path: Path, progress: Callable[[float], None]
 ) -> tuple[Settings, Path]:
     """Settings with no Unknown left to learn, and the last path, from which the estimator can start."""
-    unknowns = unknowns_of(settings)
-    if not unknowns:
+    if not unknowns_of(settings):
         return settings, path
-    limits = np.clip([score_limits(unknown) for unknown in unknowns], -FARTHEST, FARTHEST)
-    scores, is_exact = np.zeros(len(unknowns)), system.is_linear and not grid.censoring.any()
+    scores, path, _ = _search(system, grid, settings, path, progress)
+    return resolved(settings, scores), path
+
+
+def _search(
+    system: System, grid: Grid, settings: Settings, path: Path, progress: Callable[[float], None]
+) -> tuple[np.ndarray, Path, Cost]:
+    limits = np.clip([score_limits(unknown) for unknown in unknowns_of(settings)], -FARTHEST, FARTHEST)
+    scores, sharpness = _head_start(system, grid, settings, path)
+    is_exact = system.is_linear and not grid.censoring.any()
     for finished in range(1, MAX_ROUNDS + 1):
         problem = problem_for(system, grid, resolved(settings, scores))
         if is_exact:
@@ -72,16 +88,27 @@ def learn(
         else:
             solution = solve(problem, path, settings, tolerance=1e-2)
             local, path = solution.local, solution.path
-        before, scores = scores, _maximise(problem, local, settings, scores, limits)
+        cost = _cost(problem, local, settings)
+        before, scores = scores, _minimise(cost, scores, sharpness, limits)
         progress(1 - 0.5**finished)
         if is_exact or np.abs(scores - before).max() < SETTLED:
             break
-    return resolved(settings, scores), path
+    return scores, path, cost
 
 
-def _maximise(
-    problem: Problem, local: Linearisation, settings: Settings, start: np.ndarray, limits: np.ndarray
-) -> np.ndarray:
+def _head_start(system: System, grid: Grid, settings: Settings, path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Where to start, and the root of the cost's curvature. A long record gets both from its first part."""
+    count = len(unknowns_of(settings))
+    if len(grid) < LONG_GRID:
+        return np.zeros(count), np.full(count, np.sqrt(max(grid.is_sample.sum() / PRIOR_SAMPLES, 1)))
+    first = slice(len(grid) // HEAD_START_RATIO)
+    scores, _, cost = _search(system, grid[first], settings, path[first], lambda _: None)
+    slopes = np.array([cost(scores + step)[1] for step in PROBE * np.eye(count + 1, count, k=-1)])
+    from_data = np.maximum(np.diagonal(slopes[1:] - slopes[0]) / PROBE - 1, 0)
+    return scores, np.sqrt(1 + HEAD_START_RATIO * from_data)
+
+
+def _cost(problem: Problem, local: Linearisation, settings: Settings) -> Cost:
     deadline = time.monotonic() + settings.time_limit
 
     def cost(scores: np.ndarray) -> tuple[float, np.ndarray]:
@@ -97,14 +124,17 @@ def _maximise(
         slope = np.array([posterior.likelihood_change(chain) for chain in chains]) / NUDGE
         return scores @ scores / 2 - posterior.log_likelihood, scores - slope
 
-    found = minimize(
-        cost,
-        start,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=limits,
-        options={"gtol": 1e-2, "ftol": 1e-9, "maxfun": 150},
-    )
+    return cost
+
+
+def _minimise(cost: Cost, start: np.ndarray, sharpness: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    def stretched(point: np.ndarray) -> tuple[float, np.ndarray]:
+        value, slope = cost(point / sharpness)
+        return value, slope / sharpness
+
+    options = {"gtol": FLAT, "ftol": 1e-9, "maxfun": 150}
+    bounds = limits * sharpness[:, None]
+    found = minimize(stretched, start * sharpness, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     if not np.isfinite(found.fun):
         raise EstimationError("The likelihood is not finite. Check the model's scales and the guesses.")
-    return found.x
+    return found.x / sharpness
