@@ -123,7 +123,10 @@ def _profile(record: Record, model: Model, found: Estimate, limits: Interval) ->
 def _draws(found: Estimate) -> dict[str, np.ndarray]:
     draws = found.draw(int(np.clip(100_000 // len(found.time), FEWEST_DRAWS, DRAWS)))
     trh = draws["forces"]["trh"]
-    return {"trh": trh / np.maximum(_mean(found.time, trh), 1e-6)[:, None], "tsh": draws["outputs"]["tsh"].copy()}
+    return {
+        "trh": trh / np.maximum(_mean(found.time, trh), 1e-6)[:, None],
+        "tsh": draws["outputs"]["tsh"].copy(),
+    }
 
 
 def _mean(time: np.ndarray, curves: np.ndarray) -> np.ndarray:

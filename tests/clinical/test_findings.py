@@ -24,7 +24,9 @@ def wave(time_h, peak_h, amplitude=0.5):
 
 def known_profile(trh, tsh=None, gaps=(), noise=0.01):
     curves, generator = {"trh": trh, "tsh": trh if tsh is None else tsh}, np.random.default_rng(0)
-    draws = {name: curve + noise * generator.standard_normal((200, len(HOURS))) for name, curve in curves.items()}
+    draws = {
+        name: curve + noise * generator.standard_normal((200, len(HOURS))) for name, curve in curves.items()
+    }
     bands = {name: Band(curve, curve - 2 * noise, curve + 2 * noise) for name, curve in curves.items()}
     return Profile(HOURS, bands, gaps, {}, lambda: draws)
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import LinearConstraint, minimize
 
 from lfm_core.errors import EstimationError
 from lfm_core.estimation.methods.kalman import linearise_along_filter
@@ -34,8 +34,8 @@ SETTLED = 0.03
 FARTHEST = 6.0
 NUDGE = 1e-6
 PROBE = 0.01
-# At this slope of the cost, the optimum is at most about this share of its own uncertainty away.
-FLAT = 0.05
+# In the log likelihood. It leaves the optimum a few hundredths of its own uncertainty away.
+NEGLIGIBLE_GAIN = 1e-3
 # From scores to the negative log posterior and its gradient.
 Cost = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
@@ -77,7 +77,7 @@ def _search(
     system: System, grid: Grid, settings: Settings, path: Path, progress: Callable[[float], None]
 ) -> tuple[np.ndarray, Path, Cost]:
     limits = np.clip([score_limits(unknown) for unknown in unknowns_of(settings)], -FARTHEST, FARTHEST)
-    scores, sharpness = _head_start(system, grid, settings, path)
+    scores, curvature = _head_start(system, grid, settings, path)
     is_exact = system.is_linear and not grid.censoring.any()
     for finished in range(1, MAX_ROUNDS + 1):
         problem = problem_for(system, grid, resolved(settings, scores))
@@ -89,7 +89,7 @@ def _search(
             solution = solve(problem, path, settings, tolerance=1e-2)
             local, path = solution.local, solution.path
         cost = _cost(problem, local, settings)
-        before, scores = scores, _minimise(cost, scores, sharpness, limits)
+        before, scores = scores, _minimise(cost, scores, curvature, limits)
         progress(1 - 0.5**finished)
         if is_exact or np.abs(scores - before).max() < SETTLED:
             break
@@ -97,15 +97,15 @@ def _search(
 
 
 def _head_start(system: System, grid: Grid, settings: Settings, path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """Where to start, and the root of the cost's curvature. A long record gets both from its first part."""
+    """Where to start, and the cost's curvature. A long record gets both from its first part."""
     count = len(unknowns_of(settings))
     if len(grid) < LONG_GRID:
-        return np.zeros(count), np.full(count, np.sqrt(max(grid.is_sample.sum() / PRIOR_SAMPLES, 1)))
+        return np.zeros(count), np.eye(count) * (1 + grid.is_sample.sum() / PRIOR_SAMPLES)
     first = slice(len(grid) // HEAD_START_RATIO)
     scores, _, cost = _search(system, grid[first], settings, path[first], lambda _: None)
     slopes = np.array([cost(scores + step)[1] for step in PROBE * np.eye(count + 1, count, k=-1)])
-    from_data = np.maximum(np.diagonal(slopes[1:] - slopes[0]) / PROBE - 1, 0)
-    return scores, np.sqrt(1 + HEAD_START_RATIO * from_data)
+    from_data = (slopes[1:] - slopes[0]) / PROBE - np.eye(count)
+    return scores, np.eye(count) + HEAD_START_RATIO * (from_data + from_data.T) / 2
 
 
 def _cost(problem: Problem, local: Linearisation, settings: Settings) -> Cost:
@@ -127,14 +127,21 @@ def _cost(problem: Problem, local: Linearisation, settings: Settings) -> Cost:
     return cost
 
 
-def _minimise(cost: Cost, start: np.ndarray, sharpness: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    def stretched(point: np.ndarray) -> tuple[float, np.ndarray]:
-        value, slope = cost(point / sharpness)
-        return value, slope / sharpness
+def _minimise(cost: Cost, start: np.ndarray, curvature: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    """In coordinates in which the cost is about round, so that the first step is Newton's."""
+    sizes, directions = np.linalg.eigh(curvature)
+    basis = directions / np.sqrt(np.maximum(sizes, 1.0))
 
-    options = {"gtol": FLAT, "ftol": 1e-9, "maxfun": 150}
-    bounds = limits * sharpness[:, None]
-    found = minimize(stretched, start * sharpness, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    def scores_at(point: np.ndarray) -> np.ndarray:
+        return np.clip(start + basis @ point, *limits.T)
+
+    def rounded(point: np.ndarray) -> tuple[float, np.ndarray]:
+        value, slope = cost(scores_at(point))
+        return value, slope @ basis
+
+    within = LinearConstraint(basis, *(limits.T - start))
+    options = {"ftol": NEGLIGIBLE_GAIN, "maxiter": 100}
+    found = minimize(rounded, 0 * start, jac=True, method="SLSQP", constraints=within, options=options)
     if not np.isfinite(found.fun):
         raise EstimationError("The likelihood is not finite. Check the model's scales and the guesses.")
-    return found.x / sharpness
+    return scores_at(found.x)
