@@ -54,7 +54,8 @@ def real_data() -> Iterator[str]:
         trh, tsh = (profile.curves[hormone].estimate for hormone in ("trh", "tsh"))
         peaks = [describe_time(record, profile.time_h[curve.argmax()]) for curve in (trh, tsh)]
         later = np.interp(0.75, profile.time_h, trh) / trh.max()
-        yield f"{name}: TSH misfit {profile.misfit['tsh']:.1%}, TRH and TSH peak at {peaks}, at 45 min {later:.0%} of it"
+        yield f"{name}: TSH misfit {profile.misfit['tsh']:.1%}; TRH and TSH peak at {' and '.join(peaks)}"
+        yield f"  TRH after 45 min is {later:.0%} of its peak"
 
 
 def mhe_week() -> Iterator[str]:
@@ -66,7 +67,8 @@ def mhe_week() -> Iterator[str]:
         differences.append(
             _profile(record, fie).curves["trh"].estimate - _profile(record, mhe).curves["trh"].estimate
         )
-    yield f"root mean square {np.sqrt(np.mean(np.square(differences))):.2%}, largest {np.abs(differences).max():.2%}"
+    typical = np.sqrt(np.mean(np.square(differences)))
+    yield f"root mean square {typical:.2%}, largest {np.abs(differences).max():.2%}"
 
 
 def demos() -> Iterator[str]:

@@ -55,7 +55,8 @@ def online() -> Iterator[str]:
     ):
         stream.update(sample[0], {"mRNA": sample[1]})
         if count in (1_000, 10_000, 100_000):
-            yield f"after {count:,}: {memory_mb():.1f} MB, {1000 * (time.perf_counter() - began) / count:.2f} ms a sample"
+            each = (time.perf_counter() - began) / count
+            yield f"after {count:,}: {memory_mb():.1f} MB, {1000 * each:.2f} ms a sample"
 
 
 def cohort() -> Iterator[str]:
@@ -101,5 +102,5 @@ def _on_dask(records: Sequence[Record]) -> str:
     with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
         seconds, found = timed(analyse_cohort, records, executor=client.get_executor())
     pairs = zip(found.patients, analyse_cohort(records).patients, strict=True)
-    curves = [[result.analysis.profile.curves["trh"].estimate for result in pair] for pair in pairs]
-    return f"a local Dask cluster of 2: {seconds:.1f} s, largest difference in TRH {np.ptp(curves, axis=1).max():.1g}"
+    same = sum(first.findings == second.findings for first, second in pairs)
+    return f"a local Dask cluster of 2: {seconds:.1f} s, the same findings for {same} of {len(records)}"

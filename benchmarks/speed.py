@@ -30,7 +30,8 @@ def transcription_mhe() -> Iterator[str]:
             for _ in range(5)
         ]
         ours = np.median([seconds for seconds, _ in runs])
-        yield f"ours, {cost} arrival cost: {ours:.2f} s ({theirs / ours:.0f} ×), MSE {demo.mean_squared_error(runs[0][1]):.4f}"
+        error = demo.mean_squared_error(runs[0][1])
+        yield f"ours, {cost} arrival cost: {ours:.2f} s ({theirs / ours:.0f} ×), MSE {error:.4f}"
 
 
 def day() -> Iterator[str]:

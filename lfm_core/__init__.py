@@ -5,7 +5,7 @@ so that the command line starts at once.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
@@ -21,17 +21,57 @@ _HOMES = {
     "estimation.estimator": ["estimate"],
     "estimation.online": ["OnlineEstimator"],
     "models.hpt": ["hpt_model"],
+    "demos": ["ballistic_demo", "transcription_demo"],
     "records.record": ["DailyDose", "Dose", "Record"],
     "reading": ["ReadOptions", "read"],
-    "clinical.settings": ["AnalysisSettings"],
+    "clinical.settings": ["AnalysisSettings", "paper_settings"],
     "clinical.analysis": ["Analysis", "analyse"],
-    "clinical.cohort": ["analyse_cohort"],
+    "clinical.cohort": ["Cohort", "analyse_cohort"],
+    "settings_file": ["settings_from_json", "settings_to_json"],
+    "presentation.json_export": ["results_json"],
+    "presentation.report": ["report_html"],
 }
-__all__ = sorted(name for names in _HOMES.values() for name in names)
 
+if TYPE_CHECKING:
+    from lfm_core.band import Band as Band
+    from lfm_core.clinical.analysis import Analysis as Analysis, analyse as analyse
+    from lfm_core.clinical.cohort import Cohort as Cohort, analyse_cohort as analyse_cohort
+    from lfm_core.clinical.settings import (
+        AnalysisSettings as AnalysisSettings,
+        paper_settings as paper_settings,
+    )
+    from lfm_core.demos import ballistic_demo as ballistic_demo, transcription_demo as transcription_demo
+    from lfm_core.errors import EstimationError as EstimationError, InputError as InputError
+    from lfm_core.estimation.estimator import estimate as estimate
+    from lfm_core.estimation.measurements import Measurements as Measurements
+    from lfm_core.estimation.model import Force as Force, Model as Model, Output as Output, State as State
+    from lfm_core.estimation.online import OnlineEstimator as OnlineEstimator
+    from lfm_core.estimation.result import Estimate as Estimate
+    from lfm_core.estimation.settings import Bounds as Bounds, Settings as Settings
+    from lfm_core.kernels import (
+        Constant as Constant,
+        Matern as Matern,
+        QuasiPeriodic as QuasiPeriodic,
+        SquaredExponential as SquaredExponential,
+    )
+    from lfm_core.models.hpt import hpt_model as hpt_model
+    from lfm_core.presentation.json_export import results_json as results_json
+    from lfm_core.presentation.report import report_html as report_html
+    from lfm_core.reading import ReadOptions as ReadOptions, read as read
+    from lfm_core.records.record import DailyDose as DailyDose, Dose as Dose, Record as Record
+    from lfm_core.settings_file import (
+        settings_from_json as settings_from_json,
+        settings_to_json as settings_to_json,
+    )
+    from lfm_core.unknown import Unknown as Unknown
+else:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
 
-def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

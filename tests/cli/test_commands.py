@@ -4,8 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 
 from lfm_core import AnalysisSettings, Bounds, Settings, analyse, read
 from lfm_core.bundled import DATA_FOLDER

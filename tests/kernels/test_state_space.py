@@ -1,6 +1,5 @@
 import numpy as np
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from lfm_core import Matern, QuasiPeriodic, SquaredExponential
 from lfm_core.kernels.state_space import discretise

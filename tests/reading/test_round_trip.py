@@ -5,8 +5,7 @@ import io
 from datetime import date, datetime, timedelta
 
 import numpy as np
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from lfm_core.reading import read, template, write_record
 from lfm_core.records.hormones import DRUG_HORMONES, HORMONES
