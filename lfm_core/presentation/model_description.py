@@ -42,9 +42,8 @@ STANDING = {
     ),
     "TRH is relative to its own mean": (
         "TRH reaches the equations only through the pituitary's secretion. Half the TRH acting on a "
-        "pituitary "
-        "about twice as strong gives the same TSH, so no blood test can tell the two apart. The pituitary's "
-        "gain is therefore set from the patient's own levels, and only the shape of TRH is estimated."
+        "pituitary about twice as strong gives the same TSH, so no blood test can tell the two apart. The "
+        "pituitary's gain is therefore set from the patient's levels, and only the shape of TRH is estimated."
     ),
     "It has never been checked against measured TRH": (
         "TRH cannot be sampled where it acts. The evidence is indirect: simulated patients, who obey this "

@@ -1,0 +1,35 @@
+"""A user's own model on real data: five genes driven by p53 (Barenco et al., Genome Biol. 7:R25, 2006)."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lfm_core import Force, Measurements, Model, State, Unknown, estimate
+from tests.clinical.test_real_studies import STUDIES
+
+P53_IN_THE_PAPERS_FIGURE = [0, 1.6, 2.6, 2.5, 2.6, 1.6, 0.9]
+
+
+@pytest.mark.skipif(not STUDIES.is_dir(), reason="no study files beside the checkout")
+def test_p53_is_recovered_from_its_targets():
+    table = pd.read_csv(STUDIES / "barenco-p53-targets.csv").pivot(
+        index=["replicate", "time_h"], columns="gene"
+    )
+    scale = table["expression_mas5"].mean()
+    levels, errors, genes = table["expression_mas5"] / scale, table["se"] / scale, list(scale.index)
+    rates = {f"{rate} {gene}": Unknown(0.5) for rate in "BSD" for gene in genes}
+    model = Model(
+        states=[State(gene, initial=0.3, scale=1) for gene in genes],
+        forces=[Force("p53", lower=0)],
+        outputs=genes,
+        parameters=rates | {"S CDKN1A_p21": 1.0, "D CDKN1A_p21": 0.8},
+        dynamics=lambda x, u, f, p: [
+            p[f"B {g}"] + p[f"S {g}"] * f["p53"] - p[f"D {g}"] * x[g] for g in genes
+        ],
+        observe=lambda x, u, p: x,
+    )
+    found = estimate(
+        model, Measurements(table.index.get_level_values("time_h"), levels, standard_errors=errors)
+    )
+    p53 = np.interp(np.arange(0, 13, 2), found.time, found.forces["p53"].estimate)
+    assert np.corrcoef(p53, P53_IN_THE_PAPERS_FIGURE)[0, 1] > 0.7
