@@ -53,15 +53,14 @@ def real_data() -> Iterator[str]:
         profile = _profile(record, AnalysisSettings())
         trh, tsh = (profile.curves[hormone].estimate for hormone in ("trh", "tsh"))
         peaks = [describe_time(record, profile.time_h[curve.argmax()]) for curve in (trh, tsh)]
-        later = np.interp(0.75, profile.time_h, trh) / trh.max()
         yield f"{name}: TSH misfit {profile.misfit['tsh']:.1%}; TRH and TSH peak at {' and '.join(peaks)}"
-        yield f"  TRH after 45 min is {later:.0%} of its peak"
+    yield f"  TRH after 45 min is {np.interp(0.75, profile.time_h, trh) / trh.max():.0%} of its peak"
 
 
 def mhe_week() -> Iterator[str]:
-    """default MHE against FIE on 5 simulated weeks, relative to mean TRH"""
+    """default MHE against FIE on 10 simulated weeks, relative to mean TRH"""
     differences = []
-    for seed in PATIENT_SEEDS[:5]:
+    for seed in PATIENT_SEEDS[:10]:
         record = random_patient(seed, duration_h=168).record
         fie, mhe = (AnalysisSettings(estimation=Settings(method=method)) for method in ("fie", "mhe"))
         differences.append(

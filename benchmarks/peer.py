@@ -24,7 +24,7 @@ warnings.filterwarnings("ignore", category=FutureWarning)
 
 def transcription_mhe(demo: Demo, settings: Settings) -> np.ndarray:
     """The force at each sample, from the middle of each window. do-mpc's only arrival cost is a fixed one."""
-    assert settings.step is not None
+    assert settings.step is not None and settings.horizon is not None
     system, grid = (
         System(demo.model, settings.bounds),
         build_grid(demo.model, demo.measurements, settings.step),

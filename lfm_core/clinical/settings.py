@@ -28,6 +28,8 @@ LEAST_NOISE = 0.02
 PROCESS_NOISE = {"T4th": 0.001, "T4": 0.008, "T3p": 0.01, "T3c": 0.001, "TSH": 0.001, "TSHz": 0.001}
 # The model has no distribution phase, so it follows a tablet only roughly.
 ERROR_PER_MICROGRAM = 5e-5
+# Longer than usual, since the daily rhythm is informed by the days on either side.
+HORIZON = 120
 LONGEST_STEP_H = 0.5
 SHORTEST_STEP_H = 2.5 / 60
 # A record that would need more points than this gets one step per sample instead of two.
@@ -93,6 +95,7 @@ def with_automatic_choices(chosen: Settings, record: Record, model: Model, swing
         measurement_noise=measurement_noise | dict(chosen.measurement_noise),
         process_noise=drift | dict(chosen.process_noise),
         initial_spread=spread | dict(chosen.initial_spread),
+        horizon=chosen.horizon or HORIZON,
         step=chosen.step or _grid_step(record),
     )
 

@@ -54,6 +54,7 @@ class OnlineEstimator:
 
         Inputs hold until the next sample. If this raises, the sample is dropped and the stream can go on.
         """
+        assert self._settings.horizon is not None
         grid = self._extended(time, values, inputs or {})
         with numerical_work():
             if self._window is not None:

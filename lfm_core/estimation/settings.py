@@ -60,7 +60,7 @@ class Settings:
     initial_spread: Mapping[str, float] = field(default_factory=dict)
     parameters: Mapping[str, float | Unknown] = field(default_factory=dict)
     bounds: Bounds = Bounds()
-    horizon: int = 60
+    horizon: int | None = None
     delay: int | None = None
     arrival_cost: Literal["filtered", "fixed"] = "filtered"
     length_scale_as_state: bool = False
@@ -90,9 +90,10 @@ class Settings:
         for name, value in _by_name("parameters", self.parameters).items():
             if not isinstance(value, Unknown):
                 require_finite(f"Parameter {name!r}", value)
-        _require_count("horizon", self.horizon, 1, math.inf)
+        if self.horizon is not None:
+            _require_count("horizon", self.horizon, 1, math.inf)
         if self.delay is not None:
-            _require_count("delay (below the horizon)", self.delay, 0, self.horizon - 1)
+            _require_count("delay (below the horizon)", self.delay, 0, (self.horizon or math.inf) - 1)
         if self.learning_samples is not None:
             _require_count("learning_samples", self.learning_samples, 2, math.inf)
         for name in ("time_limit",) if self.step is None else ("time_limit", "step"):

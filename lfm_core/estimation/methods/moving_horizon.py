@@ -24,6 +24,7 @@ class MovingWindow:
     """
 
     def __init__(self, first: Problem, start: Path, settings: Settings) -> None:
+        assert settings.horizon is not None
         self._settings, self._number = settings, 0
         self._delay = settings.horizon // 2 if settings.delay is None else settings.delay
         self.solution = self._solve(first, start)
@@ -72,6 +73,7 @@ def moving_horizon(
     problem: Problem, start: Path, settings: Settings, progress: Callable[[float], None]
 ) -> Track:
     """The first and last window also supply the record's two ends."""
+    assert settings.horizon is not None
     samples = problem.grid.is_sample.nonzero()[0].tolist()
     first = problem.grid.first_samples(settings.horizon + 1)
     window = MovingWindow(replace(problem, grid=first), start[: len(first)], settings)

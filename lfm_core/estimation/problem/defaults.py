@@ -13,12 +13,13 @@ from lfm_core.kernels import Kernel, Matern
 from lfm_core.unknown import Unknown
 
 LEAST_GRID_STEPS = 100
+HORIZON = 60
 VAGUE = 1.5
 INITIAL_SPREAD_IN_SCALES = 3.0
 
 
 def complete(model: Model, measurements: Measurements, settings: Settings) -> Settings:
-    """Settings that name every force, state and output, and the grid step."""
+    """Settings that name every force, state and output, the horizon and the grid step."""
     times = np.unique(measurements.time)
     span = float(times[-1] - times[0]) or 1.0
     spacing = float(np.median(np.diff(times))) if len(times) > 1 else span
@@ -35,6 +36,7 @@ def complete(model: Model, measurements: Measurements, settings: Settings) -> Se
         measurement_noise=noise | dict(settings.measurement_noise),
         process_noise=dict.fromkeys(spread, 0.0) | dict(settings.process_noise),
         initial_spread=spread | dict(settings.initial_spread),
+        horizon=settings.horizon or HORIZON,
         step=settings.step or min(spacing, span / LEAST_GRID_STEPS),
     )
 

@@ -25,7 +25,6 @@ OPTIONS = {
         "print_level": 0,
         "sb": "yes",
         "bound_relax_factor": 0.0,
-        "max_iter": 500,
         "tol": 1e-9,
         "acceptable_tol": 1e-6,
         "acceptable_constr_viol_tol": 1e-7,

@@ -31,7 +31,7 @@ def method_rows(bench: Bench) -> list[Row]:
 
     def set_method(choices: Choices, method: str) -> Choices:
         # A window as long as the record would be FIE again.
-        if method == "mhe" and choices.estimation.horizon >= samples - 1:
+        if method == "mhe" and (choices.estimation.horizon or samples) >= samples - 1:
             choices = _with_horizon(choices, samples // 2)
         return with_estimation(choices, method=method)
 
