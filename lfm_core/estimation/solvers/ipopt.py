@@ -29,9 +29,11 @@ OPTIONS = {
         "acceptable_tol": 1e-6,
         "acceptable_constr_viol_tol": 1e-7,
         "constr_viol_tol": 1e-7,
-        "mu_strategy": "adaptive",
+        "max_iter": 500,
     },
 }
+# On a problem with many optima, one way of lowering the barrier often converges where the other wanders.
+BARRIER_STRATEGIES = ("adaptive", "monotone")
 CAUSES = {
     "Infeasible_Problem_Detected": "No curve meets all the bounds. Widen a bound, or switch it off.",
     "Maximum_WallTime_Exceeded": "The time limit was reached. Use less extreme weights, or raise the limit.",
@@ -58,22 +60,23 @@ def solve_by_ipopt(problem: Problem, path: Path, time_limit: float) -> Solution:
         raise EstimationError(CAUSES["Infeasible_Problem_Detected"])
     numbers = _node_numbers(problem, path, chain, steps, intensity)
     shapes = tuple((name, value.shape[1:]) for name, value in numbers.items())
+    structure = system.rate, system.observe, shapes, tuple(np.flatnonzero(bounded)), len(grid)
 
     if not _ONE_AT_A_TIME.acquire(timeout=time_limit):
         raise EstimationError("The solver is busy with another long problem. Try again in a moment.")
     try:
-        solver = _solver(
-            system.rate, system.observe, shapes, tuple(np.flatnonzero(bounded)), len(grid), time_limit
-        )
-        found = solver(
-            x0=start.ravel(),
-            p=np.hstack([value.reshape(len(grid), -1) for value in numbers.values()]).ravel(),
-            lbx=ranges[0].ravel(),
-            ubx=ranges[1].ravel(),
-            lbg=constraints[0].ravel(),
-            ubg=constraints[1].ravel(),
-        )
-        stats = solver.stats()
+        for strategy in BARRIER_STRATEGIES:
+            solver = _solver(*structure, time_limit, strategy)
+            found = solver(
+                x0=start.ravel(),
+                p=np.hstack([value.reshape(len(grid), -1) for value in numbers.values()]).ravel(),
+                lbx=ranges[0].ravel(),
+                ubx=ranges[1].ravel(),
+                lbg=constraints[0].ravel(),
+                ubg=constraints[1].ravel(),
+            )
+            if (stats := solver.stats())["return_status"] != "Maximum_Iterations_Exceeded":
+                break
     finally:
         _ONE_AT_A_TIME.release()
     if (status := stats["return_status"]) not in ("Solve_Succeeded", "Solved_To_Acceptable_Level"):
@@ -153,8 +156,8 @@ def _solver(
     bounded: tuple,
     count: int,
     time_limit: float,
+    strategy: str,
 ) -> Any:
     programme, derivatives = build_programme(rate, observe, dict(shapes), bounded, count)
-    return ca.nlpsol(
-        "estimate", "ipopt", programme, OPTIONS | derivatives | {"ipopt.max_wall_time": time_limit}
-    )
+    chosen = {"ipopt.max_wall_time": time_limit, "ipopt.mu_strategy": strategy}
+    return ca.nlpsol("estimate", "ipopt", programme, OPTIONS | derivatives | chosen)
