@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lfm_core.clinical.cohort import Cohort
-from lfm_core.presentation.cohort_figure import CAPTION, cohort_figure
+from lfm_core.presentation.cohort_figure import cohort_caption, cohort_figure
 from lfm_core.presentation.cohort_table import REMARKS, cohort_counts, cohort_rows
 from lfm_core.presentation.html_parts import notices_html, statements_html
 from lfm_core.presentation.statements import statements
@@ -19,15 +19,14 @@ def show_overview(cohort: Cohort) -> None:
     if (figure := cohort_figure(cohort, CHART_HEIGHT)) is None:
         st.info("Nobody here has a TRH curve. The table gives each patient's levels, and the reason.")
         return
-    with st.container(horizontal=True, gap="medium"):
-        chart, words = st.container(), st.container(width=370, gap="xsmall")
+    chart, words = st.columns(frame.CHART_AND_WORDS, gap="medium")
     with chart:
         live_chart(figure, "cohort-chart", room=440, zoom_group=str(id(cohort.patients[0].analysis.record)))
-    with words:
+    with words, st.container(gap="xsmall"):
         if mean := cohort.mean:
             st.markdown("**The mean profile**")
             show_html([notices_html(mean.analysis.notices), statements_html(statements(mean))])
-        st.caption(CAPTION)
+        st.caption(cohort_caption(cohort))
 
 
 def show_table(data: state.Dataset, cohort: Cohort) -> None:

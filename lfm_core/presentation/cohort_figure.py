@@ -10,10 +10,18 @@ from lfm_core.presentation.style import COLOURS, NEUTRAL, Spec
 from lfm_core.presentation.time_axis import TimeAxis
 
 MOST_CURVES = 200
-CAPTION = (
-    "Thin lines are single patients, each relative to their own mean, without gaps and poor fits. "
-    "The bold curves are fitted to the mean of all fitted patients' samples at each time of day."
-)
+
+
+def cohort_caption(cohort: Cohort) -> str:
+    parts = ["Thin lines are single patients, each relative to their own mean, without gaps and poor fits."]
+    fitted = (result.analysis for result in cohort.patients if result.analysis.profile)
+    if len({analysis.record.start_clock_h is None for analysis in fitted}) > 1:
+        parts.append("Patients with and without a time of day cannot share the chart. Set a start time.")
+    if cohort.mean and wording.standing(cohort.mean.analysis) == "ok":
+        parts.append("The bold curves are fitted to the mean of the samples at each time of day.")
+    elif not cohort.mean:
+        parts.append("A mean profile needs two fitted patients with sample times in common.")
+    return " ".join(parts)
 
 
 def cohort_figure(cohort: Cohort, height: int = 440) -> go.Figure | None:
@@ -60,7 +68,7 @@ def _patient_trace(analysis: Analysis, position: int, axis: TimeAxis) -> Spec:
     wraps = np.flatnonzero(np.diff(hours) < 0) + 1
     trh = np.insert(np.where(profile.supported, profile.curves["trh"].estimate, np.nan), wraps, np.nan)
     name = style.plotly_text(wording.patient_name(analysis.record, position))
-    x, colour = axis.x(np.insert(hours, wraps, 0.0)), style.translucent(NEUTRAL, 0.45)
+    x, colour = axis.x(np.insert(hours, wraps, 0.0)), style.translucent(NEUTRAL, 0.6)
     trace = style.line_trace(x, trh, name, colour, width=1)
     return trace | {"hovertemplate": f"{name}<br>%{{x}}: %{{y:.2f}}<extra></extra>"}
 

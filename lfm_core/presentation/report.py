@@ -14,7 +14,7 @@ from lfm_core.clinical.findings import PatientResult
 from lfm_core.errors import InputError
 from lfm_core.presentation import wording
 from lfm_core.presentation.caveats import LIMITS, RESEARCH_USE
-from lfm_core.presentation.cohort_figure import CAPTION, cohort_figure
+from lfm_core.presentation.cohort_figure import cohort_caption, cohort_figure
 from lfm_core.presentation.cohort_table import cohort_counts, cohort_table
 from lfm_core.presentation.html_parts import PARTS_CSS, notices_html, statements_html, table_html, tag
 from lfm_core.presentation.patient_figure import patient_figure
@@ -58,7 +58,7 @@ def _overview(cohort: Cohort) -> str:
     simulated = any(result.analysis.record.simulated for result in cohort.patients)
     parts = [tag("h2", cohort_counts(cohort.patients) + " (simulated data)" * simulated)]
     if figure := cohort_figure(cohort, 340):
-        parts += [_chart(figure, "cohort"), tag("p", CAPTION, "quiet")]
+        parts += [_chart(figure, "cohort"), tag("p", cohort_caption(cohort), "quiet")]
     if len(cohort.patients) > MOST_CHARTED:
         parts.append(tag("p", f"Only the first {MOST_CHARTED} patients have a chart below.", "quiet"))
     return "".join([*parts, f'<div class="overview">{table_html(cohort_table(cohort.patients))}</div>'])

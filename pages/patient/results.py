@@ -11,6 +11,7 @@ from lfm_core.presentation.statements import INTERVAL_NOTE, statements
 from lfm_core.presentation.trend_figure import trend_figure
 from lfm_core.records.hormones import HORMONES
 from lfm_core.records.record import Notice
+from pages.ui.frame import CHART_AND_WORDS
 from pages.ui.live_chart import live_chart
 from pages.ui.text import plain, show_html
 
@@ -25,12 +26,11 @@ def show_result(result: PatientResult, every_visit: bool) -> None:
     with st.container():
         for alarm in alarms:
             st.error(plain(alarm.message), icon=":material/error:")
-    with st.container(horizontal=True, gap="medium", key="patient-result"):
-        chart, words = st.container(key="patient-chart"), st.container(width=370, key="patient-words")
+    chart, words = st.columns(CHART_AND_WORDS, gap="medium")
     with chart:
         draw = trend_figure if every_visit else patient_figure
         room, zoom_group = ROOM + ALARM_ROOM * len(alarms), f"{id(analysis.record.time_h)} {every_visit}"
-        live_chart(draw(analysis, height=HEIGHT), "patient-chart-canvas", room=room, zoom_group=zoom_group)
+        live_chart(draw(analysis, height=HEIGHT), "patient-chart", room=room, zoom_group=zoom_group)
         show_html(
             table_html(table) for table in (tables.visits_table(result), tables.rhythm_table(result)) if table
         )

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from lfm_core.errors import InputError
+from lfm_core.settings_file import PATIENT_MODEL
 from lfm_core.tuning.bench import MOST_PINS, Bench
 from lfm_core.tuning.subjects import PRESETS
 from pages.tuning.benches import MODELS, load_file
@@ -41,7 +42,7 @@ def show_tools(bench: Bench) -> None:
         on_change=lambda: bench.use_preset(st.session_state[PRESET] or bench.preset or PRESETS[0]),
         label_visibility="collapsed",
     )
-    st.space("stretch")
+    st.caption(plain(_patient_title()) if bench.subject.name == PATIENT_MODEL else "", width="stretch")
     pinning = f"Keep this run on the chart, to compare the next ones with. Up to {MOST_PINS}."
     st.button("Pin run", help=pinning, on_click=bench.pin, disabled=not bench.can_pin, icon=":material/keep:")
     if bench.pins:
@@ -49,6 +50,10 @@ def show_tools(bench: Bench) -> None:
     with st.popover("Settings file", icon=":material/save:", key="tuning files", on_change="rerun") as menu:
         if menu.open:
             _file_menu(bench)
+
+
+def _patient_title() -> str:
+    return ": ".join(filter(None, [state.dataset().title, state.record().patient_id]))
 
 
 def _file_menu(bench: Bench) -> None:

@@ -20,6 +20,7 @@ PAGES = {
     "Virtual patient": "pages/4_Virtual_patient.py",
     "Model": "pages/5_Model.py",
 }
+CHART_AND_WORDS = (7, 3)
 STYLE = Path(__file__).with_name("frame.css").read_text(encoding="utf-8")
 # Drawn here, since the browser would fetch one of Streamlit's own icons from an outside server.
 ICON = (

@@ -1,7 +1,7 @@
 // Streamlit calls the default export again whenever the data change. See live_chart.py.
 
-// Large text is 1.2 times the usual on a laptop, and grows with the window.
-const WIDTH_OF_USUAL_TEXT = 1140;
+// Text grows with a window wider than this. Large text is already 1.2 times the usual on a laptop.
+const GROWS_FROM = { usual: 1600, large: 1140 };
 
 function plotlyFrom(address) {
   // Streamlit's own charts may have loaded it already.
@@ -35,7 +35,7 @@ async function draw(chart) {
   const Plotly = await plotlyFrom(chart.order.library);
   if (!chart.isConnected) return;
   const { figure, config, room, zoomGroup, largeText } = chart.order;
-  const scale = largeText ? Math.min(Math.max(innerWidth / WIDTH_OF_USUAL_TEXT, 1), 1.6) : 1;
+  const scale = Math.min(Math.max(innerWidth / GROWS_FROM[largeText ? "large" : "usual"], 1), 1.6);
   const { data, layout, frames } = parsed(figure, scale);
   chart.style.height = room === null ? `${layout.height}px` : `max(${layout.height}px, 100vh - ${room}px)`;
   const size = { width: chart.clientWidth, height: chart.clientHeight, uirevision: zoomGroup };
