@@ -72,6 +72,13 @@ def substitute(tree: T, choose: Callable[[Unknown], Any]) -> T:
     return node
 
 
+def require_type(value: Any, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise InputError(
+            f"Expected a {kind.__name__}, got a {type(value).__name__}. Pass {kind.__name__}(…)."
+        )
+
+
 def require_finite(what: str, value: Any) -> None:
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{what} must be a finite number, got {value!r}.")

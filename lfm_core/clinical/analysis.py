@@ -58,7 +58,7 @@ def analyse(
         profile, found = fit(stretch, settings, start.estimate if start else None, progress)
     except EstimationError as error:
         return Analysis(record, "failed", (Notice("failed", str(error)), *notices), settings, outliers)
-    poor_fit = poor_fit_notices(record, stretch, found.residuals, settings.personalise)
+    poor_fit = poor_fit_notices(record, stretch, found.residuals, settings)
     notices = (*poor_fit, *notices, *cautions.about_curve(record, stretch, profile))
     learned = replace(settings, estimation=replace(found.settings, bounds=settings.estimation.bounds))
     return Analysis(record, "ok", notices, learned, outliers, profile, found)

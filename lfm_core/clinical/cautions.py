@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lfm_core.clinical.profile import Profile
+from lfm_core.clinical.profile import Profile, outside
 from lfm_core.clinical.sampling import FEWEST_SAMPLES, dense_runs
 from lfm_core.records.clock import describe_time
 from lfm_core.records.hormones import HORMONES, LABELS, SI_UNITS
@@ -27,7 +27,7 @@ def about_outliers(record: Record, outliers: Mapping[str, np.ndarray]) -> list[N
         ]:
             message = (
                 f"{LABELS[hormone]} {_list(listed)}: too far from the neighbouring samples, so "
-                "left out. A slipped decimal point is a common cause; check the value and correct it."
+                "left out. A slipped decimal point or another unit is a common cause; check the value."
             )
             notices.append(Notice("outlier", message, hormone))
     return notices
@@ -60,8 +60,10 @@ def about_curve(record: Record, stretch: Record, profile: Profile) -> list[Notic
         )
         notices.append(Notice("gap", message, "trh"))
     if profile.gaps:
+        limited = stretch.time_h[stretch.censoring["tsh"] != 0]
+        cause = "beyond the assay's limit or " * (not outside(profile.gaps, limited).all())
         message = (
-            f"TSH was not measured closely enough {_list([_span(record, *gap) for gap in profile.gaps])}. "
+            f"TSH was {cause}not measured closely enough {_list([_span(record, *gap) for gap in profile.gaps])}. "
             "There the curves are the model's guess, and the findings leave them out."
         )
         notices.append(Notice("gap", message, "trh"))

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from lfm_core.clinical.medication import timed_doses
-from lfm_core.clinical.settings import LEAST_NOISE, assay_noise, tablet_allowance
+from lfm_core.clinical.settings import LEAST_NOISE, AnalysisSettings, assay_noise, tablet_allowance
+from lfm_core.estimation.settings import Bounds
 from lfm_core.records.clock import describe_time
 from lfm_core.records.hormones import DRUG_HORMONES, LABELS
 from lfm_core.records.record import Notice, Record
@@ -21,7 +22,7 @@ def misfit(residuals: np.ndarray) -> float:
 
 
 def poor_fit_notices(
-    record: Record, stretch: Record, residuals: Mapping[str, np.ndarray], personalised: bool
+    record: Record, stretch: Record, residuals: Mapping[str, np.ndarray], settings: AnalysisSettings
 ) -> list[Notice]:
     """`residuals` belong to the samples of `stretch`, the fitted part of the record."""
     notices = []
@@ -32,7 +33,9 @@ def poor_fit_notices(
         # A root mean square of few samples is itself uncertain.
         scattered = misfit(errors) > LARGEST_SCATTER[hormone] * noise * (1 + 1 / np.sqrt(2 * len(errors)))
         if scattered or _has_biased_stretch(errors, LARGEST_BIAS * noise):
-            cause = _likely_cause(record, stretch, hormone, personalised)
+            cause = _likely_cause(record, stretch, hormone, settings.personalise)
+            if settings.estimation.bounds != Bounds() or hormone in settings.estimation.measurement_noise:
+                cause = f"If it fits with automatic settings, the cause is a weight or a bound. {cause}"
             message = (
                 f"The model cannot explain {LABELS[hormone]}: it misses the samples by {misfit(errors):.0%} "
                 f"on average and by up to {np.abs(errors).max():.0%}. {cause} Do not rely on the TRH curve."
@@ -59,10 +62,7 @@ def _likely_cause(record: Record, stretch: Record, hormone: str, personalised: b
     if not personalised:
         return "Personalisation is off, and the generic model suits only typical healthy levels."
     if hormone == "tsh":
-        return (
-            "TSH moves more erratically than its clearance allows. Likely causes are wrong or swapped sample "
-            "times, samples from different people, or an imprecise assay; or settings that are too tight."
-        )
+        return "Look for wrong or swapped sample times, samples from different people, or an imprecise assay."
     drug = next(drug for drug, raised in DRUG_HORMONES.items() if raised == hormone)
     if any(dose.drug == drug for dose in timed_doses(stretch)):
         if drug == "liothyronine":

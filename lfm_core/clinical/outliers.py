@@ -13,10 +13,13 @@ from lfm_core.records.hormones import HORMONES
 from lfm_core.records.record import Record
 
 TSH_CLEARANCE_PER_H = 0.83
+NEARLY_TENFOLD_RATIO = 5.5
+# In pmol/L. Beyond these, TSH is expected to be very high or suppressed.
+FEEDBACK_LIMITS = {"ft4": (3.0, 70.0), "ft3": (0.7, 25.0)}
 # All on the log scale.
 JUMP = np.log(2.0)
 FALL_MARGIN = np.log(1.5)
-NEARLY_TENFOLD = np.log(5.5)
+NEARLY_TENFOLD = np.log(NEARLY_TENFOLD_RATIO)
 # Further apart than this, two results say nothing about each other.
 NEIGHBOURHOOD_H = 26.0
 FEWEST_VALUES = 4
@@ -27,15 +30,35 @@ def find_outliers(record: Record) -> dict[str, np.ndarray]:
     found = {}
     for hormone in HORMONES:
         found[hormone] = np.zeros(len(record.time_h), dtype=bool)
-        samples = np.flatnonzero(record.exact(hormone))
+        samples = np.flatnonzero(_comparable(record, hormone))
         for group in np.split(samples, np.flatnonzero(np.diff(record.time_h[samples]) > NEIGHBOURHOOD_H) + 1):
             wild = _wild(record.time_h[group], np.log(record.values[hormone][group]), hormone == "tsh")
             found[hormone][group[wild]] = True
+            if hormone in FEEDBACK_LIMITS and 0 < len(group) < FEWEST_VALUES:
+                found[hormone][group] = _defies_feedback(record, hormone, group, samples)
     return found
 
 
 def without(record: Record, outliers: Mapping[str, np.ndarray]) -> Record:
-    return replace(record, values={h: np.where(outliers[h], np.nan, record.values[h]) for h in HORMONES})
+    values = {h: np.where(outliers[h], np.nan, record.values[h]) for h in HORMONES}
+    return replace(record, values=values, censoring={h: record.censoring[h] * ~outliers[h] for h in HORMONES})
+
+
+def _comparable(record: Record, hormone: str) -> np.ndarray:
+    """Values, and limits such as "<0.01" that lie far from every one of them."""
+    values, exact, signs = record.values[hormone], record.exact(hormone), record.censoring[hormone]
+    if not exact.any():
+        return exact
+    low, high = values[exact].min() / NEARLY_TENFOLD_RATIO, values[exact].max() * NEARLY_TENFOLD_RATIO
+    return exact | ((signs < 0) & (values < low)) | ((signs > 0) & (values > high))
+
+
+def _defies_feedback(record: Record, hormone: str, visit: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """Between visits a level can do anything, but not go tenfold to an extreme while TSH takes no notice."""
+    values, tsh, (low, high) = record.values[hormone], record.values["tsh"][visit], FEEDBACK_LIMITS[hormone]
+    too_high = (values[visit] > max(high, NEARLY_TENFOLD_RATIO * values[samples].min())) & (tsh > 0.3)
+    usual = np.median(values[samples])
+    return too_high | ((values[visit] < min(low, usual / NEARLY_TENFOLD_RATIO)) & (tsh < 10))
 
 
 def _wild(times: np.ndarray, logs: np.ndarray, is_tsh: bool) -> np.ndarray:

@@ -7,7 +7,8 @@ import numpy as np
 from lfm_core.records.record import Record
 
 # Between TSH samples further apart than about 4 h, the curve is the prior's and not the patient's.
-LONGEST_INTERVAL_H = 4.25
+# The rest allows for a draw that is late.
+LONGEST_INTERVAL_H = 4.75
 FEWEST_SAMPLES = 5
 SHORTEST_SPAN_H = 0.25
 # Sparser samples are fitted with a dense run if they follow each other this closely, and this near to it.
@@ -17,8 +18,12 @@ Span = tuple[float, float]
 
 
 def dense_runs(times: np.ndarray) -> list[np.ndarray]:
-    """The runs of distinct times that are close and many enough."""
-    runs = _split(np.unique(times), LONGEST_INTERVAL_H)
+    """The runs of distinct times that are close and many enough. One draw may be missing from a short one."""
+    runs = []
+    for stretch in _split(np.unique(times), 2 * LONGEST_INTERVAL_H):
+        parts = _split(stretch, LONGEST_INTERVAL_H)
+        is_bridged = len(parts) == 2 and max(map(len, parts)) < FEWEST_SAMPLES < len(stretch)
+        runs += [stretch] if is_bridged else parts
     return [run for run in runs if len(run) >= FEWEST_SAMPLES and np.ptp(run) >= SHORTEST_SPAN_H]
 
 

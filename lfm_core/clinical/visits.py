@@ -16,6 +16,8 @@ from lfm_core.records.record import Record
 WASH_OUT_H = {"levothyroxine": 42 * 24.0, "liothyronine": 7 * 24.0}
 # A tablet listed just after the draw shows that the patient is treated.
 SAME_DAY_H = 12.0
+# TSH does not double within an hour unless it is stimulated.
+RESPONSE_H, RESPONSE_RATIO = 1.1, 2.0
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,14 @@ class Visit:
     """One draw, or a run of close samples with their mean levels. The fitted stretch is one visit.
 
     `levels` and `censoring` hold the hormones measured; a mean with an assay's limit in it is a limit.
+    `basal` means that TSH's level is that of its first sample, before a steep rise.
     `indices` holds every key of INDICES, with None where `withheld` says why.
     """
 
     time_h: float
     draws: int
     fitted: bool
+    basal: bool
     levels: Mapping[str, float]
     censoring: Mapping[str, int]
     indices: Mapping[str, float | None]
@@ -55,8 +59,15 @@ def visits_of(analysis: Analysis) -> tuple[Visit, ...]:
 def _visit(record: Record, samples: np.ndarray, fitted: bool, unsteady: set[str | None]) -> Visit:
     """`unsteady` names the thyroid hormones that the fit could not explain, as after an undeclared dose."""
     times, levels, censoring = record.time_h[samples], {}, {}
+    basal = False
     for hormone in HORMONES:
         present = samples[np.isfinite(record.values[hormone][samples])]
+        if (
+            hormone == "tsh"
+            and len(present)
+            and _is_stimulated(record.time_h[present], record.values["tsh"][present])
+        ):
+            present, basal = present[record.time_h[present] == record.time_h[present[0]]], True
         if len(present):
             levels[hormone] = float(record.values[hormone][present].mean())
             censoring[hormone] = int(max(record.censoring[hormone][present], key=abs))
@@ -69,9 +80,17 @@ def _visit(record: Record, samples: np.ndarray, fitted: bool, unsteady: set[str 
         name: None if name in withheld else index.formula(*(levels[h] for h in index.hormones))
         for name, index in INDICES.items()
     }
-    return Visit(float(times[0]), len(np.unique(times)), fitted, levels, censoring, indices, withheld)
+    return Visit(float(times[0]), len(np.unique(times)), fitted, basal, levels, censoring, indices, withheld)
 
 
 def _drugs_acting(record: Record, first_h: float, last_h: float) -> set[str]:
     recent = (d for d in record.doses if first_h - WASH_OUT_H[d.drug] <= d.time_h <= last_h + SAME_DAY_H)
-    return {dose.drug for dose in recent} | {dose.drug for dose in record.daily_doses}
+    standing = {dose.drug for dose in record.daily_doses} | {taken.drug for taken in record.treatments}
+    paused = {t.drug for t in record.treatments if any(first_h <= time <= last_h for time in t.except_h)}
+    return {dose.drug for dose in recent} | (standing - paused)
+
+
+def _is_stimulated(times: np.ndarray, tsh: np.ndarray) -> bool:
+    """Whether these samples look like a TRH test, of which only the first says anything about the rest level."""
+    soon = (times > times[0]) & (times <= times[0] + RESPONSE_H)
+    return bool(np.ptp(times) <= LONGEST_INTERVAL_H and (tsh[soon] > RESPONSE_RATIO * tsh[0]).any())

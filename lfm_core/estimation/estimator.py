@@ -11,17 +11,19 @@ from lfm_core.estimation.methods.full_information import full_information
 from lfm_core.estimation.methods.kalman import kalman_smoother
 from lfm_core.estimation.methods.learning import learn, problem_for, unknowns_of
 from lfm_core.estimation.methods.moving_horizon import moving_horizon
+from lfm_core.estimation.methods.sizing import with_sizes
 from lfm_core.estimation.model import Model, names
 from lfm_core.estimation.problem.defaults import complete
 from lfm_core.estimation.problem.grid import Grid, build_grid
 from lfm_core.estimation.problem.kernel_states import absorb_kernels, length_scale_name, needs_kernel_states
-from lfm_core.estimation.problem.linearisation import Path, resting_path
+from lfm_core.estimation.problem.linearisation import Path, linearise, resting_path
 from lfm_core.estimation.problem.system import System
 from lfm_core.estimation.result import Estimate, Source, build_estimate
 from lfm_core.estimation.settings import Bounds, Settings
 from lfm_core.estimation.solvers.context import numerical_work
+from lfm_core.estimation.solvers.escape import ForceEscapes
 from lfm_core.kernels.families import Companion
-from lfm_core.unknown import Unknown
+from lfm_core.unknown import Unknown, require_type
 
 Progress = Callable[[float], None]
 NO_BOUNDS = Bounds(states={}, forces={}, outputs={})
@@ -39,7 +41,10 @@ def estimate(
 
     `start`, an earlier estimate of the same record, saves iterations. `progress` is told the fraction done.
     """
-    settings = complete(model, measurements, settings or Settings())
+    given = Settings() if settings is None else settings
+    for argument, kind in ((model, Model), (measurements, Measurements), (given, Settings)):
+        require_type(argument, kind)
+    settings = complete(model, measurements, given)
     model = model.with_parameters(settings.parameters)
     assert settings.step is not None
     grid = build_grid(model, measurements, settings.step)
@@ -48,7 +53,9 @@ def estimate(
     report = progress or _ignore
     with numerical_work():
         run = _with_kernel_states if needs_kernel_states(model, settings) else _run
-        source = run(model, grid, settings, start, report)
+        unbounded = System(model, NO_BOUNDS)
+        _check_first_guess(unbounded, grid)
+        source = run(model, grid, with_sizes(unbounded, grid, given, settings), start, report)
         result = build_estimate(source)
     if not (np.isfinite(source.track.mean).all() and np.isfinite(source.track.deviation).all()):
         raise EstimationError("The estimate or its band is not finite. Use less extreme settings.")
@@ -57,7 +64,16 @@ def estimate(
 
 
 def _run(model: Model, grid: Grid, settings: Settings, start: Estimate | None, report: Progress) -> Source:
-    system = System(model, NO_BOUNDS if settings.method == "kalman" else settings.bounds)
+    bounds = NO_BOUNDS if settings.method == "kalman" else settings.bounds
+    try:
+        return _run_on(System(model, bounds), grid, settings, start, report)
+    except ForceEscapes:
+        return _run_on(System(model, bounds, collocated=True), grid, settings, start, report)
+
+
+def _run_on(
+    system: System, grid: Grid, settings: Settings, start: Estimate | None, report: Progress
+) -> Source:
     path = _starting_path(system, grid, start)
     stretch = grid.first_samples(settings.learning_samples)
     share = (0.3 if settings.method == "mhe" else 0.9) if unknowns_of(settings) else 0.0
@@ -73,7 +89,7 @@ def _run(model: Model, grid: Grid, settings: Settings, start: Estimate | None, r
         track = moving_horizon(problem, path, settings, lambda done: report(share + (1 - share) * done))
     else:
         track = full_information(problem, path, settings)
-    return Source(model, settings, problem, track)
+    return Source(system.model, settings, problem, track)
 
 
 def _with_kernel_states(
@@ -123,6 +139,17 @@ def _run_absorbed(
     absorbed, own_settings = absorb_kernels(model, settings)
     source = _run(absorbed, grid, own_settings, start, report)
     return replace(source, model=model, settings=settings)
+
+
+def _check_first_guess(system: System, grid: Grid) -> None:
+    try:
+        linearise(system, grid[:2], resting_path(system, len(grid[:2])))
+    except FloatingPointError as error:
+        guesses = ", ".join(f"{state.name} = {state.initial:g}" for state in system.model.states)
+        raise InputError(
+            f"The model or its slope is not finite at the first guess ({guesses}), as with the logarithm or "
+            "root of 0. Give each State an `initial`, and each Force a `mean`, of a typical size."
+        ) from error
 
 
 def _starting_path(system: System, grid: Grid, start: Estimate | None) -> Path:

@@ -50,6 +50,8 @@ class Measurements:
                 for name, series in getattr(self, group).items()
             }
             object.__setattr__(self, group, sorted_series)
+        if any((errors < 0).any() for errors in self.standard_errors.values()):
+            raise InputError("A standard error cannot be negative. Use 0 or NaN where there is none.")
 
 
 def _numbers(name: str, series: Any) -> np.ndarray:

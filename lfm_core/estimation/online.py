@@ -19,6 +19,7 @@ from lfm_core.estimation.problem.system import System
 from lfm_core.estimation.result import Estimate, Source, build_estimate
 from lfm_core.estimation.settings import Settings
 from lfm_core.estimation.solvers.context import numerical_work
+from lfm_core.unknown import require_finite
 
 
 class OnlineEstimator:
@@ -55,6 +56,9 @@ class OnlineEstimator:
         Inputs hold until the next sample. If this raises, the sample is dropped and the stream can go on.
         """
         assert self._settings.horizon is not None
+        require_finite("A sample's time", time)
+        if not (hasattr(values, "items") and hasattr(inputs or {}, "items")):
+            raise InputError("values and inputs must be dicts by name, such as {'y': 1.5}.")
         grid = self._extended(time, values, inputs or {})
         with numerical_work():
             if self._window is not None:

@@ -13,7 +13,7 @@ from lfm_core.estimation.model import Model, names
 from lfm_core.estimation.problem.chain import Problem
 from lfm_core.estimation.problem.kernel_states import force_from_state
 from lfm_core.estimation.problem.linearisation import Path, linearise, path_through
-from lfm_core.estimation.settings import Settings
+from lfm_core.estimation.settings import Settings, require_count
 from lfm_core.estimation.solvers.context import numerical_work
 from lfm_core.estimation.solvers.solution import band_posterior, quantity_rows
 
@@ -29,7 +29,8 @@ class Estimate:
     `residuals` are measured minus fitted, one per sample in time order, on the log scale for a log output.
     `active_bounds` marks the grid times at which a bound binds, by kind (as in Bounds) and name.
     `settings` are those that were used, with the learned numbers in place of the Unknowns.
-    `log_likelihood` is the log marginal likelihood (of the logs, for log outputs); MHE has none.
+    `log_likelihood` is the log marginal likelihood (of the logs, for log outputs) without the bounds.
+    MHE has none.
     """
 
     time: np.ndarray
@@ -49,6 +50,7 @@ class Estimate:
     def draw(self, count: int, seed: int = 0) -> dict[str, dict[str, np.ndarray]]:
         """Plausible whole curves, (count, time), under "forces", "states", "outputs" and "parameters"."""
         problem, track = self._source.problem, self._source.track
+        require_count("count", count, 1)
         if not self._source.is_whole:
             raise InputError(
                 "An online estimate keeps no past to draw from. Use estimate() on the whole record."

@@ -91,11 +91,11 @@ class Settings:
             if not isinstance(value, Unknown):
                 require_finite(f"Parameter {name!r}", value)
         if self.horizon is not None:
-            _require_count("horizon", self.horizon, 1, math.inf)
+            require_count("horizon", self.horizon, 1)
         if self.delay is not None:
-            _require_count("delay (below the horizon)", self.delay, 0, (self.horizon or math.inf) - 1)
+            require_count("delay (below the horizon)", self.delay, 0, (self.horizon or math.inf) - 1)
         if self.learning_samples is not None:
-            _require_count("learning_samples", self.learning_samples, 2, math.inf)
+            require_count("learning_samples", self.learning_samples, 2)
         for name in ("time_limit",) if self.step is None else ("time_limit", "step"):
             require_finite(name, getattr(self, name))
             require_positive(name, getattr(self, name))
@@ -146,7 +146,7 @@ def _by_name(what: str, value: Any) -> Mapping[str, Any]:
     return value
 
 
-def _require_count(what: str, value: Any, least: float, most: float) -> None:
+def require_count(what: str, value: Any, least: float, most: float = math.inf) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         span = f"{least} or more" if most == math.inf else f"from {least} to {most}"
         raise InputError(f"{what} must be a whole number, {span}, got {value!r}.")

@@ -65,8 +65,8 @@ def panel_notes(analysis: Analysis, name: str, panel: int) -> list[Spec]:
     }
     notes = []
     if name != "trh":
-        reference = f"reference {from_to(*shown_range(name, analysis.settings))}"
-        look = {"x": 1, "xanchor": "right", "yanchor": "bottom", "font": {"size": 12, "color": NEUTRAL}}
+        reference = f"{LABELS[name]} reference {from_to(*shown_range(name, analysis.settings))}"
+        look = {"x": 1, "xanchor": "right", "yanchor": "bottom", "font": {"size": 12, "color": COLOURS[name]}}
         notes.append(place | look | {"text": reference})
     if gists:
         colour = ALARM_COLOUR if gists[0].startswith("poor fit") else CAUTION_COLOUR

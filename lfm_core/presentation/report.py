@@ -68,6 +68,8 @@ def _patient(result: PatientResult, position: int, charted: bool) -> str:
     analysis, record = result.analysis, result.analysis.record
     start = wording.visit_time(record, 0.0) if record.start_date else None
     facts = wording.sampling_text(record) + (f", from {start}" if start else "")
+    if record.corrections:
+        facts += f". Corrected after reading: {', '.join(record.corrections)}"
     parts = [
         tag("h2", wording.patient_name(record, position) + " (simulated data)" * record.simulated),
         tag("p", f"{facts}. Medication: {wording.medication_text(record)}.", "quiet"),

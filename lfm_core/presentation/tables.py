@@ -43,10 +43,10 @@ def levels_table(result: PatientResult) -> Table | None:
     for name, index in INDICES.items():
         value = visit.withheld.get(name) or _index(visit, name)
         rows.append([_index_heading(name), value, from_to(*index.reference_range)])
-    title = f"Mean of {visit.draws} draws" if visit.draws > 1 else "Levels"
+    title = _averaging(visit) or "levels"
     if len(result.findings.visits) > 1:
         title += f", {wording.visit_time(analysis.record, visit.time_h)}"
-    return Table(title, ["", "Value", "Reference"], rows)
+    return Table(title[0].upper() + title[1:], ["", "Value", "Reference"], rows)
 
 
 def visits_table(result: PatientResult) -> Table | None:
@@ -56,8 +56,7 @@ def visits_table(result: PatientResult) -> Table | None:
     headings = ["Visit", *(_hormone_heading(analysis, h) for h in hormones), *map(_index_heading, INDICES)]
     rows = [
         [
-            wording.visit_time(analysis.record, visit.time_h)
-            + f", mean of {visit.draws}" * (visit.draws > 1),
+            wording.visit_time(analysis.record, visit.time_h) + f", {_averaging(visit)}" * (visit.draws > 1),
             *(_level(analysis, visit, hormone) for hormone in hormones),
             *(_index(visit, name) for name in INDICES),
         ]
@@ -75,6 +74,10 @@ def rhythm_table(result: PatientResult) -> Table | None:
     if result.analysis.record.start_clock_h is None:
         note += " With no time of day, peaks are in hours after the first sample."
     return Table("Daily rhythm (cosinor)", ["", "Mean (mesor)", "Amplitude", "Peak"], rows, note)
+
+
+def _averaging(visit: Visit) -> str:
+    return "basal TSH, before its rise" if visit.basal else f"mean of {visit.draws} draws" * (visit.draws > 1)
 
 
 def _rhythm_row(analysis: Analysis, name: str, cosinor: Cosinor) -> list[str]:

@@ -1,9 +1,10 @@
 """Which hormone or drug a column's or a test's name stands for, and in which unit."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lfm_core.reading.text import LONGEST_FIELD, any_of, fold
+from lfm_core.records.hormones import DRUG_HORMONES
 
 
 @dataclass(frozen=True)
@@ -13,12 +14,14 @@ class Heading:
     `traits` qualify the role. For results: "doubtful" (has unknown words), "bare" (says neither free nor
     total), "replicate", "derived" (from the total), "daily", "single". For times: "clock", "elapsed".
     An ignored column has its topic, such as "birth", or "unknown". "chosen" marks the user's override.
+    `minutes` is the time point in a name such as "TSH 30 min".
     """
 
     role: str = "ignore"
     unit: str | None = None
     traits: frozenset[str] = frozenset()
     rank: int = 0
+    minutes: int | None = None
 
 
 def heading(role: str, *traits: str, unit: str | None = None, rank: int = 0) -> Heading:
@@ -84,6 +87,10 @@ _UNIT_WORD = any_of(r"units? uom einheit unites? unidad(es)? unita eenheid")
 _TIME_WORD = any_of(r"date time datum zeit fecha")
 _DOSE_WORD = any_of(r"dos[ei]s? dosage dosierung dosering posologie")
 _REPLICATE = any_of(r"rep repl\w* repeat dup duplicate run")
+_TIME_POINT = re.compile(
+    r"((?<=[ _(])-\d{1,3}|(?<![\d.,t])\d{1,3})[ _]?(?:min(?:s|ut\w+)?(?![a-z])|')|\bbasal\w*"
+)
+_THYROID_EXTRACT = any_of(r"armour desiccated ndt novothyral prothyrid")
 _NOT_THE_NAME = re.compile(
     r"(\bw/|\bwith |\bmit )? ?\b(reflex|rfl?x)\b.*|\[(units|mass|moles)/volume\]|by detection limit.*"
     r"|((ref|norm|range)\w*\W{0,3}){0,2}(?<![\w.,])\d+([.,]\d+)? ?(-|to|bis) ?\d+([.,]\d+)?"
@@ -94,11 +101,15 @@ def identify(name: str) -> Heading | None:
     """The meaning of a name that mentions a thyroid hormone or drug, else None."""
     text = fold(name)
     coded = next((LOINC[code] for code in _LOINC_CODE.findall(text) if code in LOINC), None)
-    unit, text = _take_unit(_NOT_THE_NAME.sub(" ", _LOINC_CODE.sub(" ", text)), name)
+    unit, text = _take_unit(_LOINC_CODE.sub(" ", text), name)
+    text = _NOT_THE_NAME.sub(" ", text)
+    point = _TIME_POINT.search(text)
+    minutes = int(point[1] or 0) if point else None
+    text = _TIME_POINT.sub(" ", text)
     named = {str(match.lastgroup) for match in _NAME.finditer(text)}
     if not named:
         return heading(coded, unit=unit) if coded else None
-    words = " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"\d ?min\w*", " timed ", _NAME.sub(" ", text))))
+    words = " ".join(re.findall(r"[^\W\d_]+|\d+", _NAME.sub(" ", text)))
     if _TIME_WORD.search(words):
         return heading("ignore", "dose time") if _is_dose(named, text) else None
     if _UNIT_WORD.search(words) and not unit:
@@ -108,7 +119,13 @@ def identify(name: str) -> Heading | None:
     named = {{"levothyroxine": "t4", "liothyronine": "t3"}.get(role, role) for role in named}
     if len(named) > 1 or "%" in text or _OTHER_MEASURE.search(re.sub(r"\bgen\w* i+\b", "", words)):
         return heading("ignore", "flag" if "flag" in words else "other measure")
-    return _hormone(coded or named.pop(), words, unit or _foreign_unit(text, name))
+    return replace(_hormone(coded or named.pop(), words, unit or _foreign_unit(text, name)), minutes=minutes)
+
+
+def drugs_named(text: str) -> list[str]:
+    folded = fold(text[:LONGEST_FIELD])
+    named = {match.lastgroup for match in _NAME.finditer(folded)}
+    return [drug for drug in DRUG_HORMONES if drug in named or _THYROID_EXTRACT.search(folded)]
 
 
 def mentions_analyte(text: str) -> bool:

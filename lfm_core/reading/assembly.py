@@ -12,10 +12,13 @@ from lfm_core.reading.limits import MAX_PATIENTS, MAX_SAMPLES, check_limit
 from lfm_core.reading.moments import DAY, HOUR, parse_moment
 from lfm_core.reading.options import HORMONE_ROLES, ReadOptions
 from lfm_core.reading.text import listing, quoted
+from lfm_core.reading.therapy import treatments
 from lfm_core.reading.timeline import build_timeline, start_of
 from lfm_core.records.hormones import BINDING_RATIOS, DRUG_HORMONES, HORMONES, LABELS
 from lfm_core.records.record import Notice, Record
 from lfm_core.records.units import FREE_OF_TOTAL, QUANTITY_LABELS
+
+_WIDEST_REPEATS = 2.5
 
 
 def by_patient(entries: list[Entry]) -> list[list[Entry]]:
@@ -72,10 +75,12 @@ def _record(
         hours = {stamp: float((s - timeline.seconds[first]) / HOUR) for stamp, s in timeline.seconds.items()}
     for entry in entries:
         entry.time_h = hours[entry.stamp] if entry.stamp else None if timeline.seconds else 0.0
+    if early_h := _apply_time_points(entries):
+        start_clock_h = None if start_clock_h is None else (start_clock_h + early_h) % 24
     time_h, values, censoring = _samples(results)
     doses, daily_doses, dose_notices = patient_doses(entries, time_h.tolist(), options)
     from_total = {_hormone(e) for e in results if e.role in FREE_OF_TOTAL or "derived" in e.heading.traits}
-    notices = [*shared, *timeline.notices, *_entry_notices(entries), *dose_notices]
+    notices = [*shared, *timeline.notices, *_entry_notices(entries), *_repeat_notices(results), *dose_notices]
     notices += [*_censoring_notices(censoring), *map(_total_notice, sorted(from_total, reverse=True))]
     return Record(
         time_h=time_h,
@@ -86,10 +91,49 @@ def _record(
         start_date=start_date,
         doses=doses,
         daily_doses=daily_doses,
+        treatments=treatments(entries, {e.role for e in entries if e.value} - {d.drug for d in doses}),
+        corrections=options.summary,
         from_total=frozenset(from_total),
         simulated=simulated,
         notices=tuple(dict.fromkeys(notices)),
     )
+
+
+def _apply_time_points(entries: list[Entry]) -> float:
+    """Spread out "TSH 0 min" and "TSH 30 min" where they share a time. Returns the first sample's shift."""
+    points = defaultdict(set)
+    for entry in entries:
+        points[entry.time_h].add(entry.heading.minutes)
+    for entry in entries:
+        if entry.time_h is not None and len(points[entry.time_h] - {None}) > 1:
+            entry.time_h += (entry.heading.minutes or 0) / 60
+    first = min(entry.time_h or 0.0 for entry in _results(entries))
+    for entry in entries:
+        entry.time_h = None if entry.time_h is None else entry.time_h - first
+    return first
+
+
+def _repeat_notices(results: list[Entry]) -> list[Notice]:
+    repeats = defaultdict(list)
+    for entry in results:
+        if not entry.censoring:
+            repeats[_hormone(entry), entry.time_h].append(entry)
+    rows = defaultdict(list)
+    for (hormone, _), group in repeats.items():
+        values = [entry.value or 0.0 for entry in group]
+        if max(values) > _WIDEST_REPEATS * min(values):
+            rows[hormone] += [str(entry.row) for entry in group]
+    advice = (
+        "They were read as repeats. If they are other samples or tests, give each its time or leave it out."
+    )
+    return [
+        Notice(
+            "unit_assumed",
+            f"{LABELS[h]} results at one time differ widely (row {listing(r, 8)}). {advice}",
+            h,
+        )
+        for h, r in rows.items()
+    ]
 
 
 def _hormone(entry: Entry) -> str:

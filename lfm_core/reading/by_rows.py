@@ -19,6 +19,7 @@ from lfm_core.reading.result_columns import Source, long_sources, wide_sources
 from lfm_core.reading.results import ColumnUse
 from lfm_core.reading.table import Row
 from lfm_core.reading.text import any_of, fold
+from lfm_core.reading.therapy import mentions, therapy_columns
 from lfm_core.reading.time_cells import TimeColumn
 from lfm_core.reading.time_columns import Times, find_times
 
@@ -57,13 +58,17 @@ def extract_rows(
     _check_rows(block, active, times, delimiter)
     stamps = _stamps(block, times, moments, test)
     people, ids = _identify(block, test, active, stamps, results, bool(times.columns))
+    if not people:
+        draws = {p: (moments[p], results[p][0].label if test else "") for p in active if not ids[p]}
+        notices += patients.unread_identifiers(block, draws)
+    drug_notes = therapy_columns(block, [c for source in sources for c in (source.column, *source.names)])
     entries: list[Entry] = []
     for position, (row, cells) in enumerate(zip(block.rows, results, strict=True)):
         # A footnote can spill into the result columns, but it has neither a time nor a number.
         if cells and (stamps[position] or any(cell.number for cell in cells)):
             found = [_entry(row, cell, ids[position], stamps[position]) for cell in cells]
             _screen(found, block, row, position in summaries, bool(times.columns))
-            entries += found
+            entries += [*found, *mentions(row, drug_notes, ids[position], stamps[position])]
     uses = _uses(block, sources, times, people, vocabulary)
     return Extract(entries, uses, times.description, notices + times.notices, times.other_dates)
 

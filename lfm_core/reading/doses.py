@@ -12,13 +12,13 @@ from lfm_core.reading.moments import HOUR, parse_moment
 from lfm_core.reading.numbers import grouping_mark
 from lfm_core.reading.options import DRUG_ROLES, UNIT_CHOICES, ReadOptions
 from lfm_core.reading.text import fold, quoted
+from lfm_core.reading.therapy import NO_AMOUNT, NO_DOSE, denies_dose
 from lfm_core.records.hormones import DRUG_HORMONES
 from lfm_core.records.record import DailyDose, Dose, Notice
 
 _LARGEST_MICROGRAMS = 20_000
 _VISIT_GAP_H = 72
 _CLOSEST_DOSES_H = 3
-_NO_DOSE = ("no", "nein", "non", "nil", "false", "n/a")
 
 
 def convert_doses(entries: list[Entry], options: ReadOptions) -> None:
@@ -26,12 +26,11 @@ def convert_doses(entries: list[Entry], options: ReadOptions) -> None:
     for entry in entries:
         if entry.role not in DRUG_ROLES or entry.skipped:
             continue
-        if entry.number is None or entry.number.bound:
-            entry.skip("not an amount", expected=fold(entry.text) in _NO_DOSE)
-        elif entry.number.value == 0:
-            entry.skip("no dose", expected=True)
-        elif entry.text == "1" and not (entry.unit or entry.role in options.units):
-            entry.skip("not an amount")
+        is_tick = entry.text == "1" and not (entry.unit or entry.role in options.units)
+        if denies_dose(entry.text):
+            entry.skip(NO_DOSE, expected=True)
+        elif entry.number is None or entry.number.bound or is_tick:
+            entry.skip(NO_AMOUNT)
         else:
             _set_amount(entry, options.units.get(entry.role))
 
@@ -44,7 +43,7 @@ def patient_doses(
         if entry.role in DRUG_ROLES and entry.value:
             columns[entry.role, entry.label].append(entry)
     singles, standing, notices = [], [], []
-    for (drug, _), group in columns.items():
+    for (drug, label), group in columns.items():
         declared = drug in options.units or "single" in group[0].heading.traits
         amounts = [(entry.time_h or 0.0, entry.value or 0.0) for entry in group]
         # In a long table, a dose column repeats its amount beside each test of the draw.
@@ -53,8 +52,13 @@ def patient_doses(
         if not daily and (declared or not _is_regimen([time for time, _ in amounts], sample_times)):
             singles += [Dose(drug, time, micrograms) for time, micrograms in amounts]
             continue
-        standing.append(_standing_dose(drug, group[0].label, amounts, sample_times))
-        notices += _standing_notices(standing[-1], amounts, daily)
+        pauses = {e.time_h or 0.0 for e in entries if e.label == label and e.skipped == NO_DOSE}
+        # Within a series, a 0 beside most samples only says that no tablet was taken then.
+        lone = [t for t in pauses if not _neighbours(t, [time for time, _ in amounts], _VISIT_GAP_H)]
+        amounts += [(time, 0.0) for time in lone]
+        micrograms = _standing_amount(amounts, sample_times)
+        standing += [_daily_dose(drug, label, micrograms)] if micrograms else []
+        notices += _standing_notices(drug, micrograms, amounts, daily)
     return tuple(sorted(singles, key=lambda dose: (dose.time_h, dose.drug))), tuple(standing), notices
 
 
@@ -97,17 +101,12 @@ def _neighbours(time: float, sample_times: list[float], hours: float) -> set[flo
     )
 
 
-def _standing_dose(
-    drug: str, label: str, amounts: list[tuple[float, float]], sample_times: list[float]
-) -> DailyDose:
-    """A record has one standing amount: that of the most densely sampled day, or else the latest."""
+def _standing_amount(amounts: list[tuple[float, float]], sample_times: list[float]) -> float:
+    """A record has one: that of the most densely sampled day, or else the latest."""
+    return max(amounts, key=lambda amount: (len(_neighbours(amount[0], sample_times, 24)), amount[0]))[1]
 
-    def density(amount: tuple[float, float]) -> tuple[int, float]:
-        return bisect_right(sample_times, amount[0] + 24) - bisect_left(sample_times, amount[0] - 24), amount[
-            0
-        ]
 
-    _, micrograms = max(amounts, key=density)
+def _daily_dose(drug: str, label: str, micrograms: float) -> DailyDose:
     written = re.search(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", fold(label))
     moment = parse_moment(written[0]) if written else None
     if moment and moment.clock_s is not None:
@@ -115,17 +114,19 @@ def _standing_dose(
     return DailyDose(drug, micrograms)
 
 
-def _standing_notices(dose: DailyDose, amounts: list[tuple[float, float]], declared: bool) -> list[Notice]:
-    hormone, notices = DRUG_HORMONES[dose.drug], []
+def _standing_notices(
+    drug: str, used: float, amounts: list[tuple[float, float]], declared: bool
+) -> list[Notice]:
+    hormone, notices = DRUG_HORMONES[drug], []
     if not declared:
         message = (
-            f"The {dose.drug} amounts were read as a standing daily dose, as they stand beside visits or "
-            f"beside every sample. To read them as single doses, set the unit of {dose.drug} to µg."
+            f"The {drug} amounts were read as a standing daily dose, as they stand beside visits or "
+            f"beside every sample. To read them as single doses, set the unit of {drug} to µg."
         )
         notices.append(Notice("unit_assumed", message, hormone))
     if len({micrograms for _, micrograms in amounts}) > 1:
         message = (
-            f"The daily dose of {dose.drug} changes within the record. Only {dose.micrograms:g} µg is used: "
+            f"The daily dose of {drug} changes within the record. Only {used:g} µg is used: "
             "the amount on the most densely sampled day, or else the latest."
         )
         notices.append(Notice("value_skipped", message, hormone))

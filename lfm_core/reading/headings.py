@@ -19,7 +19,7 @@ ELAPSED_UNITS = {
     "weeks": any_of(r"wk weeks? wochen? semaines? semanas? settiman[ae] weken"),
     "months": any_of(r"months? monate? mois mes(es)? mes[ei] maand(en)?"),
 }
-_DATE = any_of(r"\w*date \w*datum fecha data dt dat dtm dato дата")
+_DATE = any_of(r"\w*date \w*datum fecha data dt dat dtm lbdtc dato дата")
 _CLOCK = any_of(r"clock\w* \w*uhrzeit uhr heure hora ora orario tijdstip tod hhmm of\sday klo время")
 _TIME = any_of(
     r"\w*time times timestamp timepoint \w*zeit \w*zeitpunkt temps tiempo tempo \w*tijd tid czas when"
@@ -28,7 +28,7 @@ _UNIT_FIRST = re.compile(r"(minutes|minuten|hours|stunden|days?|weeks?) ")
 _ELAPSED = any_of(r"elapsed since after post relative rel offset duration seit nach verstrichen\w*")
 _COLLECTED = any_of(
     r"collect\w* coll drawn? taken sampl\w+ specimen \w*entnahme\w* \w*abnahme\w* preleve\w* extrac\w+ toma"
-    r" muestra prelievo \w*afname\w* observ\w+ effective"
+    r" muestra prelievo \w*afname\w* observ\w+ effective obtained ven[ei]puncture phlebotomy bled"
 )
 _RECEIVED = any_of(r"receiv\w+ receipt \w*eingang\w* recep\w+ recu accettazione ontvang\w+")
 _ADMINISTRATIVE = any_of(
@@ -63,17 +63,20 @@ _AFTER_TIMES = (
         r" battery order\w* auftrag\w* accession barcode doctor physician provider arzt ward location class"
         r" type",
     ),
-    ("unit", r"units? uom \w*einheit\w* unites? unidad(es)? unita udm um u\sm eenheid enhet valueuom"),
+    (
+        "unit",
+        r"units? uom \w*einheit\w* unites? unidad(es)? unita udm um u\sm eenheid enhet valueuom lborresu",
+    ),
     (
         "value",
         r"results? values? valuenum \w*wert ergebnis\w* resultat\w* resultados? risultat[oi] esito valeur"
-        r" valore? uitslag waarde conc concentration konzentration level reading val",
+        r" valore? uitslag waarde conc concentration konzentration level reading val lborres",
     ),
     (
         "test",
         r"tests? testname analyt\w* analys[ei]s? analit[oa] analisis? paramet\w+ component hormon[ea]?s?"
         r" assay loinc untersuchung examen esame prueba determinacion bepaling onderzoek investigation"
-        r" variable observation",
+        r" variable observation lbtest",
     ),
     ("sample", r"sample\w* specimen tube lab\w* probe\w* echantillon muestra campione monster\w* visit row"),
 )
@@ -91,11 +94,12 @@ _NAME = (
 _PATIENT_RANKS = [
     (rank, re.compile(pattern))
     for rank, pattern in (
-        (5, r"(.* )?(mrn|nhs|pid|usubjid|ipp|nhc|bsn|fiscale|medical record|hospital (no|number))( .*)?"),
+        (5, r"(.* )?(mrn|nhs|pid|usubjid|ipp|nhc|bsn|fiscale|medical record)( .*)?"),
+        (5, rf"(chi|urn?|nhi|cpr|ssn|ahv|personnummer|hosp(ital)?|chart)( {_NUMBER})?(?<!hospital)(?<!hosp)"),
         (5, rf"(\w+ )?({_PERSON}|pt) ?{_NUMBER}|{_NUMBER}( d[eu]l?)? ({_PERSON}|pt)"),
         (NAME_RANK, rf"({_PERSON}( s)? ?)?({_NAME})( ({_NAME}))?(( d[eu]l?)? {_PERSON})?|{_PERSON}"),
-        (2, r"(patient )?initials|animal( id)?"),
-        (VAGUE_ID_RANK, rf"(study |record )?id|(case|fall) ?{_NUMBER}?"),
+        (2, r"(patient )?initials|animal( id)?|client"),
+        (VAGUE_ID_RANK, rf"(study |record )?id|study {_NUMBER}|(case|fall) ?{_NUMBER}?"),
     )
 ]
 
@@ -132,7 +136,7 @@ def _chosen(name: str, role: str) -> Heading:
         traits = guess.traits & {"single", "derived"}
     if role in DRUG_ROLES and DAILY.search(fold(name)):
         traits |= {"daily"}
-    return Heading(role, unit, traits | {"chosen"}, CHOSEN_RANK)
+    return Heading(role, unit, traits | {"chosen"}, CHOSEN_RANK, guess.minutes)
 
 
 def _words(name: str) -> str:
@@ -185,9 +189,8 @@ def _time(words: str) -> Heading | None:
     # "Minutes from start" is a time; "min value" is not.
     only_unit = unit and (ELAPSED_UNITS[unit].fullmatch(core) or (_UNIT_FIRST.match(core) or core != words))
     relative = _ELAPSED.search(words)
-    event = any(
-        pattern.fullmatch(re.sub(r" (at|on|am|le|il)$", "", words)) for pattern in (_RECEIVED, _COLLECTED)
-    )
+    verb = re.sub(r"^(sample|specimen|blood) (?=\w+(ed|en|wn)\b)| (at|on|am|le|il)$", "", words)
+    event = any(pattern.fullmatch(verb) for pattern in (_RECEIVED, _COLLECTED))
     event = event and not re.fullmatch(r"samples?|specimen|muestra|observation", words)
     named = is_date or is_clock or _TIME.search(words) or words in ("t", "elapsed", "year")
     if not (named or event or (only_unit and words not in ("s", "d")) or (unit and relative)):

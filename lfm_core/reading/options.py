@@ -50,6 +50,11 @@ class ReadOptions:
         if self.date_order is not None:
             object.__setattr__(self, "date_order", _choice(self.date_order, DATE_ORDERS, "date order"))
 
+    @property
+    def summary(self) -> tuple[str, ...]:
+        """What was corrected, such as "units" and "date order"."""
+        return tuple(name.replace("_", " ") for name, given in vars(self).items() if given)
+
 
 def _choice(written: str, choices: Collection[str], kind: str) -> str:
     choice = written.strip().lower()

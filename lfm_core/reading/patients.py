@@ -1,17 +1,20 @@
 """Whom each row belongs to."""
 
 import re
-from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping, Sequence
 
 from lfm_core.errors import InputError
 from lfm_core.reading.headings import NAME_RANK, VAGUE_ID_RANK
 from lfm_core.reading.layout import Block, Column
 from lfm_core.reading.moments import Moment
 from lfm_core.reading.table import Row
-from lfm_core.reading.text import listing, quoted
+from lfm_core.reading.text import any_of, fold, listing, quoted
 from lfm_core.reading.writing import without_formula_guard
+from lfm_core.records.record import Notice
 
+_CODE_NAME = any_of("id no nr number code bed pt")
+_CODE = re.compile(r"[A-Za-z]{1,4}[ _-]?\d{2,}|\d{5,}")
 _SECTION = re.compile(
     r"(?i)[#\s]*(?:pat(?:ient\w*)?|subject|paciente|paziente|name)\b[ .-]*(?:id|name|no|nr)?[\s.:#=]+(\S.*)"
 )
@@ -31,14 +34,34 @@ def patient_columns(block: Block, taken: Column | None, moments: Sequence[Moment
 
 
 def patient_ids(block: Block, columns: list[Column]) -> list[str | None]:
-    """One per row. An identifier written once holds for the rows below it."""
+    """One per row. An identifier written once holds for the rows below it, until another name appears."""
+    names = [c for c in block.with_role("patient") if c.heading.rank == NAME_RANK and c not in columns]
     ids: list[str | None] = []
-    current = None
+    current, current_name = None, ""
     for row in block.rows:
-        written = " ".join([row.cell(column.position) for column in columns]).strip()
-        current = without_formula_guard(written) if written else current
+        written, name = (_joined(row, chosen) for chosen in (columns, names * bool(columns)))
+        if written or name not in ("", current_name):
+            current, current_name = without_formula_guard(written or name), name
         ids.append(current)
-    return ids
+    return _namesakes_apart(block, ids) if columns and columns[0].heading.rank <= NAME_RANK else ids
+
+
+def unread_identifiers(block: Block, draws: Mapping[int, tuple[Hashable, str]]) -> list[Notice]:
+    """For a table with no patient column: codes that recur over time. `draws` has each row's time and test."""
+    several_tests = len({test for _, test in draws.values()}) > 1
+    for column in block.with_trait("unknown", "sample"):
+        rows = {(block.rows[position].cell(column.position), *draw) for position, draw in draws.items()}
+        codes = {code for code, _, _ in rows}
+        is_coded = _CODE_NAME.search(fold(column.name)) or all(map(_CODE.fullmatch, codes))
+        recurs = len({(code, time) for code, time, _ in rows}) > len(codes) > 1 and "" not in codes
+        names_tests = several_tests and len({(code, test) for code, _, test in rows}) == len(codes)
+        if is_coded and recurs and not names_tests:
+            message = (
+                f"All rows were taken as one patient's. If column {quoted(column.name)} tells patients apart, "
+                'give it the role "patient".'
+            )
+            return [Notice("unit_assumed", message)]
+    return []
 
 
 def section_titles(rows: list[Row]) -> dict[int, str]:
@@ -94,6 +117,22 @@ def check_one_series(block: Block, draws: dict[int, Hashable]) -> None:
                 f"The same times recur for each value of column {quoted(column.name)}. Give it the role "
                 '"patient" to keep the series apart, or the role "ignore" to read them as repeats.'
             )
+
+
+def _joined(row: Row, columns: list[Column]) -> str:
+    return " ".join([row.cell(column.position) for column in columns]).strip()
+
+
+def _namesakes_apart(block: Block, ids: list[str | None]) -> list[str | None]:
+    """One name with two dates of birth is two people."""
+    births, seen, apart = block.with_trait("birth")[:1], defaultdict[str | None, list[str]](list), []
+    latest: dict[str | None, int] = {}
+    for row, name in zip(block.rows, ids, strict=True):
+        if birth := _joined(row, births):
+            seen[name] += [birth] * (birth not in seen[name])
+            latest[name] = seen[name].index(birth)
+        apart.append(f"{name} ({latest[name] + 1})" if name and latest.get(name) else name)
+    return apart
 
 
 def _varying(block: Block, active: list[int], *topics: str) -> Column | None:

@@ -6,13 +6,13 @@ from itertools import combinations
 from typing import NamedTuple
 
 from lfm_core.errors import InputError
-from lfm_core.reading.analytes import LOINC, Heading, looks_like_unit
+from lfm_core.reading.analytes import LOINC, Heading, drugs_named, looks_like_unit
 from lfm_core.reading.headings import Vocabulary
 from lfm_core.reading.layout import Block, Column
 from lfm_core.reading.numbers import is_missing, parse_number
 from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, RESULT_ROLES
 from lfm_core.reading.table import Row
-from lfm_core.reading.text import fold, listing, quoted
+from lfm_core.reading.text import listing, quoted
 from lfm_core.records.record import Notice
 from lfm_core.records.units import ACCEPTED_UNITS, FREE_OF_TOTAL, QUANTITY_LABELS, standard_unit
 
@@ -105,9 +105,7 @@ def _dose_sources(block: Block) -> tuple[list[Source], list[Notice]]:
     drugs = block.with_trait("drug")
     if len(amounts) == 1 and drugs:
         return [*sources, Source(amounts[0], (drugs[0],), _unit_column(block, amounts[0]))], []
-    unread = amounts + [
-        c for c in drugs if any(re.search("thyro|tirox|lt[34]", fold(cell)) for cell in set(block.cells(c)))
-    ]
+    unread = [column for column in amounts if not drugs_named(column.name)]
     message = (
         f"The medication in {listing(quoted(column.name) for column in unread)} was not read. Enter the "
         "doses, or "
@@ -155,13 +153,17 @@ def _sign_column(block: Block, result: Column) -> Column | None:
 
 
 def _rival_sources(block: Block, columns: list[Column]) -> list[Source]:
-    """Several columns of one hormone are repeats, or the same results in other units; else a question."""
+    """Several columns of one hormone are time points, repeats, or one result in two units; else a question."""
     columns = sorted(columns, key=_unit_preference)
     better: dict[Column, tuple[Column, ...]] = dict.fromkeys(columns, ())
     if not any(column.heading.traits & {"chosen", "replicate"} for column in columns):
         for one, other in combinations(columns, 2):
-            _check_same_results(block, one, other)
-            better[other] += (one,)
+            if (
+                None in (one.heading.minutes, other.heading.minutes)
+                or one.heading.minutes == other.heading.minutes
+            ):
+                _check_same_results(block, one, other)
+                better[other] += (one,)
     return [Source(c, (), _unit_column(block, c), _sign_column(block, c), better[c]) for c in columns]
 
 

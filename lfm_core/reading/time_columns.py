@@ -34,12 +34,18 @@ class Times:
 
     @property
     def notices(self) -> list[Notice]:
-        column = self.columns.get("elapsed")
-        if column is None or not column.assumed:
-            return []
-        unit = "minutes" if column.unit == "min" else "hours"
-        message = f"The times have no unit and were read as {unit}. If that is wrong, set the unit of time."
-        return [Notice("unit_assumed", message)]
+        messages = [
+            f"The times are from {quoted(column.name)}, which may be later than the draws. If another column "
+            'holds the time of the draw, give it the role "time".'
+            for column in self.columns.values()
+            if 0 < column.heading.rank < 3 and holds_clock(column)
+        ]
+        if (column := self.columns.get("elapsed")) and column.assumed:
+            unit = "minutes" if column.unit == "min" else "hours"
+            messages.append(
+                f"The times have no unit and were read as {unit}. If that is wrong, set the unit of time."
+            )
+        return [Notice("unit_assumed", message) for message in messages]
 
     @property
     def description(self) -> str:

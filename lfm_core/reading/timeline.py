@@ -39,6 +39,13 @@ def build_timeline(entries: list[Entry], order: str) -> Timeline:
     clocked = [stamp for stamp in stamps if stamp.moment.clock_s is not None]
     if len(elapsed) == len(stamps) and _elapsed_holds(elapsed, order):
         return Timeline(elapsed)
+    if (
+        len(elapsed) == len(clocked) == len(stamps)
+        and len(dated) in (0, len(stamps))
+        and _marks_starts(stamps)
+    ):
+        midnights = _midnights(dated, order)
+        return Timeline({s: midnights.get(s, 0) + (s.moment.clock_s or 0) + elapsed[s] for s in stamps})
     if len(dated) == len(stamps):
         if len(elapsed) == len(stamps) and not clocked:
             return Timeline({stamp: day + elapsed[stamp] for stamp, day in _midnights(stamps, order).items()})
@@ -82,6 +89,12 @@ def _elapsed_holds(elapsed: dict[Stamp, Seconds], order: str) -> bool:
     drifts = [float(lag - lags[0]) % DAY for lag in lags]
     agreeing = sum(min(drift, DAY - drift) < _ROUNDING_S for drift in drifts)
     return len(lags) < len(elapsed) or agreeing > len(lags) / 2
+
+
+def _marks_starts(stamps: list[Stamp]) -> bool:
+    """Whether one time of day stands beside several elapsed times, as the start of a test."""
+    starts = {(stamp.moment.day, stamp.moment.clock_s) for stamp in stamps}
+    return len(starts) == len({day for day, _ in starts}) < len({stamp.moment for stamp in stamps})
 
 
 def _runs(entries: list[Entry]) -> list[list[Stamp]]:

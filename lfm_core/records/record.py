@@ -43,6 +43,14 @@ class DailyDose:
         _check_dose(self.drug, self.clock_h, self.micrograms)
 
 
+@dataclass(frozen=True)
+class Treatment:
+    """A drug that is taken, whatever the amount, except at the visits at these hours."""
+
+    drug: str
+    except_h: tuple[float, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """Samples in time order, in mIU/L and pmol/L.
@@ -52,6 +60,7 @@ class Record:
     `censoring` is -1 where the value is an assay's lower limit ("<0.01"), +1 an upper limit, else 0.
     `start_clock_h` is the first sample's time of day in hours after midnight, where known.
     `from_total` names the free hormones that were derived from total T4 or T3.
+    `corrections` names what the user changed in how the file was read.
     """
 
     time_h: np.ndarray
@@ -65,6 +74,8 @@ class Record:
     from_total: frozenset[str] = frozenset()
     simulated: bool = False
     notices: tuple[Notice, ...] = ()
+    treatments: tuple[Treatment, ...] = ()
+    corrections: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         time_h = np.asarray(self.time_h, dtype=float)

@@ -30,7 +30,7 @@ def status_line(run: Run, seconds: float) -> str:
     found = run.estimate
     binding = sum(len(bounds) for bounds in found.active_bounds.values())
     parts = [
-        f"Converged: {found.solver}, {found.iterations:,} iterations, {1000 * seconds:,.0f} ms",
+        f"Converged: {found.solver}, {found.iterations:,} iteration{'s' * (found.iterations != 1)}, {1000 * seconds:,.0f} ms",
         f"Active bounds: {binding or 'none'}",
         *(f"{title}: {figure}" for title, figure in _scores(run).items()),
     ]
@@ -45,7 +45,9 @@ def _scores(run: Run) -> dict[str, str]:
             figures["Correlation"] = f"{run.recovery.correlation:.3f}"
         figures["Truth inside the band"] = f"{100 * run.recovery.coverage:.0f} %"
     if found.log_likelihood is not None:
-        figures["Log likelihood"] = f"{found.log_likelihood:.1f}"
+        figures["Log likelihood" + ", without bounds" * any(found.active_bounds.values())] = (
+            f"{found.log_likelihood:.1f}"
+        )
     return figures
 
 

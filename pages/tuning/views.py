@@ -16,9 +16,9 @@ from pages.ui.frame import progress_bar
 from pages.ui.live_chart import live_chart
 from pages.ui.text import plain
 
-HEIGHT = 440
-# Pixels of the window that the navigation, the tools and the caption take.
-ROOM = 215
+HEIGHT = 400
+# Pixels of the window that the navigation, the tools and the caption take; and that each message takes.
+ROOM, MESSAGE_ROOM = 215, 85
 SWEEP = "tuning sweep"
 DIAGNOSTICS = {
     "Residuals": (
@@ -57,16 +57,24 @@ def show_view(bench: Bench, view: str) -> None:
 
 
 def _show_chart(bench: Bench, view: str, figure: go.Figure) -> None:
-    live_chart(figure, "tuning-chart", room=ROOM, zoom_group=f"{bench.subject.name} {view}")
+    room = ROOM + MESSAGE_ROOM * len(list(filter(None, [bench.failure, bench.refusal, *_poor_fits(bench)])))
+    live_chart(figure, "tuning-chart", room=room, zoom_group=f"{bench.subject.name} {view}")
+
+
+def _poor_fits(bench: Bench) -> list[str]:
+    analysis = bench.run.analysis if bench.run and not bench.failure else None
+    return [notice.message for notice in analysis.notices if notice.code == "poor_fit"] if analysis else []
 
 
 def _show_problems(bench: Bench) -> None:
+    for message in _poor_fits(bench):
+        st.warning(plain(message))
     if bench.refusal:
         st.warning(plain(bench.refusal))
     if bench.failure and bench.run is None:
         st.error(f"**No result.** {plain(bench.failure)}")
     elif bench.failure:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.error(f"**Out of date:** this is the last good result. {plain(bench.failure)}")
             st.button("Back to its settings", on_click=bench.undo_failure, icon=":material/undo:")
 
@@ -76,9 +84,6 @@ def _show_fit(bench: Bench, run: Run) -> None:
         run = replace(run, analysis=replace(run.analysis, settings=state.with_display(run.choices)))
     _show_chart(bench, "Fit", run_figures.fit_figure(bench.subject, run, bench.pins, HEIGHT))
     st.caption(status_line(run, bench.seconds))
-    for notice in run.analysis.notices if run.analysis else ():
-        if notice.code == "poor_fit":
-            st.warning(plain(notice.message))
 
 
 def _show_likelihood(bench: Bench, run: Run) -> None:
@@ -91,7 +96,9 @@ def _show_likelihood(bench: Bench, run: Run) -> None:
     _show_chart(
         bench, "Likelihood", run_figures.likelihood_figure(bench.subject, found, length_scale_of(run), HEIGHT)
     )
-    st.caption("Every other setting is held. Learning adds a prior, so it may stop beside the peak.")
+    st.caption(
+        "Every other setting is held, and bounds do not count. Learning adds a prior, so it may stop beside the peak."
+    )
 
 
 def _show_comparison(bench: Bench, run: Run) -> None:

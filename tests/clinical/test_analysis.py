@@ -97,3 +97,24 @@ def test_a_record_past_the_grid_limit_is_refused():
 def test_the_learned_settings_give_the_same_result():
     first = analyse(DAY)
     np.testing.assert_allclose(trh(analyse(DAY, first.settings)), trh(first), atol=1e-5)
+
+
+def test_a_four_hourly_day_survives_a_late_draw_and_a_lost_one():
+    tsh = [1.8, 1.3, 1.3, 1.8, 2.4, 2.3, 1.8]
+    assert codes(analyse(Record([0, 4.2, 7.8, 12.4, 16, 20, 24], {"tsh": tsh}))) == set()
+    lost = analyse(Record([0, 4, 12, 16, 20, 24], {"tsh": tsh[:6]}))
+    assert (lost.status, lost.profile.gaps) == ("ok", ((4, 12),))
+
+
+def test_a_lone_result_below_the_limit_among_normal_ones_is_wild():
+    record = patient(0).record
+    limited = with_values(record, tsh=np.where(record.time_h == 15, 0.01, record.values["tsh"]))
+    assert codes(analyse(replace(limited, censoring={"tsh": -1 * (record.time_h == 15)}))) == {"outlier"}
+
+
+@pytest.mark.parametrize(
+    ("tsh", "ft4", "is_wild"), [(2, 155, True), (2, 1.5, True), (0.01, 95, False), (90, 2, False)]
+)
+def test_between_visits_a_level_is_wild_only_if_tsh_takes_no_notice(tsh, ft4, is_wild):
+    history = Record([0, 2000, 4000], {"tsh": [2, tsh, 2], "ft4": [15, ft4, 16]})
+    assert analyse(history).outliers["ft4"].tolist() == [False, is_wild, False]

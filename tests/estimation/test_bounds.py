@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from scipy.optimize import lsq_linear
 
-from lfm_core import Bounds, EstimationError, estimate
+from lfm_core import Bounds, EstimationError, Force, Matern, Measurements, Model, Settings, estimate
 from lfm_core.estimation.solvers import bounded
 from tests.estimation.cases import FIXED, LINEAR, NONLINEAR, assert_same_band, dense_posterior, samples
 
@@ -82,3 +82,20 @@ def test_bounds_that_nothing_meets_raise():
 def test_a_solve_that_runs_out_of_time_raises(solver):
     with pytest.raises(EstimationError, match="time limit"):
         estimate(NONLINEAR, samples(log=True), replace(FIXED, time_limit=1e-9, solver=solver))
+
+
+@pytest.mark.parametrize("method", ["fie", "mhe"])
+def test_a_force_cannot_do_between_the_nodes_what_its_bound_forbids(method):
+    tank = Model(
+        states=["x"],
+        forces=[Force("f", lower=0, upper=0.5)],
+        outputs=["y"],
+        dynamics=lambda x, u, force, p: [force["f"] - 0.5 * x["x"]],
+        observe=lambda x, u, p: [x["x"]],
+    )
+    too_full = Measurements(np.arange(0, 20.0, 0.5), {"y": np.full(40, 2.0)})
+    chosen = Settings(method=method, horizon=20, kernel=Matern(0.5), measurement_noise={"y": 0.01})
+    # An inflow of at most 0.5 holds a level of at most 1.
+    assert estimate(tank, too_full, chosen).states["x"].estimate[-1] < 1.01
+    with pytest.raises(EstimationError, match="Widen a bound"):
+        estimate(tank, too_full, replace(chosen, bounds=Bounds(residuals={"y": (-0.2, 0.2)})))

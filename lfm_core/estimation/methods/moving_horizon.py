@@ -50,7 +50,7 @@ class MovingWindow:
             solution = solve(problem, start, self._settings)
         except EstimationError as error:
             span = f"from time {problem.grid.time[0]:g} to {problem.grid.time[-1]:g}"
-            raise EstimationError(f"Window {self._number + 1} ({span}) failed. {error}") from error
+            raise type(error)(f"Window {self._number + 1} ({span}) failed. {error}") from error
         self._number, self._samples = self._number + 1, problem.grid.is_sample.nonzero()[0]
         return solution
 

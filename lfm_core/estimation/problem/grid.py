@@ -1,6 +1,8 @@
 """The time grid, with the measurements and inputs laid out on it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -98,9 +100,17 @@ def _inputs_at(model: Model, measurements: Measurements, times: np.ndarray) -> n
             raise InputError(f"The model needs the input {name!r}. Pass it in the measurements' inputs.")
         source = measurements.inputs[name]
         if callable(source):
-            table[..., column] = np.broadcast_to(source(times.ravel()), times.size).reshape(times.shape)
+            table[..., column] = _evaluated(source, times.ravel()).reshape(times.shape)
         else:
             table[..., column] = source[np.searchsorted(measurements.time, times, side="right") - 1]
         if not np.isfinite(table[..., column]).all():
             raise InputError(f"The input {name!r} is not finite everywhere. An input must have no gaps.")
     return table
+
+
+def _evaluated(function: Callable[[Any], Any], times: np.ndarray) -> np.ndarray:
+    try:
+        return np.broadcast_to(function(times), times.shape)
+    except (TypeError, ValueError):
+        # It was written for one time, as with `if` or `math`.
+        return np.array([function(time) for time in times.tolist()], dtype=float)

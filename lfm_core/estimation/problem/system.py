@@ -21,9 +21,10 @@ class System:
 
     The "quantities" are v followed by the outputs. Each maps to the model's units as
     offset + scale·q, or as offset·exp(scale·q) where it is logarithmic.
+    With `collocated`, even linear dynamics are discretised by collocation.
     """
 
-    def __init__(self, model: Model, bounds: Bounds) -> None:
+    def __init__(self, model: Model, bounds: Bounds, collocated: bool = False) -> None:
         self.model = model
         self.unknowns = {name: p for name, p in model.parameters.items() if isinstance(p, Unknown)}
         self.state_count = len(model.states)
@@ -39,7 +40,8 @@ class System:
         self.constants = np.concatenate(
             [self.offset, self.scale, [float(p) for p in model.parameters.values()]]
         )
-        self.rate, self.observe = _scaled(model._equations, tuple(self.unknowns), tuple(self.is_log.tolist()))
+        logs = tuple(self.is_log.tolist())
+        self.rate, self.observe = _scaled(model._equations, tuple(self.unknowns), logs, collocated)
         self.initial = np.zeros(self.variable_count)
         self.initial[: self.state_count] = [state.initial / state_scale(state) for state in model.states]
 
@@ -98,7 +100,7 @@ def _limits(
 
 @lru_cache(maxsize=32)
 def _scaled(
-    equations: Equations, unknown_names: tuple[str, ...], is_log: tuple[bool, ...]
+    equations: Equations, unknown_names: tuple[str, ...], is_log: tuple[bool, ...], collocated: bool
 ) -> tuple[Differentiated, Differentiated]:
     signature = equations.signature
     states, physical = len(signature.states), len(signature.states) + len(unknown_names)
@@ -116,7 +118,9 @@ def _scaled(
     outputs = ca.vertsplit(equations.observe(x, u, p))
     observed = _column([ca.log(y) if log else y for y, log in zip(outputs, is_log[v.numel() :], strict=True)])
     constants = ca.vertcat(offset, scale, given)
-    return Differentiated("rate", v, u, constants, rate), Differentiated("observe", v, u, constants, observed)
+    dynamics = Differentiated("rate", v, u, constants, rate)
+    dynamics.is_linear &= not collocated
+    return dynamics, Differentiated("observe", v, u, constants, observed)
 
 
 def _column(entries: list[Any]) -> Any:

@@ -8,6 +8,7 @@ from lfm_core.errors import EstimationError
 from lfm_core.estimation.problem.chain import Problem
 from lfm_core.estimation.problem.linearisation import Path
 from lfm_core.estimation.settings import Settings
+from lfm_core.estimation.solvers.escape import check_between_nodes
 from lfm_core.estimation.solvers.gauss_newton import solve_by_gauss_newton
 from lfm_core.estimation.solvers.ipopt import CAUSES, solve_by_ipopt
 from lfm_core.estimation.solvers.solution import Solution
@@ -17,6 +18,12 @@ TOLERANCE = 1e-6
 
 def solve(problem: Problem, start: Path, settings: Settings, tolerance: float = TOLERANCE) -> Solution:
     """Gauss-Newton where it converges, and IPOPT otherwise. Raises EstimationError if neither does."""
+    solution = _by_either(problem, start, settings, tolerance)
+    check_between_nodes(solution)
+    return solution
+
+
+def _by_either(problem: Problem, start: Path, settings: Settings, tolerance: float) -> Solution:
     if settings.solver == "auto":
         deadline = time.monotonic() + settings.time_limit
         try:
