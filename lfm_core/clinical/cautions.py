@@ -60,10 +60,11 @@ def about_curve(record: Record, stretch: Record, profile: Profile) -> list[Notic
         )
         notices.append(Notice("gap", message, "trh"))
     if profile.gaps:
+        spans = _list([_span(record, *gap) for gap in profile.gaps])
         limited = stretch.time_h[stretch.censoring["tsh"] != 0]
         cause = "beyond the assay's limit or " * (not outside(profile.gaps, limited).all())
         message = (
-            f"TSH was {cause}not measured closely enough {_list([_span(record, *gap) for gap in profile.gaps])}. "
+            f"TSH was {cause}not measured closely enough {spans}. "
             "There the curves are the model's guess, and the findings leave them out."
         )
         notices.append(Notice("gap", message, "trh"))

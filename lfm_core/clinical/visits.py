@@ -91,6 +91,6 @@ def _drugs_acting(record: Record, first_h: float, last_h: float) -> set[str]:
 
 
 def _is_stimulated(times: np.ndarray, tsh: np.ndarray) -> bool:
-    """Whether these samples look like a TRH test, of which only the first says anything about the rest level."""
+    """Whether these samples look like a TRH test, in which only the first is at rest."""
     soon = (times > times[0]) & (times <= times[0] + RESPONSE_H)
     return bool(np.ptp(times) <= LONGEST_INTERVAL_H and (tsh[soon] > RESPONSE_RATIO * tsh[0]).any())

@@ -106,7 +106,9 @@ def likelihood_figure(subject: Subject, found: Sweep, length_scale: float, heigh
     depth = min(best - worst, LIKELIHOOD_DEPTH) or 1.0
     limits = [float(best - 1.1 * depth), float(best + 0.1 * depth)]
     now = style.line_trace([length_scale] * 2, limits, "Present length scale", NEUTRAL, dash="dash", width=2)
-    x_axis = {"type": "log", "dtick": "D2", "tickformat": "~g", "hoverformat": ".3~r"}
+    shown = np.log10([length_scale, *found.length_scales[found.log_likelihoods > limits[0]]])
+    x_axis: Spec = {"type": "log", "dtick": "D2", "tickformat": "~g", "hoverformat": ".3~r"}
+    x_axis["range"] = [shown.min() - 0.3, shown.max() + 0.3]
     return style.stacked_figure(
         [
             curve | {"mode": "lines+markers", "hovertemplate": "%{y:.1f}"},

@@ -118,7 +118,7 @@ def _repeat_notices(results: list[Entry]) -> list[Notice]:
     for entry in results:
         if not entry.censoring:
             repeats[_hormone(entry), entry.time_h].append(entry)
-    rows = defaultdict(list)
+    rows: dict[str, list[str]] = defaultdict(list)
     for (hormone, _), group in repeats.items():
         values = [entry.value or 0.0 for entry in group]
         if max(values) > _WIDEST_REPEATS * min(values):

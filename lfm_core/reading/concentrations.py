@@ -144,9 +144,7 @@ def _check_free_or_total(role: str, unitless: list[Entry]) -> None:
     if "bare" in unitless[0].heading.traits and any(low < typical < high for low, high in _LIKE_FREE[role]):
         raise InputError(
             f"{quoted(unitless[0].label)} has no unit, and its values near {typical:g} could be of the free "
-            "or "
-            f'the total hormone. Give it the role "{FREE_OF_TOTAL[role]}" if it is free, or "{role}" if '
-            "total."
+            f'or the total hormone. Give it the role "{FREE_OF_TOTAL[role]}" if free, or "{role}" if total.'
         )
 
 

@@ -71,6 +71,5 @@ class Extract:
 def unreadable_time(row: int, column: str, text: str) -> InputError:
     return InputError(
         f"{place(row, column)}: {quoted(text)} is not a time or date like the others. Correct it to a form "
-        "such "
-        'as 09:00, 2025-03-04 09:00 or a number of hours, or give the column the role "ignore".'
+        'such as 09:00, 2025-03-04 09:00 or a number of hours, or give the column the role "ignore".'
     )

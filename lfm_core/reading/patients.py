@@ -47,7 +47,7 @@ def patient_ids(block: Block, columns: list[Column]) -> list[str | None]:
 
 
 def unread_identifiers(block: Block, draws: Mapping[int, tuple[Hashable, str]]) -> list[Notice]:
-    """For a table with no patient column: codes that recur over time. `draws` has each row's time and test."""
+    """Without a patient column: codes that recur over time. `draws` has each row's time and test."""
     several_tests = len({test for _, test in draws.values()}) > 1
     for column in block.with_trait("unknown", "sample"):
         rows = {(block.rows[position].cell(column.position), *draw) for position, draw in draws.items()}
@@ -57,8 +57,8 @@ def unread_identifiers(block: Block, draws: Mapping[int, tuple[Hashable, str]]) 
         names_tests = several_tests and len({(code, test) for code, _, test in rows}) == len(codes)
         if is_coded and recurs and not names_tests:
             message = (
-                f"All rows were taken as one patient's. If column {quoted(column.name)} tells patients apart, "
-                'give it the role "patient".'
+                f"All rows were taken as one patient's. If column {quoted(column.name)} tells patients "
+                'apart, give it the role "patient".'
             )
             return [Notice("unit_assumed", message)]
     return []
@@ -88,8 +88,7 @@ def no_time_column(block: Block) -> InputError:
     found = listing((quoted(column.name) for column in block.columns), 20)
     return InputError(
         f"No column gives the time of the samples. The columns are {found}. Add a time or date column, or "
-        "give "
-        'one the role "time". If each row is another person, add a patient column or give one the role '
+        'give one the role "time". If each row is another person, add a patient column or give one the role '
         '"patient".'
     )
 
@@ -98,8 +97,7 @@ def check_one_person(block: Block, active: list[int]) -> None:
     if column := _varying(block, active, "sex", "birth"):
         raise InputError(
             f"Column {quoted(column.name)} changes between rows, so they seem to be of several people, but "
-            "no "
-            'column names the patient. Give one the role "patient", or give this one the role "ignore".'
+            'no column names the patient. Give one the role "patient", or give this one the role "ignore".'
         )
 
 

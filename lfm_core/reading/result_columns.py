@@ -108,8 +108,7 @@ def _dose_sources(block: Block) -> tuple[list[Source], list[Notice]]:
     unread = [column for column in amounts if not drugs_named(column.name)]
     message = (
         f"The medication in {listing(quoted(column.name) for column in unread)} was not read. Enter the "
-        "doses, or "
-        'give a column of amounts in µg the role "levothyroxine" or "liothyronine".'
+        'doses, or give a column of amounts in µg the role "levothyroxine" or "liothyronine".'
     )
     return sources, [Notice("value_skipped", message)] if unread else []
 
@@ -123,8 +122,7 @@ def _value_column(block: Block, test: Column) -> Column:
     if not named and len(candidates) != 1:
         raise InputError(
             f"Column {quoted(test.name)} names the tests, but no column is clearly their result. The columns "
-            "are "
-            f'{listing((quoted(column.name) for column in block.columns), 20)}. Give one the role "value".'
+            f'are {listing((quoted(column.name) for column in block.columns), 20)}. Give one the role "value".'
         )
     return max(candidates, key=lambda column: (column.heading.rank, numbers(column)))
 
@@ -183,8 +181,6 @@ def _check_same_results(block: Block, one: Column, other: Column) -> None:
     role = one.heading.role
     raise InputError(
         f"Columns {quoted(one.name)} and {quoted(other.name)} both seem to hold {QUANTITY_LABELS[role]}, "
-        "with "
-        f'different values. Give one the role "ignore", or give both the role "{role}" to read them as '
-        "repeats. "
-        "Different times or patients each need a row of their own."
+        f'with different values. Give one the role "ignore", or give both the role "{role}" to read them as '
+        "repeats. Different times or patients each need a row of their own."
     )

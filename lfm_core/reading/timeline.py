@@ -205,6 +205,5 @@ def _check_one_draw_a_day(entries: list[Entry], midnights: dict[Stamp, int]) -> 
             if counts[key] > _MOST_REPEATS_ON_A_DATE:
                 raise InputError(
                     f"{entry.stamp.place}: several samples share the date {quoted(entry.stamp.text)} and "
-                    "have no "
-                    'time of day. Add the times, or give their column the role "time".'
+                    'have no time of day. Add the times, or give their column the role "time".'
                 )

@@ -28,9 +28,10 @@ def comparison(subject: Subject, runs: Mapping[str, Run]) -> dict[str, dict[str,
 
 def status_line(run: Run, seconds: float) -> str:
     found = run.estimate
+    iterations = f"{found.iterations:,} iteration" + "s" * (found.iterations != 1)
     binding = sum(len(bounds) for bounds in found.active_bounds.values())
     parts = [
-        f"Converged: {found.solver}, {found.iterations:,} iteration{'s' * (found.iterations != 1)}, {1000 * seconds:,.0f} ms",
+        f"Converged: {found.solver}, {iterations}, {1000 * seconds:,.0f} ms",
         f"Active bounds: {binding or 'none'}",
         *(f"{title}: {figure}" for title, figure in _scores(run).items()),
     ]

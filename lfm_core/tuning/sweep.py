@@ -13,7 +13,7 @@ from lfm_core.tuning.controls.kernel import length_scale_range
 from lfm_core.tuning.kernel_parts import terms_of, with_hyperparameter
 from lfm_core.tuning.subjects import Choices, Run, Subject, with_estimation
 
-POINTS = 17
+COARSE_POINTS, FINE_POINTS = 13, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +42,23 @@ def sweep(
     held = with_estimation(held, method="fie") if held.estimation.method == "mhe" else held
     if earlier is not None and earlier.subject is subject and earlier.held == held:
         return earlier
-    lengths, likelihoods = np.geomspace(*length_scale_range(subject, term), POINTS), np.full(POINTS, np.nan)
-    report = time_limited(held.estimation.time_limit, progress)
-    for index, length in enumerate(lengths):
-        report(index / POINTS)
-        with suppress(EstimationError):
-            tried = subject.solve(with_hyperparameter(held, position, "length_scale", float(length)), run)
-            likelihoods[index] = tried.estimate.log_likelihood
-    if np.isnan(likelihoods).all():
+    report, found = time_limited(held.estimation.time_limit, progress), dict[float, float]()
+
+    def visit(lengths: np.ndarray) -> None:
+        for length in lengths.tolist():
+            report(len(found) / (COARSE_POINTS + FINE_POINTS))
+            found[length] = np.nan
+            with suppress(EstimationError):
+                tried = subject.solve(with_hyperparameter(held, position, "length_scale", length), run)
+                found[length] = tried.estimate.log_likelihood or np.nan
+
+    visit(coarse := np.geomspace(*length_scale_range(subject, term), COARSE_POINTS))
+    if np.isnan(list(found.values())).all():
         raise EstimationError("No length scale gave a solution. Use milder settings.")
+    best = int(np.nanargmax(list(found.values())))
+    left, right = coarse[max(best - 1, 0)], coarse[min(best + 1, COARSE_POINTS - 1)]
+    visit(np.geomspace(left, right, FINE_POINTS + 2)[1:-1])
+    lengths, likelihoods = np.transpose(sorted(found.items()))
     return Sweep(lengths, likelihoods, subject, held)
 
 

@@ -97,7 +97,7 @@ def _show_likelihood(bench: Bench, run: Run) -> None:
         bench, "Likelihood", run_figures.likelihood_figure(bench.subject, found, length_scale_of(run), HEIGHT)
     )
     st.caption(
-        "Every other setting is held, and bounds do not count. Learning adds a prior, so it may stop beside the peak."
+        "All else is held, and bounds do not count. Learning adds a prior, so may stop beside the peak."
     )
 
 

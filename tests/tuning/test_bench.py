@@ -91,5 +91,4 @@ def test_the_likelihood_peaks_near_the_learned_length_scale():
     bench = solved("transcription")
     found = sweep(bench.subject, bench.run)
     best = found.length_scales[np.nanargmax(found.log_likelihoods)]
-    spacing = np.log(found.length_scales[1] / found.length_scales[0])
-    assert abs(np.log(best / length_scale_of(bench.run))) < spacing
+    assert best == pytest.approx(length_scale_of(bench.run), rel=0.2)

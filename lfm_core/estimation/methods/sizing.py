@@ -1,6 +1,6 @@
 """The size of forces and first states for which the model states none.
 
-Their automatic priors assume a size of about 1. With data that are far larger, learning would call them noise.
+Their automatic priors assume a size of about 1. Learning would take far larger data for noise.
 """
 
 from collections.abc import Mapping
@@ -39,7 +39,9 @@ def with_sizes(system: System, grid: Grid, given: Settings, completed: Settings)
 
     best, reached = completed, likelihood(completed)
     for _ in range(MOST_STEPS):
-        trials = [*(_stronger(best, force) for force in forces), _vaguer(best, states)]
+        # A force can stand in for a first state, so widening that one step may gain nothing.
+        trials = [_stronger(best, force) for force in forces]
+        trials += [_vaguer(best, states, FACTOR**power) for power in (1, 3, 6) if states]
         scores = [likelihood(trial) for trial in trials]
         if not max(scores) > reached + CLEAR_GAIN:
             break
@@ -55,6 +57,6 @@ def _stronger(settings: Settings, force: str) -> Settings:
     return replace(settings, kernel={**settings.kernel, force: replace(kernel, amplitude=amplitude)})
 
 
-def _vaguer(settings: Settings, states: list[str]) -> Settings:
-    wider = {name: FACTOR * settings.initial_spread[name] for name in states}
+def _vaguer(settings: Settings, states: list[str], factor: float) -> Settings:
+    wider = {name: factor * settings.initial_spread[name] for name in states}
     return replace(settings, initial_spread={**settings.initial_spread, **wider})
