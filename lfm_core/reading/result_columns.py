@@ -120,9 +120,10 @@ def _value_column(block: Block, test: Column) -> Column:
     named = [column for column in block.with_role("value") if column != test]
     candidates = named or [c for c in block.with_trait("unknown") if c != test and numbers(c)]
     if not named and len(candidates) != 1:
+        found = listing((quoted(column.name) for column in block.columns), 20)
         raise InputError(
             f"Column {quoted(test.name)} names the tests, but no column is clearly their result. The columns "
-            f'are {listing((quoted(column.name) for column in block.columns), 20)}. Give one the role "value".'
+            f'are {found}. Give one the role "value".'
         )
     return max(candidates, key=lambda column: (column.heading.rank, numbers(column)))
 
@@ -151,7 +152,7 @@ def _sign_column(block: Block, result: Column) -> Column | None:
 
 
 def _rival_sources(block: Block, columns: list[Column]) -> list[Source]:
-    """Several columns of one hormone are time points, repeats, or one result in two units; else a question."""
+    """Several columns of one hormone are time points, repeats or the same in two units; else a question."""
     columns = sorted(columns, key=_unit_preference)
     better: dict[Column, tuple[Column, ...]] = dict.fromkeys(columns, ())
     if not any(column.heading.traits & {"chosen", "replicate"} for column in columns):

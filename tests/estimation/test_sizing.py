@@ -19,7 +19,7 @@ def tank(gain=1.0, output="y", inputs=()):
 
 
 @pytest.mark.parametrize(
-    ("level_unit", "force_unit"), [(1e-3, 1e-3), (100, 100), (1e5, 1e5), (1, 2e3), (300, 1)]
+    ("level_unit", "force_unit"), [(1e-3, 1e-3), (100, 100), (1e5, 1e5), (1, 2e3), (300, 1), (1e8, 1e4)]
 )
 def test_a_force_is_found_in_any_units_without_a_scale(level_unit, force_unit):
     found = estimate(tank(level_unit / force_unit), Measurements(TIME, {"y": level_unit * LEVEL}))

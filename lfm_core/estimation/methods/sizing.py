@@ -18,14 +18,15 @@ from lfm_core.kernels import Matern
 from lfm_core.unknown import Unknown
 
 GLANCE = 400
-FACTOR = 10.0
-MOST_STEPS = 24
+# A prior that is far too narrow gains nothing from one tenfold step.
+FACTORS = (1e1, 1e3, 1e6)
+MOST_STEPS = 12
 # In the log likelihood.
 CLEAR_GAIN = 20.0
 
 
 def with_sizes(system: System, grid: Grid, given: Settings, completed: Settings) -> Settings:
-    """Widen the priors that `given` left to chance tenfold at a time, while the data clearly ask for it."""
+    """Widen the priors that `given` left open, while the data clearly ask for it."""
     model, grid = system.model, grid[:GLANCE]
     chosen = kernels_by_force(model, given)
     forces = [force.name for force in model.forces if force.scale == 1 and force.name not in chosen]
@@ -39,9 +40,8 @@ def with_sizes(system: System, grid: Grid, given: Settings, completed: Settings)
 
     best, reached = completed, likelihood(completed)
     for _ in range(MOST_STEPS):
-        # A force can stand in for a first state, so widening that one step may gain nothing.
-        trials = [_stronger(best, force) for force in forces]
-        trials += [_vaguer(best, states, FACTOR**power) for power in (1, 3, 6) if states]
+        trials = [_stronger(best, force, factor) for force in forces for factor in FACTORS]
+        trials += [_vaguer(best, states, factor) for factor in FACTORS if states]
         scores = [likelihood(trial) for trial in trials]
         if not max(scores) > reached + CLEAR_GAIN:
             break
@@ -49,11 +49,11 @@ def with_sizes(system: System, grid: Grid, given: Settings, completed: Settings)
     return best
 
 
-def _stronger(settings: Settings, force: str) -> Settings:
+def _stronger(settings: Settings, force: str, factor: float) -> Settings:
     assert isinstance(settings.kernel, Mapping)
     kernel = settings.kernel[force]
     assert isinstance(kernel, Matern) and isinstance(kernel.amplitude, Unknown)
-    amplitude = replace(kernel.amplitude, guess=FACTOR * kernel.amplitude.guess)
+    amplitude = replace(kernel.amplitude, guess=factor * kernel.amplitude.guess)
     return replace(settings, kernel={**settings.kernel, force: replace(kernel, amplitude=amplitude)})
 
 
