@@ -10,7 +10,7 @@ from streamlit.errors import StreamlitPageNotFoundError
 
 from lfm_core.presentation.caveats import RESEARCH_USE
 from lfm_core.presentation.style import COLOURS
-from pages.ui.private_log import keep_data_out_of_log
+from pages.ui.privacy import keep_data_in_memory
 
 PAGES = {
     "Patient": "app.py",
@@ -35,7 +35,7 @@ PROGRESS_INTERVAL_S = 0.1
 
 def open_page(name: str) -> None:
     """`name` is one of PAGES."""
-    keep_data_out_of_log()
+    keep_data_in_memory()
     st.set_page_config(f"{name} · HPT Explorer", ICON, layout="wide")
     st.html(f"<style>{STYLE}</style>")
     with st.container(key="navigation", horizontal=True, vertical_alignment="center", gap="xsmall"):
