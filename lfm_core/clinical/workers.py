@@ -43,7 +43,8 @@ class WorkerPool(ThreadPoolExecutor):
         self._module, self._lane, self._lock = module, threading.local(), threading.Lock()
         self._own_lane_free, self._closed = True, False
         self._workers: list[_Worker] = []
-        if sys.platform == "linux" and threading.active_count() == 1:
+        # This also counts threads that were started without the threading module.
+        if sys.platform == "linux" and len(sys._current_frames()) == 1:
             with suppress(OSError):
                 self._workers.extend(_forked() for _ in range(lanes - 1))
         self._spare = list(self._workers)

@@ -125,9 +125,7 @@ def _limits(
 def _gap_shapes(profile: Profile, axis: TimeAxis) -> list[Spec]:
     outline = {"color": NEUTRAL, "width": 1, "dash": "dash"}
     look = {"fillcolor": style.translucent(NEUTRAL, 0.12), "line": outline}
-    label = (
-        {"label": _label("too few samples", "bottom center")} if len(profile.gaps) <= MOST_LABELLED else {}
-    )
+    label = {"label": _label("too few samples", "top right")} if len(profile.gaps) <= MOST_LABELLED else {}
     return [
         axis.stripe(*gap) | look | label | {"name": "Gap in the samples", "showlegend": position == 0}
         for position, gap in enumerate(profile.gaps)

@@ -48,11 +48,12 @@ def test_the_json_has_the_documented_shape(fitted):
 
 
 def test_the_same_measurements_give_the_same_json_in_another_process(run, tmp_path):
-    (tmp_path / "other.txt").write_text(HEALTHY.read_text().replace(",", "\t"), encoding="utf-16")
+    cohort = DATA_FOLDER / "simulated-cohort.csv"
+    (tmp_path / "other.txt").write_text(cohort.read_text().replace(",", "\t"), encoding="utf-16")
     apart = subprocess.run(
         [sys.executable, "-m", "lfm_core", "fit", "other.txt", "--json"], capture_output=True
     )
-    assert (apart.stdout.decode().strip(), apart.stderr) == (run("fit", HEALTHY, "--json")[1].strip(), b"")
+    assert (apart.stdout.decode().strip(), apart.stderr) == (run("fit", cohort, "--json")[1].strip(), b"")
 
 
 def test_visits_get_levels_and_no_curve(fitted):
