@@ -45,5 +45,5 @@ def _show(bench: Bench, control: Control) -> None:
         case Learn():
             st.checkbox(control.label, **common)
         case Limit():
-            look: dict[str, Any] = {"label_visibility": "collapsed", "width": LIMIT_WIDTH, "format": "%g"}
+            look: dict[str, Any] = {"label_visibility": "collapsed", "width": LIMIT_WIDTH, "format": "%.6g"}
             st.number_input(control.label, value=None, step=0.1, placeholder=control.label, **look, **common)

@@ -13,7 +13,7 @@ from scipy.optimize import LinearConstraint, minimize
 
 from lfm_core.errors import EstimationError
 from lfm_core.estimation.methods.kalman import linearise_along_filter
-from lfm_core.estimation.problem.chain import Problem, build_chain
+from lfm_core.estimation.problem.chain import Chain, Problem, build_chain
 from lfm_core.estimation.problem.grid import Grid
 from lfm_core.estimation.problem.linearisation import Linearisation, Path, linearise
 from lfm_core.estimation.problem.statistics import build_statistics
@@ -111,17 +111,23 @@ def _head_start(system: System, grid: Grid, settings: Settings, path: Path) -> t
 def _cost(problem: Problem, local: Linearisation, settings: Settings) -> Cost:
     deadline = time.monotonic() + settings.time_limit
 
+    def chain(near: Settings, here: Settings, posterior: Posterior) -> Chain:
+        changed = problem_for(problem.system, problem.grid, near)
+        if near.measurement_noise != here.measurement_noise:
+            return replace(posterior.chain, precision=local.counted * changed.precision())
+        return build_chain(changed, local)
+
     def cost(scores: np.ndarray) -> tuple[float, np.ndarray]:
         if time.monotonic() > deadline:
             raise EstimationError(
                 "Learning reached the time limit. Raise it, or learn on fewer samples (learning_samples)."
             )
-        chains = (
-            build_chain(problem_for(problem.system, problem.grid, resolved(settings, scores + nudge)), local)
-            for nudge in NUDGE * np.eye(len(scores) + 1, len(scores), k=-1)
+        here = resolved(settings, scores)
+        posterior = Posterior(build_chain(problem_for(problem.system, problem.grid, here), local))
+        nearby = (resolved(settings, scores + nudge) for nudge in NUDGE * np.eye(len(scores)))
+        slope = (
+            np.array([posterior.likelihood_change(chain(near, here, posterior)) for near in nearby]) / NUDGE
         )
-        posterior = Posterior(next(chains))
-        slope = np.array([posterior.likelihood_change(chain) for chain in chains]) / NUDGE
         return scores @ scores / 2 - posterior.log_likelihood, scores - slope
 
     return cost

@@ -72,6 +72,13 @@ class Linearisation:
 
 def linearise(system: System, grid: Grid, path: Path) -> Linearisation:
     """Raises FloatingPointError where the path has left the model's domain."""
+    if system.is_linear and not system.model.inputs and not grid.censoring.any():
+        (forcing, drift), (offset, jacobian) = system.at_origin
+        _require_finite(forcing, offset)
+        every = np.zeros(len(grid), int)
+        return Linearisation(
+            LinearSteps(drift[0], forcing), jacobian[every], offset[every], np.isfinite(grid.measured)
+        )
     outputs, jacobian = system.observe(path.nodes, grid.inputs, system.constants)
     offset = outputs - apply(jacobian, path.nodes)
     _require_finite(offset)
@@ -81,13 +88,12 @@ def linearise(system: System, grid: Grid, path: Path) -> Linearisation:
 
 
 def _linear_steps(system: System, grid: Grid) -> LinearSteps:
-    # Without inputs the forcing is the same everywhere, so one step's worth is enough.
-    inputs = grid.step_inputs if system.model.inputs else grid.step_inputs[:1]
+    inputs = grid.step_inputs
     points = np.zeros((2 * len(inputs), system.variable_count))
     forcing, jacobian = system.rate(points, inputs.reshape(len(points), -1), system.constants)
     _require_finite(forcing, jacobian[0])
     average = RADAU[1] @ forcing.reshape(len(inputs), 2, -1)
-    return LinearSteps(jacobian[0], average[1:] if system.model.inputs else average)
+    return LinearSteps(jacobian[0], average[1:])
 
 
 def collocation_points(system: System, path: Path) -> np.ndarray:

@@ -4,7 +4,7 @@ At each node they are v = (states / scale, scores of the unknown parameters, Gau
 """
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import casadi as ca
@@ -63,6 +63,12 @@ class System:
     @property
     def is_linear(self) -> bool:
         return self.rate.is_linear and self.observe.is_linear
+
+    @cached_property
+    def at_origin(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """The rates and the outputs at v = 0, with their Jacobians: all of a linear model without inputs."""
+        origin = np.zeros((1, self.variable_count)), np.zeros((1, 0)), self.constants
+        return [self.rate(*origin), self.observe(*origin)]
 
     def to_model_units(self, quantities: np.ndarray) -> np.ndarray:
         """Clipped to the bounds, which removes the solver's last rounding and cuts the bands."""

@@ -23,14 +23,11 @@ def check_between_nodes(solution: Solution) -> None:
     problem, chain, steps = solution.problem, solution.chain, solution.local.steps
     system, process = problem.system, problem.statistics.process
     states, physical = system.state_count, system.physical_count
-    forces, (lower, upper) = (
-        solution.path.nodes[:, physical:],
-        system.limits[:, physical : system.variable_count],
-    )
-    if (
-        not isinstance(steps, LinearSteps)
-        or not (np.minimum(forces - lower, upper - forces) < ON_BOUND).any()
-    ):
+    if not (solution.may_touch_bounds and isinstance(steps, LinearSteps)):
+        return
+    forces = solution.path.nodes[:, physical:]
+    lower, upper = system.limits[:, physical : system.variable_count]
+    if not (np.minimum(forces - lower, upper - forces) < ON_BOUND).any():
         return
     z, middle = solution.states, (forces[1:] + forces[:-1]) / 2
     response = chain.pushed[:, :states] * problem.grid.step[1:, None, None]

@@ -51,14 +51,17 @@ def _solve_linearised(problem: Problem, local: Linearisation, iteration: int, de
     if not np.isfinite(solved).all():
         raise Stalled("the linearised problem has no finite solution")
     limits, free = problem.limits(), quantities(local, solved[:, 1] @ lift.T)
-    if (free < limits[0] - FEASIBLE).any() or (free > limits[1] + FEASIBLE).any():
+    is_pressed = bool((free < limits[0] - FEASIBLE).any() or (free > limits[1] + FEASIBLE).any())
+    if is_pressed:
         limits[..., len(lift) :] -= local.output_offset
         spaces = half_spaces(quantity_rows(problem, local), limits)
         solved = solve_bounded(chain, factors, solved, spaces, deadline)
     states = solved[:, 1]
     disturbances = disturbances_from(problem, chain, solved[:, 0])
     path = _path(problem, local, states @ lift.T, disturbances)
-    return Solution(problem, path, states, disturbances, local, chain, "gauss-newton", iteration, factors)
+    return Solution(
+        problem, path, states, disturbances, local, chain, "gauss-newton", iteration, factors, is_pressed
+    )
 
 
 def disturbances_from(problem: Problem, chain: Chain, multipliers: np.ndarray) -> np.ndarray:

@@ -63,6 +63,7 @@ class Posterior:
         return sum(
             float(np.vdot(slope, getattr(nearby, name) - getattr(self.chain, name)))
             for name, slope in self._slopes.items()
+            if getattr(nearby, name) is not getattr(self.chain, name)
         )
 
     @cached_property

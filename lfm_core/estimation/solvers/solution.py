@@ -27,6 +27,7 @@ class Solution:
     solver: str
     iterations: int
     factors: Factorisation | None = None
+    may_touch_bounds: bool = True
 
     @cached_property
     def posterior(self) -> Posterior:
