@@ -8,7 +8,8 @@ import pytest
 from tests.browser import harness
 
 
-@pytest.fixture(scope="session")
+# Not for the whole run: while Playwright is up, no other test in the process can start an event loop.
+@pytest.fixture(scope="module")
 def browser():
     if harness.find_chromium() is None:
         give_up = pytest.fail if os.environ.get("HPT_REQUIRE_BROWSER") == "1" else pytest.skip
@@ -17,7 +18,7 @@ def browser():
         yield chromium
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def address(browser):
     with harness.running_app() as url:
         yield url
