@@ -34,6 +34,14 @@ def drawn_trh(page, unlike=None):
     return page.evaluate(TRH)
 
 
+def drawn_grid(page):
+    """Its canvas takes clicks only once it has laid its cells out."""
+    grid = page.get_by_test_id("stDataFrame")
+    expect(grid.locator("canvas td[role=gridcell]").first).to_be_attached()
+    settle(page)
+    return grid
+
+
 def download(page, menu, button):
     page.get_by_test_id("stPopoverButton").filter(has_text=menu).click()
     with page.expect_download() as started:
@@ -84,9 +92,7 @@ def test_every_page_opens_cold_from_its_own_link(page, name):
 def test_a_refused_value_is_corrected_in_the_grid(page):
     upload(opened(page), DAY.replace(b",1.52", b",-1.52"))
     expect(page.get_by_text("is negative")).to_be_visible()
-    grid = page.get_by_test_id("stDataFrame")
-    expect(grid.get_by_test_id("data-grid-canvas")).to_be_visible()
-    settle(page)
+    grid = drawn_grid(page)
     first_value = {"x": grid.bounding_box()["width"] - 40, "y": 52}
     grid.dblclick(position=first_value, delay=100)
     page.locator("#portal textarea").fill("1.52")
@@ -95,9 +101,10 @@ def test_a_refused_value_is_corrected_in_the_grid(page):
 
 
 def test_a_row_of_the_cohort_opens_that_patient(page):
-    table = opened(page, "/Cohort").get_by_test_id("stDataFrame")
-    expect(table.get_by_test_id("data-grid-canvas")).to_be_visible()
-    table.click(position={"x": 16, "y": 110}, delay=100)
+    expect(opened(page, "/Cohort").locator(".js-plotly-plot .js-line").first).to_be_attached()
+    table, third_row = drawn_grid(page), {"x": 16, "y": 110}
+    table.hover(position=third_row)
+    table.click(position=third_row, delay=100)
     expect(page.locator(".st-key-current-page")).to_have_text("Patient")
     expect(page.get_by_role("combobox", name="Patient")).to_have_value("3. Simulated 03")
 
