@@ -15,11 +15,9 @@ from lfm_core.estimation.problem.kernel_states import force_from_state
 from lfm_core.estimation.problem.linearisation import Path, linearise, path_through
 from lfm_core.estimation.settings import Settings, require_count
 from lfm_core.estimation.solvers.context import numerical_work
-from lfm_core.estimation.solvers.solution import band_posterior, quantity_rows
+from lfm_core.estimation.solvers.solution import band_posterior, quantity_rows, touching
 
 DEVIATIONS_FOR_95 = 1.959963984540054
-# Nearer than this to its bound, in the solver's units, a quantity counts as resting on it.
-TOUCHING = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,15 +123,15 @@ def build_estimate(source: Source) -> Estimate:
     )
     # Repeats at one time are joined by steps of zero; the step that matters leads to the first of them.
     first = np.diff(grid.time, prepend=-np.inf) > 0
-    active = source.columns(_touching(track.mean, system.limits))
+    active = source.columns(touching(track.mean, system.limits))
     active["disturbances"] = dict(
         zip(
             names(system.model.states),
-            _touching(track.disturbances, system.disturbance_limits)[first].T,
+            touching(track.disturbances, system.disturbance_limits)[first].T,
             strict=True,
         )
     )
-    pressed = np.logical_or.reduceat(_touching(residuals, system.residual_limits), np.flatnonzero(first))
+    pressed = np.logical_or.reduceat(touching(residuals, system.residual_limits), np.flatnonzero(first))
     active["residuals"] = dict(zip(names(system.model.outputs), pressed.T, strict=True))
     return Estimate(
         time=grid.time[first],
@@ -149,7 +147,3 @@ def build_estimate(source: Source) -> Estimate:
         iterations=track.iterations,
         _source=source,
     )
-
-
-def _touching(values: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    return (values - limits[0] < TOUCHING) | (limits[1] - values < TOUCHING)

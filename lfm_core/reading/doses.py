@@ -48,14 +48,14 @@ def patient_doses(
         amounts = [(entry.time_h or 0.0, entry.value or 0.0) for entry in group]
         # In a long table, a dose column repeats its amount beside each test of the draw.
         amounts = sorted(amounts if "single" in group[0].heading.traits else set(amounts))
+        times = [time for time, _ in amounts]
         daily = any(entry.unit == "µg/day" for entry in group)
-        if not daily and (declared or not _is_regimen([time for time, _ in amounts], sample_times)):
+        if not daily and (declared or not _is_regimen(times, sample_times)):
             singles += [Dose(drug, time, micrograms) for time, micrograms in amounts]
             continue
         pauses = {e.time_h or 0.0 for e in entries if e.label == label and e.skipped == NO_DOSE}
         # Within a series, a 0 beside most samples only says that no tablet was taken then.
-        lone = [t for t in pauses if not _neighbours(t, [time for time, _ in amounts], _VISIT_GAP_H)]
-        amounts += [(time, 0.0) for time in lone]
+        amounts += [(time, 0.0) for time in pauses if not _neighbours(time, times, _VISIT_GAP_H)]
         micrograms = _standing_amount(amounts, sample_times)
         standing += [_daily_dose(drug, label, micrograms)] if micrograms else []
         notices += _standing_notices(drug, micrograms, amounts, daily)

@@ -33,10 +33,6 @@ class OpenFile:
         except InputError:
             return None
 
-    @property
-    def is_corrected(self) -> bool:
-        return self.options != ReadOptions()
-
     def corrected(self, **changes: Any) -> "OpenFile":
         """A mapping adds to the corrections so far, and None in it withdraws one."""
         for name, change in changes.items():

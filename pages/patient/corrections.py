@@ -16,7 +16,7 @@ GRID_HEIGHT = 528
 MOST_COLUMNS = 12
 FIELD_WIDTH = 170
 AS_WRITTEN = "As in the file"
-Choices = dict[str | None, str]
+Labels = dict[str | None, str]
 
 
 def show_refusals() -> None:
@@ -36,7 +36,7 @@ def show_reading() -> None:
     names = [f"{position}. {file.name}" for position, file in enumerate(files, 1)]
     position = names.index(st.selectbox("File", names, width=400)) if len(files) > 1 else 0
     file = files[position]
-    if file.is_corrected:
+    if file.options.summary:
         st.button("Undo all corrections", on_click=uploads.replace_file, args=(position, file.as_written()))
     if (table := file.table) is None:
         return
@@ -68,7 +68,7 @@ def _show_units(position: int, columns: Sequence[ColumnUse]) -> None:
     chosen = uploads.files()[position].options.units
     with st.container(horizontal=True):
         for role, found in reading_account.units_by_role(columns).items():
-            choices: Choices = {None: f"As read: {found}" if found and role not in chosen else AS_WRITTEN}
+            choices: Labels = {None: f"As read: {found}" if found and role not in chosen else AS_WRITTEN}
             choices |= {unit: unit for unit in UNIT_CHOICES[role]}
             label = "Elapsed time in" if role == "time" else f"{ROLE_WORDS[role]} in"
             _choice(position, label, choices, chosen.get(role), lambda unit, r=role: {"units": {r: unit}})
@@ -78,7 +78,7 @@ def _show_times(position: int, table: Reading | Preview) -> None:
     st.markdown("**Dates and times**")
     options = uploads.files()[position].options
     with st.container(horizontal=True):
-        orders: Choices = {None: AS_WRITTEN}
+        orders: Labels = {None: AS_WRITTEN}
         orders |= {order: order.capitalize() for order in DATE_ORDERS}
         _choice(position, "Date order", orders, options.date_order, lambda order: {"date_order": order})
         st.text_input(

@@ -8,11 +8,10 @@ import numpy as np
 
 from lfm_core.errors import EstimationError
 from lfm_core.estimation.problem.linearisation import LinearSteps, apply
-from lfm_core.estimation.solvers.solution import Solution
+from lfm_core.estimation.solvers.solution import Solution, touching
 
 # In standard deviations of the force's prior.
 TOLERATED = 0.05
-ON_BOUND = 1e-5
 
 
 class ForceEscapes(EstimationError):
@@ -26,8 +25,8 @@ def check_between_nodes(solution: Solution) -> None:
     if not (solution.may_touch_bounds and isinstance(steps, LinearSteps)):
         return
     forces = solution.path.nodes[:, physical:]
-    lower, upper = system.limits[:, physical : system.variable_count]
-    if not (np.minimum(forces - lower, upper - forces) < ON_BOUND).any():
+    lower, upper = limits = system.limits[:, physical : system.variable_count]
+    if not touching(forces, limits).any():
         return
     z, middle = solution.states, (forces[1:] + forces[:-1]) / 2
     response = chain.pushed[:, :states] * problem.grid.step[1:, None, None]

@@ -12,6 +12,8 @@ from lfm_core.estimation.solvers.riccati import Posterior
 
 # Up to this many nodes, back-substitution gives their covariance faster than a Riccati pass over all.
 FEW_NODES = 4
+# Nearer than this to its bound, in the solver's units, a quantity counts as resting on it.
+TOUCHING = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,3 +63,7 @@ def quantities(local: Linearisation, variables: np.ndarray, nodes: slice = slice
     """v and the outputs at each node."""
     outputs = apply(local.output_jacobian[nodes], variables[nodes]) + local.output_offset[nodes]
     return np.concatenate([variables[nodes], outputs], axis=1)
+
+
+def touching(values: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    return (values - limits[0] < TOUCHING) | (limits[1] - values < TOUCHING)
