@@ -94,8 +94,8 @@ _NAME = (
 _PATIENT_RANKS = [
     (rank, re.compile(pattern))
     for rank, pattern in (
-        (5, r"(.* )?(mrn|nhs|pid|usubjid|ipp|nhc|bsn|fiscale|medical record)( .*)?"),
-        (5, rf"(chi|urn?|nhi|cpr|ssn|ahv|personnummer|hosp(ital)?|chart)( {_NUMBER})?(?<!hospital)(?<!hosp)"),
+        (5, r"(.* )?(mrn|nhs|pid|usubjid|ipp|nhc|bsn|fiscale|medical record|hospital (no|number))( .*)?"),
+        (5, rf"(chi|urn?|nhi|cpr|ssn|ahv|personnummer|chart)( {_NUMBER})?|hosp(ital)? {_NUMBER}"),
         (5, rf"(\w+ )?({_PERSON}|pt) ?{_NUMBER}|{_NUMBER}( d[eu]l?)? ({_PERSON}|pt)"),
         (NAME_RANK, rf"({_PERSON}( s)? ?)?({_NAME})( ({_NAME}))?(( d[eu]l?)? {_PERSON})?|{_PERSON}"),
         (2, r"(patient )?initials|animal( id)?|client"),

@@ -12,7 +12,8 @@ from lfm_core.reading.layout import Block, Column
 from lfm_core.reading.numbers import is_missing, parse_number
 from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, RESULT_ROLES
 from lfm_core.reading.table import Row
-from lfm_core.reading.text import listing, quoted
+from lfm_core.reading.text import fold, listing, quoted
+from lfm_core.reading.therapy import drugs_in
 from lfm_core.records.record import Notice
 from lfm_core.records.units import ACCEPTED_UNITS, FREE_OF_TOTAL, QUANTITY_LABELS, standard_unit
 
@@ -106,11 +107,17 @@ def _dose_sources(block: Block) -> tuple[list[Source], list[Notice]]:
     if len(amounts) == 1 and drugs:
         return [*sources, Source(amounts[0], (drugs[0],), _unit_column(block, amounts[0]))], []
     unread = [column for column in amounts if not drugs_named(column.name)]
+    unread += [c for c in drugs if any(_hints_at_therapy(c, cell) for cell in set(block.cells(c)))]
     message = (
         f"The medication in {listing(quoted(column.name) for column in unread)} was not read. Enter the "
         'doses, or give a column of amounts in µg the role "levothyroxine" or "liothyronine".'
     )
     return sources, [Notice("value_skipped", message)] if unread else []
+
+
+def _hints_at_therapy(column: Column, text: str) -> bool:
+    """A cell that names its drug is reported by its row instead."""
+    return bool(re.search("thyro|tirox|lt[34]", fold(text))) and not drugs_in(column, text)
 
 
 def _value_column(block: Block, test: Column) -> Column:

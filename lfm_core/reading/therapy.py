@@ -1,5 +1,6 @@
 """Signs that a patient is treated, where no dose can be read. They still void the indices."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -29,14 +30,14 @@ def therapy_columns(block: Block, read: list[Column]) -> list[Column]:
     return [
         column
         for column in block.with_trait(*topics)
-        if column not in read and any(_drugs(column, text) for text in set(block.cells(column)))
+        if column not in read and any(drugs_in(column, text) for text in set(block.cells(column)))
     ]
 
 
 def mentions(row: Row, columns: list[Column], patient: str | None, stamp: Stamp | None) -> Iterator[Entry]:
     for column in columns:
         text = row.cell(column.position)
-        for drug in _drugs(column, text):
+        for drug in drugs_in(column, text):
             meaning = heading(drug)
             yield Entry(row.number, column.name, column.name, meaning, text, None, None, patient, stamp, drug)
 
@@ -53,8 +54,9 @@ def treatments(entries: list[Entry], standing: set[str]) -> tuple[Treatment, ...
     return tuple(Treatment(drug, tuple(pauses[drug])) for drug in sorted(taken))
 
 
-def _drugs(column: Column, text: str) -> list[str]:
+def drugs_in(column: Column, text: str) -> list[str]:
     if is_missing(text):
         return []
     named = drugs_named(column.name) or drugs_named(text)
-    return named or ["levothyroxine"] * ("drug" in column.heading.traits and "thyroxin" in fold(text))
+    is_thyroxine = "drug" in column.heading.traits and re.search("th?[yi]roxin", fold(text))
+    return named or ["levothyroxine"] * bool(is_thyroxine)

@@ -27,7 +27,9 @@ def test_a_report_time_is_used_with_a_warning(record):
 WARD = "{},Date,TSH (mU/L) // X101,2025-01-14,2 // X102,2025-01-15,12 // X101,2025-04-14,3"
 
 
-@pytest.mark.parametrize("name", ["Hosp No", "CHI", "URN", "Personnummer", "Study No"])
+@pytest.mark.parametrize(
+    "name", ["Hosp No", "Local hospital number", "CHI", "URN", "Personnummer", "Study No"]
+)
 def test_local_names_for_a_patient_number(reading, name):
     assert [record.patient_id for record in reading(WARD.format(name)).records] == ["X101", "X102"]
 
@@ -77,12 +79,17 @@ def test_repeats_that_differ_widely_get_a_warning(record):
         ("LT4 (mcg/kg)", "1.6", "1.6", [False, False]),
         ("Levothyroxine (µg/day)", "100", "0", [False, True]),
         ("Levothyroxine (µg/day)", "0", "100", [True, False]),
+        ("Medication", "tiroxina", "tiroxina", [False, False]),
         ("Medication", "metformin", "none", [True, True]),
     ],
 )
 def test_spina_gt_is_withheld_at_each_treated_visit(record, column, first, second, shown):
     text = f"Date,TSH (mU/L),FT4 (pmol/L),{column} // 2024-01-14,2,19,{first} // 2025-06-15,1,20,{second}"
     assert shows_spina_gt(record(text)) == shown
+
+
+def test_a_vague_mention_of_therapy_gets_a_warning(record):
+    assert "was not read" in messages(record("Date,TSH (mU/L),Medication // 2025-01-14,2,thyroid tablets"))
 
 
 def test_a_unit_after_the_word_reflex_is_read(record):
