@@ -10,6 +10,7 @@ from lfm_core.estimation.settings import Bounds
 from lfm_core.records.clock import describe_time
 from lfm_core.records.hormones import DRUG_HORMONES, LABELS
 from lfm_core.records.record import Notice, Record
+from lfm_core.unknown import Unknown
 
 # Both in multiples of the assay's noise. TRH absorbs part of TSH's scatter, so less of it may remain.
 LARGEST_SCATTER = {"tsh": 1.9, "ft4": 2.75, "ft3": 2.75}
@@ -34,7 +35,8 @@ def poor_fit_notices(
         scattered = misfit(errors) > LARGEST_SCATTER[hormone] * noise * (1 + 1 / np.sqrt(2 * len(errors)))
         if scattered or _has_biased_stretch(errors, LARGEST_BIAS * noise):
             cause = _likely_cause(record, stretch, hormone, settings.personalise)
-            if settings.estimation.bounds != Bounds() or hormone in settings.estimation.measurement_noise:
+            is_learned = isinstance(settings.estimation.measurement_noise.get(hormone), Unknown | None)
+            if settings.estimation.bounds != Bounds() or not is_learned:
                 cause = f"If it fits with automatic settings, the cause is a weight or a bound. {cause}"
             message = (
                 f"The model cannot explain {LABELS[hormone]}: it misses the samples by {misfit(errors):.0%} "
