@@ -24,7 +24,7 @@ ACTS_FOR_H = 7 * 24.0
 USUAL_T3 = 2e-9
 FIRST, SECOND = 2, 3
 # Pill, gut, first pool and second pool, as shares of one tablet.
-_RATES, _MODES = np.linalg.eig(
+_FLOWS = np.array(
     [
         [-DISSOLUTION[DRUG], 0, 0, 0],
         [DISSOLUTION[DRUG], -GUT_EMPTYING, 0, 0],
@@ -32,6 +32,8 @@ _RATES, _MODES = np.linalg.eig(
         [0, 0, INFLOW, -INFLOW],
     ]
 )
+# The rates are real, but NumPy 2.5 and later give them as complex numbers.
+_RATES, _MODES = (part.real for part in np.linalg.eig(_FLOWS))
 _AMPLITUDES = _MODES * np.linalg.inv(_MODES)[:, 0]
 
 
