@@ -53,13 +53,15 @@ class Prescription:
     An amount of 0 means that none was taken, and None that the amount is not known.
     `is_change` means that it took effect at that very time. Otherwise it was only noted then, as beside a
     visit, and it began at some time since the entry before. A `time_h` of None is an entry with no date,
-    which holds for the whole record.
+    which holds for the whole record. `words` is the regimen as it was written, such as "100/112 on alternate
+    days", where that says more than the daily mean does.
     """
 
     drug: str
     time_h: float | None
     micrograms_per_day: float | None
     is_change: bool = False
+    words: str | None = None
 
     def __post_init__(self) -> None:
         if self.drug not in DRUGS:
@@ -84,6 +86,7 @@ class SampleContext:
     `reference_ranges` are the (low, high) printed beside each result, in SI units; None is an open end.
     `has_clock` is false where only the date is known, although other samples have a time of day.
     `before_zero_h` is 0.25 for a sample at "-15 min": the file counts from an event, such as an injection.
+    `age_years` is the age that is written beside the sample. `remarks` are its comments, in the file's words.
     """
 
     reference_ranges: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
@@ -91,6 +94,25 @@ class SampleContext:
     occasion: str | None = None
     has_clock: bool = True
     before_zero_h: float | None = None
+    age_years: float | None = None
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Person:
+    """What the file or the user says about the patient, apart from any one sample.
+
+    `label` is a name that the user typed for reports. `age_years` is the age at the first sample.
+    `sex` is in the file's own words. `is_pregnant` is the user's statement, and holds at every visit.
+    `attributes` maps a column's name to this person's text in it, for columns that could group people.
+    """
+
+    label: str | None = None
+    age_years: float | None = None
+    birth_date: date | None = None
+    sex: str | None = None
+    is_pregnant: bool = False
+    attributes: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +127,7 @@ class Record:
     `contexts` holds one entry for each sample. `source` names the files that the record came from.
     `occasions_are_dated` is false if the time between occasions is not known, and was only made up.
     `kind` overrules what the record would be recognised as. `injections_h` are the times of TRH injections.
+    `written_units` gives, for each hormone, the unit that the file used for it, such as "ng/dL".
     """
 
     time_h: np.ndarray
@@ -126,6 +149,8 @@ class Record:
     source: str | None = None
     kind: Kind | None = None
     injections_h: tuple[float, ...] = ()
+    person: Person = field(default_factory=Person)
+    written_units: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         time_h = np.asarray(self.time_h, dtype=float)

@@ -15,6 +15,7 @@ from lfm_core.records.record import (
     Dose,
     Kind,
     Notice,
+    Person,
     Prescription,
     Record,
     SampleContext,
@@ -68,13 +69,32 @@ CONTEXT = object_of(
         "occasion": optional(TEXT),
         "has_clock": FLAG,
         "before_zero_h": optional(HOURS),
+        "age_years": optional(AMOUNT),
+        "remarks": _several(TEXT),
+    },
+)
+PERSON = object_of(
+    Person,
+    {
+        "label": optional(TEXT),
+        "age_years": optional(AMOUNT),
+        "birth_date": optional(day(1, 9999)),
+        "sex": optional(TEXT),
+        "is_pregnant": FLAG,
+        "attributes": mapping_of(TEXT, TEXT),
     },
 )
 DOSE = object_of(Dose, {"drug": TEXT, "time_h": HOURS, "micrograms": AMOUNT})
 DAILY_DOSE = object_of(DailyDose, {"drug": TEXT, "micrograms": AMOUNT, "clock_h": CLOCK})
 PRESCRIPTION = object_of(
     Prescription,
-    {"drug": TEXT, "time_h": optional(HOURS), "micrograms_per_day": optional(AMOUNT), "is_change": FLAG},
+    {
+        "drug": TEXT,
+        "time_h": optional(HOURS),
+        "micrograms_per_day": optional(AMOUNT),
+        "is_change": FLAG,
+        "words": optional(TEXT),
+    },
 )
 NOTICE = object_of(
     Notice, {"code": TEXT, "message": TEXT, "subject": optional(TEXT), "reason": optional(TEXT)}
@@ -103,6 +123,8 @@ RECORD_FIELDS = {
     "injections_h": _several(HOURS),
     "corrections": _several(CORRECTION),
     "notices": _several(NOTICE),
+    "person": PERSON,
+    "written_units": mapping_of(HORMONE, TEXT),
 }
 RECORD = converted(object_of(Record, RECORD_FIELDS), lambda record: record, _with_a_result)
 

@@ -19,6 +19,7 @@ from lfm_core.records.record import (
     Dose,
     Kind,
     Notice,
+    Person,
     Prescription,
     Record,
     SampleContext,
@@ -43,13 +44,15 @@ RECORD = Record(
     simulated=True,
     notices=(Notice("unit_assumed", "A unit was assumed.", "ft4", "no_unit"),),
     corrections=(Correction("Row 3, TSH", "20", "2.0"),),
-    prescriptions=(Prescription("carbimazole", 100.0, 5000.0, True),),
-    contexts=(SampleContext({"tsh": (None, 4.2)}, "North", "before", False, 0.25),) * 3,
+    prescriptions=(Prescription("carbimazole", 100.0, 5000.0, True, "10 mg every other day"),),
+    contexts=(SampleContext({"tsh": (None, 4.2)}, "North", "before", False, 0.25, 31.5, ("fasting",)),) * 3,
     occasions_are_dated=False,
     group="treated",
     source="lab.csv",
     kind=Kind.HISTORY,
     injections_h=(0.1,),
+    person=Person("Z. M.", 31.5, date(1992, 8, 30), "F", True, {"Ward": "3"}),
+    written_units={"ft4": "ng/dL"},
 )
 OPTIONS = ReadOptions(
     {"x": "tsh"}, {"ft4": "ng/dL"}, "day-first", "08:15", "Labs", {(3, "x"): "2.0"}, "Europe/Berlin"
@@ -107,12 +110,14 @@ def test_the_sample_of_format_1_opens_whole():
         "start_date",
         "doses",
         "daily_doses",
-        "prescriptions",
-        "contexts",
         "corrections",
         "group",
     )
     assert [getattr(work.records[0], name) for name in kept] == [getattr(RECORD, name) for name in kept]
+    assert work.records[0].prescriptions == (Prescription("carbimazole", 100.0, 5000.0, True),)
+    assert (
+        work.records[0].contexts == (SampleContext({"tsh": (None, 4.2)}, "North", "before", False, 0.25),) * 3
+    )
     assert work.records[0].values["tsh"].tolist() == [0.01, 0.1 + 0.2, 2.0]
     assert work.settings == WORK.settings and work.selected == 1
     assert unfolded(work.sources) == unfolded(WORK.sources)
