@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lfm_core.band import Band
+from lfm_core.cached import cached_property
 from lfm_core.errors import InputError, Notice
 from lfm_core.estimation import display
 from lfm_core.estimation.checks.notices import notices_of

@@ -1,9 +1,9 @@
 """A file that is kept in memory with its corrections, so that it can be read again after each one."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
+from lfm_core.cached import cached_property
 from lfm_core.errors import InputError
 from lfm_core.reading.containers.files import content_of
 from lfm_core.reading.options import ReadOptions

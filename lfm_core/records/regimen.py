@@ -2,11 +2,11 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
+from lfm_core.cached import cached_property
 from lfm_core.records.hormones import DRUG_HORMONES, DRUGS
 from lfm_core.records.record import DailyDose, Prescription, Record
 

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from lfm_core.cached import cached_property
 from lfm_core.clinical.groups import persons
 from lfm_core.errors import InputError
 from lfm_core.reading import Reading, combined

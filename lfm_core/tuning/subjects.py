@@ -3,11 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from lfm_core.band import Band
+from lfm_core.cached import cached_property
 from lfm_core.clinical.fit.analysis import Analysis, analyse
 from lfm_core.clinical.fit.cautions import why_no_curve
 from lfm_core.clinical.fit.fitting import AXIS, estimation_problem

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
 from lfm_core.band import Band
+from lfm_core.cached import cached_property
 from lfm_core.clinical.fit.secretion import Secretion
 
 

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from lfm_core.cached import cached_property
 from lfm_core.clinical.fit.analysis import analyse
 from lfm_core.clinical.groups.differences import FEWEST_PEOPLE
 from lfm_core.clinical.groups.occasions import named_masks, numbered, occasion_label, part_of

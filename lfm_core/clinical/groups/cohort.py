@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
+from lfm_core.cached import cached_property
 from lfm_core.clinical.fit.analysis import analyse, fitted_stretch
 from lfm_core.clinical.fit.sampling import FEWEST_SAMPLES
 from lfm_core.clinical.fit.settings import AnalysisSettings

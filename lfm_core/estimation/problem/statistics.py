@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from lfm_core.cached import cached_property
 from lfm_core.estimation.model import names
 from lfm_core.estimation.problem.system import System
 from lfm_core.estimation.settings import Settings

@@ -4,12 +4,13 @@ At each node they are v = (states / scale, scores of the unknown parameters, Gau
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
+from lfm_core.cached import cached_property
 from lfm_core.estimation.equations import Differentiated, Equations
 from lfm_core.estimation.model import Force, Model, Output, State, check_names, names
 from lfm_core.estimation.settings import Bounds, Interval

@@ -5,11 +5,11 @@ The covariance is a sum of positive terms, so it survives the paper's almost fla
 """
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
+from lfm_core.cached import cached_property
 from lfm_core.estimation.problem.chain import Chain
 from lfm_core.estimation.problem.linearisation import apply
 from lfm_core.kernels.state_space import square_root

@@ -1,10 +1,10 @@
 """A solved problem, in the solver's variables."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from lfm_core.cached import cached_property
 from lfm_core.estimation.problem.chain import Chain, Problem, build_chain
 from lfm_core.estimation.problem.linearisation import Linearisation, Path, apply
 from lfm_core.estimation.solvers.banded import Factorisation

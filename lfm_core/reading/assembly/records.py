@@ -2,11 +2,11 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
+from lfm_core.cached import cached_property
 from lfm_core.errors import InputError
 from lfm_core.reading.assembly.concentrations import convert
 from lfm_core.reading.assembly.dates import decide_order, swapped_dates_notices

@@ -1,8 +1,8 @@
 """The patients, orders and observations in one message (chapter 7 of the standard)."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
+from lfm_core.cached import cached_property
 from lfm_core.reading.cells.analytes import mentions_analyte
 from lfm_core.reading.messages.catalogue import Meaning
 from lfm_core.reading.messages.contents import Contents, Remark, Result, ResultStatus, unread
