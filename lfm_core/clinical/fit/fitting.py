@@ -10,6 +10,7 @@ from lfm_core.band import Band
 from lfm_core.clinical.fit.absorption import timed_doses
 from lfm_core.clinical.fit.profile import Profile
 from lfm_core.clinical.fit.quality import misfit
+from lfm_core.clinical.fit.resolution import averaging_window, moving_mean
 from lfm_core.clinical.fit.sampling import gaps_in, time_mean
 from lfm_core.clinical.fit.secretion import Secretion, fit_secretion
 from lfm_core.clinical.fit.settings import AnalysisSettings, assay_noise, with_automatic_choices
@@ -131,7 +132,7 @@ def _profile(
     }
     for bands in (own, whole):
         bands["trh"] = Band(*np.clip(astuple(bands["trh"]), lowest, highest))
-    return Profile(
+    profile = Profile(
         time_h=found.time,
         curves={name: whole[name] for name in (*INFERRED, *record.measured)},
         gaps=gaps_in(record),
@@ -139,6 +140,17 @@ def _profile(
         assay_bands=own,
         secretion=secretion,
     )
+    window_h = averaging_window(record)
+    if window_h is None:
+        return profile
+    means = {}
+    for name in INFERRED:
+        line = moving_mean(found.time, whole[name].estimate, window_h)
+        lower, upper = np.quantile(
+            moving_mean(found.time, profile.draws[name], window_h), [0.025, 0.975], axis=0
+        )
+        means[name] = Band(line, np.minimum(lower, line), np.maximum(upper, line))
+    return replace(profile, window_h=window_h, averaged=means)
 
 
 def _on_grid(band: Band, time_h: np.ndarray, grid: np.ndarray) -> Band:

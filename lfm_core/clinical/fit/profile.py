@@ -7,6 +7,7 @@ import numpy as np
 
 from lfm_core.band import Band
 from lfm_core.cached import cached_property
+from lfm_core.clinical.fit.resolution import moving_mean
 from lfm_core.clinical.fit.secretion import Secretion
 
 
@@ -18,6 +19,8 @@ class Profile:
     `assay_bands` are what would remain of TRH's and TSH's if the model and its parameters were known.
     `gaps` are the stretches (start, end) with no usable TSH, where the curves are the prior's guess.
     `misfit` is each fitted hormone's root-mean-square relative error, as a fraction.
+    `averaged` holds the moving means of "trh" and "secretion" over `window_h`. Where the sampling resolves
+    pulses it is empty, and `window_h` is None.
     """
 
     time_h: np.ndarray
@@ -26,6 +29,21 @@ class Profile:
     misfit: Mapping[str, float]
     assay_bands: Mapping[str, Band]
     secretion: Secretion | None = field(default=None, repr=False)
+    window_h: float | None = None
+    averaged: Mapping[str, Band] = field(default_factory=dict)
+
+    @property
+    def shown(self) -> Mapping[str, Band]:
+        """The `curves` at the resolution that the samples determine, which is how a reader sees them."""
+        return {**self.curves, **self.averaged}
+
+    @cached_property
+    def shown_draws(self) -> Mapping[str, np.ndarray]:
+        """The `draws` at the resolution of `shown`."""
+        return {
+            name: moving_mean(self.time_h, drawn, self.window_h) if name in self.averaged else drawn
+            for name, drawn in self.draws.items()
+        }
 
     @property
     def assay_band(self) -> Band:

@@ -58,7 +58,7 @@ def sound_band(result: PatientResult, name: str) -> Band | None:
         or (name == "trh" and result.findings.day.trh is None)
     ):
         return None
-    return profile.curves.get(name)
+    return profile.shown.get(name)
 
 
 def _mean(rows: np.ndarray) -> np.ndarray:
