@@ -1,7 +1,7 @@
 """One patient's samples and medication."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field, replace
 from datetime import date
 from enum import StrEnum
 
@@ -79,6 +79,34 @@ class Correction:
     new: str
 
 
+class _CorrectionByName(str):
+    """A correction that is known only by its name, such as "units", as the first release took them."""
+
+    old = "as in the file"
+    new = "corrected"
+
+    @property
+    def what(self) -> str:
+        return str(self)
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """A drug that is taken in an unknown amount, except at the visits at the hours `except_h`.
+
+    This is how the first release described medication. A record turns it into prescriptions.
+    """
+
+    drug: str
+    except_h: tuple[float, ...] = ()
+
+    def as_prescriptions(self, sample_times_h: np.ndarray) -> list[Prescription]:
+        if not self.except_h:
+            return [Prescription(self.drug, None, None)]
+        times_h = sorted({*sample_times_h.tolist(), *self.except_h})
+        return [Prescription(self.drug, time, 0.0 if time in self.except_h else None) for time in times_h]
+
+
 @dataclass(frozen=True)
 class SampleContext:
     """What a file says about one sample besides its results.
@@ -128,6 +156,7 @@ class Record:
     `occasions_are_dated` is false if the time between occasions is not known, and was only made up.
     `kind` overrules what the record would be recognised as. `injections_h` are the times of TRH injections.
     `written_units` gives, for each hormone, the unit that the file used for it, such as "ng/dL".
+    `treatments` add a prescription of unknown amount for each drug that has none.
     """
 
     time_h: np.ndarray
@@ -151,8 +180,9 @@ class Record:
     injections_h: tuple[float, ...] = ()
     person: Person = field(default_factory=Person)
     written_units: Mapping[str, str] = field(default_factory=dict)
+    treatments: InitVar[tuple[Treatment, ...]] = ()
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, treatments: tuple[Treatment, ...]) -> None:
         time_h = np.asarray(self.time_h, dtype=float)
         if time_h.ndim != 1 or not np.isfinite(time_h).all() or (np.diff(time_h) < 0).any():
             raise InputError("Sample times must be finite and in order. Sort the samples by time.")
@@ -177,6 +207,32 @@ class Record:
         object.__setattr__(self, "time_h", time_h)
         object.__setattr__(self, "values", values)
         object.__setattr__(self, "censoring", censoring)
+        self._take_earlier_forms(treatments)
+
+    def _take_earlier_forms(self, treatments: tuple[Treatment, ...]) -> None:
+        """Accept treatments, and corrections given as strings, as the first release did.
+
+        By position, those two arrive in the places that `corrections` and `prescriptions` have today. So the
+        entries of all three arguments are sorted by their type.
+        """
+        given = (*treatments, *self.corrections, *self.prescriptions)
+        if all(isinstance(entry, Correction | Prescription) for entry in given):
+            return
+        corrections = [
+            _CorrectionByName(entry) if isinstance(entry, str) else entry
+            for entry in given
+            if isinstance(entry, str | Correction)
+        ]
+        prescriptions = [entry for entry in given if isinstance(entry, Prescription)]
+        treatments = tuple(
+            Treatment(entry.drug, tuple(entry.except_h)) for entry in given if hasattr(entry, "except_h")
+        )
+        for treatment in treatments:
+            if all(entry.drug != treatment.drug for entry in prescriptions):
+                prescriptions += treatment.as_prescriptions(self.time_h)
+        object.__setattr__(self, "treatments", treatments)
+        object.__setattr__(self, "corrections", tuple(corrections))
+        object.__setattr__(self, "prescriptions", tuple(prescriptions))
 
     @property
     def measured(self) -> tuple[str, ...]:
