@@ -1,6 +1,7 @@
 """A record and a corrected file in saved work. Every key here is promised: add, but never rename."""
 
 import math
+import sys
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from lfm_core.errors import InputError
 from lfm_core.reading.limits import MAX_FILE_BYTES, MAX_RESULTS, MAX_SAMPLES
 from lfm_core.reading.open_file import OpenFile
 from lfm_core.reading.options import ReadOptions
+from lfm_core.records.clock import date_at
 from lfm_core.records.hormones import HORMONES
 from lfm_core.records.record import (
     Correction,
@@ -21,11 +23,11 @@ from lfm_core.records.record import (
     SampleContext,
 )
 from lfm_core.saved_work.shapes import (
+    DATE,
     FLAG,
     TEXT,
     Shape,
     converted,
-    day,
     list_of,
     mapping_of,
     number,
@@ -37,10 +39,12 @@ from lfm_core.saved_work.shapes import (
     whole,
 )
 
-# Far beyond any patient, and well within what dates and logarithms can take.
-HOURS = number(-8e6, 8e6)
-LEVEL, AMOUNT = number(1e-30, 1e30), number(0, 1e30)
-CLOCK, HORMONE = number(0, 24), one_of(HORMONES)
+# Any two dates of the calendar are less far apart than this, so a mistyped year fits too.
+HOURS = number(-1e8, 1e8)
+# A record itself refuses a level of 0.
+AMOUNT = number(0, sys.float_info.max)
+CLOCK = number(0, 24)
+HORMONE = one_of(HORMONES)
 
 
 def _several(shape: Shape) -> Shape:
@@ -55,9 +59,22 @@ def _with_nans(levels: tuple[float | None, ...]) -> np.ndarray:
     return np.array(levels, dtype=float)
 
 
-def _with_a_result(record: Record) -> Record:
+def _unless_all_empty(contexts: tuple[SampleContext, ...]) -> tuple[SampleContext, ...]:
+    """The contexts to save. Most files say nothing of any sample, and a record takes no contexts for that."""
+    return contexts if any(context != SampleContext() for context in contexts) else ()
+
+
+def _checked(record: Record) -> Record:
+    """The record, if it holds a result and each of its samples falls on a day of the calendar."""
     if not record.measured:
         raise InputError("It holds no result of TSH, FT4 or FT3.")
+    try:
+        for time_h in record.time_h[[0, -1]]:
+            date_at(record, time_h)
+    except OverflowError as error:
+        raise InputError(
+            "Counted from its start_date, a sample falls outside the years 1 to 9999."
+        ) from error
     return record
 
 
@@ -78,7 +95,7 @@ PERSON = object_of(
     {
         "label": optional(TEXT),
         "age_years": optional(AMOUNT),
-        "birth_date": optional(day(1, 9999)),
+        "birth_date": optional(DATE),
         "sex": optional(TEXT),
         "is_pregnant": FLAG,
         "attributes": mapping_of(TEXT, TEXT),
@@ -106,17 +123,14 @@ RECORD_FIELDS = {
     "source": optional(TEXT),
     "simulated": FLAG,
     "kind": optional(one_of(tuple(Kind))),
-    "start_date": optional(day(1000, 9000)),
+    "start_date": optional(DATE),
     "start_clock_h": optional(CLOCK),
     "occasions_are_dated": FLAG,
     "time_h": list_of(HOURS, MAX_SAMPLES),
-    "values": mapping_of(HORMONE, converted(list_of(optional(LEVEL), MAX_SAMPLES), _with_nulls, _with_nans)),
+    "values": mapping_of(HORMONE, converted(list_of(optional(AMOUNT), MAX_SAMPLES), _with_nulls, _with_nans)),
     "censoring": mapping_of(HORMONE, list_of(whole(-1, 1), MAX_SAMPLES)),
     "from_total": converted(_several(HORMONE), sorted, frozenset),
-    # Most files say nothing of any sample, and a record takes an empty list for that.
-    "contexts": converted(
-        _several(CONTEXT), lambda all_: all_ * any(c != SampleContext() for c in all_), tuple
-    ),
+    "contexts": converted(_several(CONTEXT), _unless_all_empty, tuple),
     "doses": _several(DOSE),
     "daily_doses": _several(DAILY_DOSE),
     "prescriptions": _several(PRESCRIPTION),
@@ -126,7 +140,7 @@ RECORD_FIELDS = {
     "person": PERSON,
     "written_units": mapping_of(HORMONE, TEXT),
 }
-RECORD = converted(object_of(Record, RECORD_FIELDS), lambda record: record, _with_a_result)
+RECORD = converted(object_of(Record, RECORD_FIELDS), lambda record: record, _checked)
 
 OPTION_FIELDS = {
     "columns": mapping_of(TEXT, TEXT),

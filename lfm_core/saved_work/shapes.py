@@ -59,16 +59,14 @@ TEXT = plain_shape("text", lambda value: isinstance(value, str) and len(value) <
 FLAG = plain_shape("true or false", lambda value: isinstance(value, bool), bool)
 
 
-def day(first_year: int, last_year: int) -> Shape:
-    def read(value: Any) -> date:
-        try:
-            if first_year <= (found := date.fromisoformat(value)).year <= last_year:
-                return found
-        except (TypeError, ValueError):
-            pass
-        raise ShapeError(f"It must be a date like 2024-03-01, in the years {first_year} to {last_year}.")
+def _read_date(value: Any) -> date:
+    try:
+        return date.fromisoformat(value)
+    except (TypeError, ValueError) as error:
+        raise ShapeError("It must be a date like 2024-03-01.") from error
 
-    return Shape(date.isoformat, read)
+
+DATE = Shape(date.isoformat, _read_date)
 
 
 def packed(most_bytes: int) -> Shape:

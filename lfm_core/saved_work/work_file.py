@@ -49,7 +49,11 @@ def is_saved_work(content: bytes) -> bool:
 
 
 def work_to_json(work: Work) -> str:
-    """Numbers are written in full, so that the file gives the same result."""
+    """The text of a file of saved work. Numbers are written in full, so that it gives the same result.
+
+    The original files are left out if they would make it too large. Raises InputError if it is too large
+    even so, or if it could not be opened again.
+    """
     choices = work.by_settings()
     places = {position: place for place, (_, positions) in enumerate(choices) for position in positions}
     patients = tuple(_Patient(record, places[position]) for position, record in enumerate(work.records))
@@ -59,13 +63,23 @@ def work_to_json(work: Work) -> str:
         files = tuple(file for file in work.sources.files if len(file.content) <= MAX_FILE_BYTES)
         documents.insert(0, replace(bare, declarations=work.sources.declarations, files=files))
     for document in documents:
-        content = {"format": FORMAT, "format_version": FORMAT_VERSION} | DOCUMENT.write(document)
-        if (
-            len(text := json.dumps(content, allow_nan=False, separators=(",", ":")) + "\n")
-            <= LARGEST_WORK_BYTES
-        ):
+        entries = DOCUMENT.write(document)
+        _check_that_it_opens(entries)
+        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **entries}
+        text = json.dumps(content, allow_nan=False, separators=(",", ":")) + "\n"
+        if len(text) <= LARGEST_WORK_BYTES:
             return text
     raise InputError(f"This work is over {LARGEST_WORK_BYTES // 2**20} MB. Save fewer patients at a time.")
+
+
+def _check_that_it_opens(entries: dict[str, Any]) -> None:
+    try:
+        DOCUMENT.read(entries)
+    except InputError as error:
+        raise InputError(
+            f"This work was not saved, because it could not be opened again. {error} "
+            "Correct that entry, and save again."
+        ) from error
 
 
 def work_from_json(content: bytes) -> Work:
