@@ -2,11 +2,13 @@
 
 import argparse
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from lfm_core import __version__
 
 EXIT_STATUS = "Exit status: 0 done; 1 an estimate failed, and the others are still written; 2 unusable input."
+OLDEST_AGE_YEARS = 125
 KINDS = ("history", "day", "trh-test", "surge-test", "single-draw")
 REPEATABLE_CORRECTIONS = {
     "--column": ("NAME=ROLE", "say what a column or test is, as in 'Wert 2=ft4', 'Arm=group' or 'SD=ignore'"),
@@ -55,6 +57,7 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("analysis").add_argument
     add("--method", choices=("fie", "mhe"), help="full information (default) or moving horizon estimation")
     add("--settings", type=Path, metavar="FILE", help="settings saved from the Tuning page")
+    _person_options(parser)
     _comparing_options(parser)
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON in place of the summary")
@@ -76,6 +79,13 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
         add(flag, action="append", default=[], metavar=form, help=purpose)
 
 
+def _person_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the person, where the file does not say").add_argument
+    add("--age", type=_age, metavar="YEARS", help="the age at the first sample, as in 34 or 0.5")
+    add("--pregnant", action="store_true", help="pregnant at every visit")
+    add("--label", metavar="TEXT", help="names the patient on every page of the report")
+
+
 def _comparing_options(parser: argparse.ArgumentParser) -> None:
     comparing = parser.add_argument_group("comparing")
     comparing.add_argument(
@@ -85,6 +95,13 @@ def _comparing_options(parser: argparse.ArgumentParser) -> None:
     add("--one-person", action="store_true", help="the files are occasions of one person")
     add("--same-people", action="store_true", help="a name that recurs in several files is one person")
     add("--unpaired", action="store_true", help="a name that recurs in several groups is not one person")
+
+
+def _age(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(text) <= OLDEST_AGE_YEARS:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not an age in years from 0 to {OLDEST_AGE_YEARS}")
 
 
 def _whole_number(least: int, most: int) -> Callable[[str], int]:
