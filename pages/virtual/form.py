@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from lfm_core.clinical.virtual.populations import POPULATIONS, STRONGEST_SURGE
+from lfm_core.clinical.virtual.populations import POPULATIONS, STRONGEST_RHYTHM
 from lfm_core.clinical.virtual.scenario import LONGEST_H, Scenario, parse_times
 from lfm_core.clinical.virtual.virtual_patient import CONDITIONS
 from lfm_core.presentation.words.planning import interval_text
@@ -85,9 +85,9 @@ def _model_as_set() -> Scenario:
 def _population(name: str, with_level: bool) -> Scenario:
     st.caption(POPULATIONS[name].description)
     scenario, (left, right) = Scenario(population=name), st.columns(2)
-    if POPULATIONS[name].has_surge:
+    if POPULATIONS[name].has_rhythm:
         share = kept("surge", "The daily rhythm, against these people's usual one.")
-        surge = left.slider("Night-time surge (%)", 0, round(100 * STRONGEST_SURGE), 100, 10, **share)
+        surge = left.slider("Night-time surge (%)", 0, round(100 * STRONGEST_RHYTHM), 100, 10, **share)
         scenario = replace(scenario, surge=surge / 100)
     if with_level:
         factor = kept("level", "Multiplies TSH, and changes nothing else.")

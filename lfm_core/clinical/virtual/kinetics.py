@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
+# Every simulation advances a minute at a time.
 STEP_H = 1 / 60
 
 
@@ -38,15 +39,27 @@ class Clearance:
         return np.average(pools, axis=0, weights=np.multiply(self.shares, self.half_lives_h))
 
 
-def one_pool(person: np.random.Generator) -> Clearance:
-    return Clearance((person.uniform(30, 110) / 60,))
+def one_pool(person: np.random.Generator, half_lives_min: tuple[float, float] = (30, 110)) -> Clearance:
+    """Clearance with one half-life, drawn evenly from a range."""
+    return Clearance((person.uniform(*half_lives_min) / 60,))
+
+
+def usual_pool(person: np.random.Generator) -> Clearance:
+    """Clearance with a half-life that is typical of health."""
+    return one_pool(person, (55, 95))
+
+
+def slow_pool(person: np.random.Generator) -> Clearance:
+    """Clearance with a half-life that is typical of hypothyroidism."""
+    return one_pool(person, (90, 160))
 
 
 def two_pools(person: np.random.Generator) -> Clearance:
+    """Clearance with a fast and a slow half-life. The three constants are typical, and not verified."""
     fast_share = varied(person, 0.37, 0.15)
-    return Clearance(
-        (varied(person, 18, 0.2) / 60, varied(person, 90, 0.2) / 60), (fast_share, 1 - fast_share)
-    )
+    fast_h = varied(person, 18, 0.2) / 60
+    slow_h = varied(person, 90, 0.2) / 60
+    return Clearance((fast_h, slow_h), (fast_share, 1 - fast_share))
 
 
 @dataclass(frozen=True)
@@ -66,15 +79,19 @@ class Tablet:
     free_per_microgram: float
 
     def of(self, person: np.random.Generator) -> "Tablet":
+        """One person's kinetics, in which each constant varies by 20 % about this typical one."""
         return Tablet(*(varied(person, typical, 0.2) for typical in vars(self).values()))
 
     def daily_level(self, micrograms: float, since_dose_h: np.ndarray) -> np.ndarray:
         """The free hormone that is due to one tablet a day, taken for ever."""
         tablet, gut, plasma, fast, slow = range(5)
         flows = np.zeros((5, 5))
-        flows[gut, tablet], flows[plasma, gut] = self.dissolving, self.absorbing
-        flows[fast, plasma], flows[plasma, fast] = self.into_fast, self.out_of_fast
-        flows[slow, plasma], flows[plasma, slow] = self.into_slow, self.out_of_slow
+        flows[gut, tablet] = self.dissolving
+        flows[plasma, gut] = self.absorbing
+        flows[fast, plasma] = self.into_fast
+        flows[plasma, fast] = self.out_of_fast
+        flows[slow, plasma] = self.into_slow
+        flows[plasma, slow] = self.out_of_slow
         flows -= np.diag(flows.sum(axis=0))
         flows[fast, fast] -= self.degrading
         rates, modes = np.linalg.eig(flows)
