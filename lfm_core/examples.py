@@ -15,6 +15,11 @@ class Example:
     title: str
     origin: str
 
+    @property
+    def on_show(self) -> bool:
+        """Whether a picker offers this example first. The others stand behind those on show."""
+        return any(EXAMPLES[key] is self for key in ON_SHOW)
+
     def content(self) -> bytes:
         return (DATA_FOLDER / self.file_name).read_bytes()
 
@@ -67,3 +72,15 @@ EXAMPLES = {
     "two-groups": Example("simulated-two-groups.csv", "Study: two groups of 14 (simulated)", SIMULATED_APART),
     "cohort": Example("simulated-cohort.csv", "Study: a cohort of 28 (simulated)", SIMULATED),
 }
+DEFAULT_EXAMPLE = "healthy"
+# One example of each kind of record.
+ON_SHOW = (
+    "healthy",
+    "published-day",
+    "pulsatile",
+    "trh-test",
+    "single-draw",
+    "history",
+    "before-and-after",
+    "two-groups",
+)

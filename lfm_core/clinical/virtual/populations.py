@@ -91,7 +91,7 @@ POPULATIONS = {
         Population(
             "central",
             "Central hypothyroidism",
-            "FT4 is low and TSH is not raised. TSH comes in pulses, clears slowly, and barely rises at night.",
+            "FT4 is low, but TSH is not raised. It comes in pulses, clears slowly and barely rises at night.",
             partial(drives.pulsatile, amplitudes=BLUNTED),
             Proportional(kinetics.slow_pool, tsh=1.1, ft4=7.5, ft3=3.2),
         ),
