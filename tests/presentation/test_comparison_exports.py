@@ -34,14 +34,14 @@ def simulated(seed, **changes):
 @pytest.fixture(scope="module")
 def groups():
     return analyse_cohort(
-        replace(simulated(seed, surge=1 - seed // 4), group=GROUPS[seed // 4]) for seed in range(8)
+        replace(simulated(seed, rhythm=1 - seed // 4), group=GROUPS[seed // 4]) for seed in range(8)
     )
 
 
 @pytest.fixture(scope="module")
 def two_days():
     return analyse_cohort(
-        [as_one_person([simulated(0, surge=0), simulated(0, occasion=1, start_clock_h=20)])]
+        [as_one_person([simulated(0, rhythm=0), simulated(0, occasion=1, start_clock_h=20)])]
     )
 
 
