@@ -10,6 +10,7 @@ from lfm_core.clinical.fit.t3_pool import takes_t3
 from lfm_core.records.clock import describe_time
 from lfm_core.records.hormones import HORMONES, LABELS, SI_UNITS
 from lfm_core.records.record import Notice, Record
+from lfm_core.records.units import si_factor
 
 LOW_TSH = 0.1
 MOST_LISTED = 4
@@ -22,10 +23,10 @@ WHAT_WOULD_DO = (
 def about_outliers(record: Record, outliers: Mapping[str, np.ndarray]) -> list[Notice]:
     notices = []
     for hormone in HORMONES:
-        wild = zip(record.time_h[outliers[hormone]], record.values[hormone][outliers[hormone]], strict=True)
-        if listed := [
-            f"{value:.4g} {SI_UNITS[hormone]} at {describe_time(record, time)}" for time, value in wild
-        ]:
+        unit = record.written_units.get(hormone, SI_UNITS[hormone])
+        written = record.values[hormone] / si_factor(hormone, unit)
+        wild = zip(record.time_h[outliers[hormone]], written[outliers[hormone]], strict=True)
+        if listed := [f"{value:.4g} {unit} at {describe_time(record, time)}" for time, value in wild]:
             message = (
                 f"{LABELS[hormone]} {_list(listed)}: too far from the neighbouring samples, so "
                 "left out. A slipped decimal point or another unit is a common cause; check the value."

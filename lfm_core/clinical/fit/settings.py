@@ -36,26 +36,48 @@ COMFORTABLE_GRID = 2_500
 class AnalysisSettings:
     """Whatever `estimation` leaves out is chosen for the patient. A bound on TRH is relative to its mean.
 
-    `reference_ranges` are (low, high) by hormone in mIU/L and pmol/L; `units` only changes what is displayed.
+    `reference_ranges` are (low, high) by hormone in mIU/L and pmol/L. Earlier releases saved the default
+    ranges as if they were chosen, so a range that equals the default is the user's own only if
+    `confirmed_ranges` names its hormone.
+    `units` only changes what is displayed; "file" shows each hormone as its file wrote it.
     """
 
     estimation: Settings = field(default_factory=Settings)
     personalise: bool = True
     log_trh: bool = False
     reference_ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    units: Literal["si", "conventional"] = "si"
+    units: Literal["file", "si", "conventional"] = "file"
+    confirmed_ranges: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.estimation, Settings):
             raise InputError("estimation must be a Settings, such as Settings(method='mhe').")
         if not (isinstance(self.personalise, bool) and isinstance(self.log_trh, bool)):
             raise InputError("personalise and log_trh must be true or false.")
-        if self.units not in ("si", "conventional"):
-            raise InputError(f"units must be 'si' or 'conventional', got {self.units!r}.")
+        if self.units not in ("file", "si", "conventional"):
+            raise InputError(f"units must be 'file', 'si' or 'conventional', got {self.units!r}.")
         if not isinstance(self.reference_ranges, Mapping) or set(self.reference_ranges) - set(HORMONES):
             raise InputError(f"reference_ranges must be a dict with any of: {', '.join(HORMONES)}.")
         ranges = REFERENCE_RANGES | {h: _checked_range(h, pair) for h, pair in self.reference_ranges.items()}
         object.__setattr__(self, "reference_ranges", ranges)
+        named = self.confirmed_ranges
+        if not isinstance(named, tuple | list) or not all(hormone in HORMONES for hormone in named):
+            raise InputError(f"confirmed_ranges must be a list with any of: {', '.join(HORMONES)}.")
+        confirmed = (h for h in HORMONES if h in named and ranges[h] == REFERENCE_RANGES[h])
+        object.__setattr__(self, "confirmed_ranges", tuple(confirmed))
+
+    @property
+    def user_ranges(self) -> dict[str, tuple[float, float]]:
+        """The reference ranges that the user gave, without the defaults that fill the gaps."""
+        return {
+            hormone: limits
+            for hormone, limits in self.reference_ranges.items()
+            if limits != REFERENCE_RANGES[hormone] or hormone in self.confirmed_ranges
+        }
+
+    def with_user_ranges(self, ranges: Mapping[str, tuple[float, float]]) -> "AnalysisSettings":
+        """These settings, with exactly these ranges as the user's own."""
+        return replace(self, reference_ranges=ranges, confirmed_ranges=tuple(ranges))
 
 
 def _checked_range(hormone: str, pair: tuple[float, float]) -> tuple[float, float]:
