@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from lfm_core import AnalysisSettings, Bounds, InputError, Record, Settings, analyse
-from lfm_core.clinical.virtual.virtual_patient import Condition, Pulse, TrhPattern, simulate_patient
+from lfm_core.clinical.virtual import bodies, drives
+from lfm_core.clinical.virtual.virtual_patient import simulate
 from tests.clinical.patients import codes, patient, scaled_at, trh, with_values
 
 DAY = patient(500).record
@@ -48,8 +49,10 @@ def test_a_slipped_decimal_point_is_flagged_and_left_out(hormone, sample, factor
 
 @pytest.mark.parametrize("interval", [1 / 6, 1.0])
 def test_a_true_pulse_is_not_flagged(interval):
-    pattern = TrhPattern(pulses=(Pulse(6.5, 12.0, 0.3),))
-    record = simulate_patient(Condition(), pattern, np.arange(0, 12.01, interval)).record
+    def drive(clock_h):
+        return drives.Drive(drives.daily_wave(clock_h, 0.5, 0.5) + drives.swell(clock_h - 15.5, 12.0, 0.3))
+
+    record = simulate(drive, bodies.six_states, np.arange(0, 12.01, interval)).record
     analysis = analyse(record)
     assert "outlier" not in codes(analysis)
     assert analysis.profile.time_h[trh(analysis).argmax()] == pytest.approx(6.5, abs=0.6)

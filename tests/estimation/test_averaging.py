@@ -28,7 +28,7 @@ def settings(length_scale):
         kernel=Matern(1.5, length_scale, 1.0),
         measurement_noise={"gauge": NOISE},
         initial_spread={"level": 0.5},
-        step=0.125,
+        step=0.0625,
     )
 
 
@@ -63,7 +63,7 @@ def test_a_gain_that_trades_off_against_the_force_widens_the_draws_as_quadrature
 
     measurements = Measurements(TIME, {"gauge": VALUES})
     found = average(lagging(Unknown(1.0, 0.4)), measurements, [Alternative(settings(2.0))], count=4000)
-    draws = found.draws["forces"]["drive"][:, ::4]
+    draws = found.draws["forces"]["drive"][:, ::8]
     np.testing.assert_allclose(draws.mean(axis=0), mean, atol=0.03)
     np.testing.assert_allclose(draws.std(axis=0), deviation, rtol=0.12)
     assert deviation.max() > 1.5 * np.sqrt(np.median(variances[12]))

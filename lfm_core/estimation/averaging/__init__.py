@@ -62,11 +62,12 @@ def average(
     with numerical_work():
         hypotheses = [Hypothesis(model, grid, settings, odds) for settings, odds in completed]
         weights = _searched(hypotheses)
-        pairs = allotted(np.concatenate(weights), MEMBERS) * max(count // (2 * MEMBERS), 1)
+        shares = allotted(np.concatenate(weights), MEMBERS)
+        pairs = max(count // (2 * MEMBERS), 1)
         parts = [
             part
-            for hypothesis, own in zip(hypotheses, _split(pairs, hypotheses), strict=True)
-            for part in hypothesis.draw(own, generator)
+            for hypothesis, own in zip(hypotheses, _split(shares, hypotheses), strict=True)
+            for part in hypothesis.draw(own, pairs, generator)
         ]
     draws = {
         kind: {name: np.concatenate([part[kind][name] for part in parts]) for name in group}

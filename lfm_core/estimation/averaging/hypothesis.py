@@ -1,102 +1,129 @@
-"""One set of settings with Unknowns, whose values are tried as candidates."""
+"""One set of settings with Unknowns: the search for plausible values of those, and draws from them."""
 
 import time
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from lfm_core.estimation.averaging.candidates import Candidates
 from lfm_core.estimation.averaging.importance import Proposal
-from lfm_core.estimation.methods.learning import LEARNED, problem_for, unknowns_of
-from lfm_core.estimation.methods.track import track_of
-from lfm_core.estimation.model import Model
-from lfm_core.estimation.problem.chain import Problem, build_chain
+from lfm_core.estimation.averaging.smoother import Chains, log_likelihoods, smoothed
+from lfm_core.estimation.methods.learning import problem_for, resolved, unknowns_of
+from lfm_core.estimation.model import Model, names
 from lfm_core.estimation.problem.grid import Grid
-from lfm_core.estimation.problem.linearisation import Path, linearise, resting_path
+from lfm_core.estimation.problem.linearisation import Path, resting_path
 from lfm_core.estimation.problem.system import System
 from lfm_core.estimation.settings import Settings
 from lfm_core.estimation.solvers.bounded import Stalled
 from lfm_core.estimation.solvers.gauss_newton import solve_by_gauss_newton
-from lfm_core.estimation.solvers.riccati import Posterior
-from lfm_core.estimation.solvers.solution import Solution, quantity_rows
-from lfm_core.estimation.source import Source
-from lfm_core.unknown import Unknown, score_limits, substitute, value_at
+from lfm_core.unknown import score_limits, value_at
 
-# Of a solve, in the solver's units. A draw strays far more than this.
+# The tolerance of a solve, in the solver's units. A draw strays far more than this.
 TOLERANCE = 0.03
+# Candidates times nodes in one stack of chains, which then takes some tens of megabytes.
+LARGEST_STACK = 30_000
+# Curves (draws, times) by kind, "forces" or "outputs", and by name.
 Draws = dict[str, dict[str, np.ndarray]]
 
 
 class Hypothesis:
-    """From complete settings. A score beyond an Unknown's limit counts as that limit."""
+    """The latest candidates are in `proposal`. Their weights, in `log_weights`, sum to odds times evidence.
+
+    The settings must be complete. A score beyond an Unknown's limit counts as that limit.
+    """
 
     def __init__(self, model: Model, grid: Grid, settings: Settings, odds: float) -> None:
-        self._model, self._grid, self._settings = model.with_parameters(settings.parameters), grid, settings
-        unsettled = {name: p for name, p in self._model.parameters.items() if isinstance(p, Unknown)}
-        self._unsettled: dict[str, Any] = {"parameters": unsettled}
-        self._unsettled |= {name: getattr(settings, name) for name in LEARNED}
-        unknowns = [*unsettled.values(), *unknowns_of(settings)]
-        self._limits = np.reshape([score_limits(unknown) for unknown in unknowns], (-1, 2)).T
-        self._stretch = grid.first_samples(settings.learning_samples)
+        self._model = model.with_parameters(settings.parameters)
+        self._grid = grid
+        self._settings = settings
         self._log_odds = np.log(odds)
+        self._candidates = Candidates(self._model, settings)
+        unknowns = [*self._candidates.system.unknowns.values(), *unknowns_of(settings)]
+        self._limits = np.reshape([score_limits(unknown) for unknown in unknowns], (-1, 2)).T
+        self._weighing_grid = grid.first_samples(settings.learning_samples)
         self._near: Path | None = None
         self.proposal = Proposal.prior(len(unknowns))
         self.log_weights = np.full(len(self.proposal.points), -np.inf)
         self._weigh(self.proposal)
 
     def search_on(self) -> None:
+        """Try new candidates near the best of the present ones."""
         self._weigh(self.proposal.moved_towards(self.log_weights))
 
-    def draw(self, pairs: np.ndarray, generator: np.random.Generator) -> list[Draws]:
-        """So many mirrored pairs of draws from each candidate, on the whole grid."""
-        if not pairs.any():
+    def draw(self, shares: np.ndarray, pairs: int, generator: np.random.Generator) -> list[Draws]:
+        """Draws on the whole grid, in parts: `pairs` mirrored pairs for each of a candidate's `shares`."""
+        if not shares.any():
             return []
         near = self._near
-        if near is None or len(self._stretch) < len(self._grid):
-            near = self._solved(self._problem(self.proposal.centre, self._grid), None, TOLERANCE).path
-        chosen = zip(self.proposal.scores[pairs > 0], pairs[pairs > 0], strict=True)
-        return [self._drawn(scores, near, int(count), generator) for scores, count in chosen]
+        if near is None or len(self._weighing_grid) < len(self._grid):
+            near = self._solved_path(self.proposal.centre, self._grid, None)
+        stacks = _in_stacks(self.proposal.scores.repeat(shares, axis=0), self._grid)
+        return [self._drawn(self._chains(scores, self._grid, near), pairs, generator) for scores in stacks]
 
     def _weigh(self, proposal: Proposal) -> None:
-        """All candidates are linearised along the central one's path, which spares a solve for each.
+        """Weigh these candidates, all linearised along the central one's path, which spares a solve for each.
 
         That solve may stall where the settings are far from explaining the data. Nothing changes then.
         """
+        grid = self._weighing_grid
         with suppress(Stalled):
-            near = self._solved(self._problem(proposal.centre, self._stretch), self._near, TOLERANCE).path
-            problems = (self._problem(scores, self._stretch) for scores in proposal.scores)
-            chains = (build_chain(p, linearise(p.system, p.grid, near)) for p in problems)
-            log_likelihoods = np.array([Posterior(chain).log_likelihood for chain in chains])
-            self.log_weights = self._log_odds + proposal.log_weights(log_likelihoods)
-            self.proposal, self._near = proposal, near
+            near = self._solved_path(proposal.centre, grid, self._near)
+            stacks = _in_stacks(proposal.scores, grid)
+            found = np.concatenate([log_likelihoods(self._chains(scores, grid, near)) for scores in stacks])
+            self.log_weights = self._log_odds + proposal.log_weights(found)
+            self.proposal = proposal
+            self._near = near
 
-    def _drawn(self, scores: np.ndarray, near: Path, pairs: int, generator: np.random.Generator) -> Draws:
-        """From the same linearised model that gave the candidate its weight, so one step solves it."""
-        problem = self._problem(scores, self._grid)
-        solution = self._solved(problem, near, np.inf)
-        deviations = solution.posterior.draw_deviations(
-            quantity_rows(problem, solution.local), pairs, generator
-        )
-        track = track_of(solution, slice(None))
-        source = Source(problem.system.model, self._settings, problem, track, asked=self._settings)
-        return source.displaced(_tamed(np.concatenate([deviations, -deviations]), problem.system))
+    def _chains(self, scores: np.ndarray, grid: Grid, near: Path) -> Chains:
+        return self._candidates.chains(np.clip(scores, *self._limits), grid, near)
 
-    def _solved(self, problem: Problem, start: Path | None, tolerance: float) -> Solution:
-        start = start or resting_path(problem.system, len(problem.grid))
-        return solve_by_gauss_newton(problem, start, tolerance, time.monotonic() + self._settings.time_limit)
+    def _solved_path(self, scores: np.ndarray, grid: Grid, start: Path | None) -> Path:
+        """The most probable states and forces for one candidate, within the bounds."""
+        unknowns = self._candidates.system.unknowns
+        own, learned = np.split(np.clip(scores, *self._limits), [len(unknowns)])
+        values = {name: value_at(unknowns[name], score) for name, score in zip(unknowns, own, strict=True)}
+        system = System(self._model.with_parameters(values), self._settings.bounds, collocated=True)
+        problem = problem_for(system, grid, resolved(self._settings, learned))
+        deadline = time.monotonic() + self._settings.time_limit
+        return solve_by_gauss_newton(
+            problem, start or resting_path(system, len(grid)), TOLERANCE, deadline
+        ).path
 
-    def _problem(self, scores: np.ndarray, grid: Grid) -> Problem:
-        remaining = iter(np.clip(scores, *self._limits))
-        chosen = substitute(self._unsettled, lambda unknown: value_at(unknown, next(remaining)))
-        system = System(self._model.with_parameters(chosen["parameters"]), self._settings.bounds)
-        return problem_for(system, grid, replace(self._settings, **chosen))
+    def _drawn(self, chains: Chains, pairs: int, generator: np.random.Generator) -> Draws:
+        """Mirrored pairs of draws from each of these chains, in the model's units."""
+        means, deviations = smoothed(chains, pairs, generator)
+        if self._grid.censoring.any():
+            # A censored value says on which side the truth lies, not where, so it must narrow no band.
+            exact = replace(chains, counted=chains.counted & (self._grid.censoring == 0))
+            _, deviations = smoothed(exact, pairs, generator)
+        last_at_its_time = np.diff(self._grid.time, append=np.inf) > 0
+        means, deviations = (part[last_at_its_time].transpose(2, 1, 3, 0) for part in (means, deviations))
+        system = self._candidates.system
+        draws: Draws = {"forces": {}, "outputs": {}}
+        places = [(kind, name) for kind in draws for name in names(getattr(self._model, kind))]
+        for row, (kind, name) in enumerate(places):
+            mirrored = np.concatenate([deviations[row], -deviations[row]], axis=1)
+            curves = _in_model_units(system, system.physical_count + row, means[row], mirrored)
+            draws[kind][name] = curves.reshape(-1, curves.shape[-1])
+        return draws
 
 
-def _tamed(deviations: np.ndarray, system: System) -> np.ndarray:
-    """A logarithmic quantity that rises by more than a factor of e goes on along the tangent.
+def _in_stacks(scores: np.ndarray, grid: Grid) -> list[np.ndarray]:
+    """Split the candidates, so that a long record takes no more memory than its draws need."""
+    return np.array_split(scores, min(len(scores), 1 + len(scores) * len(grid) // LARGEST_STACK))
 
-    The data limit a rise in the linearised model. Taken as an exponent, it would pass that limit by far.
+
+def _in_model_units(system: System, quantity: int, means: np.ndarray, deviations: np.ndarray) -> np.ndarray:
+    """Draws of one of the system's quantities, cut at its bounds.
+
+    A logarithmic quantity that rises by more than a factor of e goes on along the tangent. The data limit a
+    rise in the linearised model, and taken as an exponent it would pass that limit by far.
     """
-    rise = deviations * system.scale
-    return np.where(system.is_log & (rise > 1), (1 + np.log(np.maximum(rise, 1))) / system.scale, deviations)
+    offset, scale = system.offset[quantity], system.scale[quantity]
+    if system.is_log[quantity]:
+        rise = scale * deviations
+        curves = offset * np.exp(scale * means + np.minimum(rise, 1)) * np.maximum(rise, 1)
+    else:
+        curves = offset + scale * (means + deviations)
+    return np.clip(curves, *system.natural_limits[:, quantity])
