@@ -3,7 +3,11 @@
 Each message gives the cause and a remedy.
 """
 
+import os
+import traceback
 from dataclasses import dataclass
+
+TRACEBACK_VARIABLE = "HPT_TRACEBACK"
 
 
 class InputError(ValueError):
@@ -25,3 +29,15 @@ class Notice:
     message: str
     subject: str | None = None
     reason: str | None = None
+
+
+def report_unexpected(error: Exception) -> str:
+    """The message for an error that is a fault of this program, and not of its input.
+
+    The traceback may quote a patient's file, so it goes to standard error only if the user asks for it.
+    """
+    cause = f"HPT Explorer stopped at a fault of its own ({type(error).__name__}: {error})."
+    if os.environ.get(TRACEBACK_VARIABLE):
+        traceback.print_exception(error)
+        return cause
+    return f"{cause} For the traceback, run it again with the environment variable {TRACEBACK_VARIABLE}=1."

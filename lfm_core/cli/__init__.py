@@ -6,8 +6,8 @@ import sys
 from collections.abc import Sequence
 
 from lfm_core.cli import terminal
-from lfm_core.cli.arguments import build_parser
-from lfm_core.errors import InputError
+from lfm_core.cli.arguments import FIRST_STEPS, build_parser
+from lfm_core.errors import InputError, report_unexpected
 
 FAILED = 1
 UNUSABLE = 2
@@ -17,7 +17,7 @@ PIPE_CLOSED = 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns the exit status. Whatever goes wrong becomes a message, never a traceback."""
+    """Run the command with these arguments, and return its exit status. Any failure becomes a message."""
     try:
         return _run(build_parser().parse_args(argv))
     except InputError as error:
@@ -31,11 +31,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
     except Exception as error:
-        terminal.complain(f"Stopped unexpectedly ({type(error).__name__}: {error}). Please report this.")
+        terminal.complain(report_unexpected(error))
         return FAILED
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    if arguments.command is None:
+        terminal.show(FIRST_STEPS)
+        return 0
     if arguments.command == "app":
         from lfm_core.cli.launch import launch
 

@@ -8,6 +8,17 @@ from pathlib import Path
 from lfm_core import __version__
 
 EXIT_STATUS = "Exit status: 0 done; 1 an estimate failed, and the others are still written; 2 unusable input."
+FIRST_STEPS = f"""\
+HPT Explorer {__version__} describes thyroid results, and reconstructs TRH from a day of TSH.
+It is for research: it gives no diagnosis and no dose advice.
+
+To begin, run one of these:
+
+  hpt-explorer app                          open the app in your browser
+  hpt-explorer fit --example published-day  analyse an example
+  hpt-explorer fit FILE --report out.html   analyse your laboratory's file, and write a report
+  hpt-explorer --help                       list every command
+"""
 OLDEST_AGE_YEARS = 125
 KINDS = ("history", "day", "trh-test", "surge-test", "single-draw")
 REPEATABLE_CORRECTIONS = {
@@ -28,7 +39,7 @@ def build_parser() -> argparse.ArgumentParser:
     description = "Reconstruct TRH from TSH, FT4 and FT3. For research use only."
     parser = argparse.ArgumentParser("hpt-explorer", description=description, epilog=EXIT_STATUS)
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, title="commands")
+    commands = parser.add_subparsers(dest="command", title="commands")
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
@@ -53,7 +64,8 @@ def _demo_options(parser: argparse.ArgumentParser) -> None:
 
 def _fit_options(parser: argparse.ArgumentParser) -> None:
     parser.epilog = EXIT_STATUS
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="laboratory files, or saved work")
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="laboratory files, or saved work")
+    parser.add_argument("--example", metavar="NAME", help="a built-in example, such as published-day")
     add = parser.add_argument_group("analysis").add_argument
     add("--method", choices=("fie", "mhe"), help="full information (default) or moving horizon estimation")
     add("--settings", type=Path, metavar="FILE", help="settings saved from the Tuning page")

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from io import TextIOWrapper
 from typing import TextIO
 
 from lfm_core.errors import InputError
@@ -12,6 +13,7 @@ _ASCII = str.maketrans({"µ": "u", "×": "x", "–": "-", "−": "-", "…": "..
 
 
 def show(text: str) -> None:
+    """Write a result to standard output."""
     try:
         _write(sys.stdout, text)
     except BrokenPipeError:
@@ -21,6 +23,7 @@ def show(text: str) -> None:
 
 
 def complain(message: str) -> None:
+    """Write a message to standard error."""
     _write(sys.stderr, f"hpt-explorer: {printable(message)}\n")
 
 
@@ -31,8 +34,10 @@ def progress_line(label: str) -> Iterator[Callable[[float], None]]:
 
     def report(done: float) -> None:
         nonlocal shown
-        if sys.stderr.isatty() and (line := f"{label} {done:4.0%}") != shown:
-            _write(sys.stderr, "\r" + (shown := line))
+        line = f"{label} {done:4.0%}"
+        if sys.stderr.isatty() and line != shown:
+            _write(sys.stderr, f"\r{line}")
+            shown = line
 
     try:
         report(0.0)
@@ -43,6 +48,12 @@ def progress_line(label: str) -> Iterator[Callable[[float], None]]:
 
 
 def _write(stream: TextIO, text: str) -> None:
+    """Write UTF-8 to a file or a pipe, and to a terminal what its own encoding can show.
+
+    Left alone, Python on Windows writes a file in the local code page, which lacks the letters of many names.
+    """
+    if isinstance(stream, TextIOWrapper) and not stream.isatty():
+        stream.reconfigure(encoding="utf-8")
     encoding = stream.encoding or "utf-8"
     try:
         text.encode(encoding)
