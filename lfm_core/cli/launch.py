@@ -1,10 +1,12 @@
-"""Start the web app."""
+"""`hpt-explorer app`: start the web app, as a Streamlit server in a process of its own."""
 
 import signal
 import subprocess
 import sys
 
+from lfm_core import uploads_in_memory
 from lfm_core.bundled import APP_FOLDER
+from lfm_core.cli import terminal
 
 
 def launch(port: int | None, open_browser: bool) -> int:
@@ -12,6 +14,8 @@ def launch(port: int | None, open_browser: bool) -> int:
 
     Streamlit finds the theme and privacy settings beside app.py. STREAMLIT_* variables override them.
     """
+    if not uploads_in_memory.keep_uploads_in_memory():
+        terminal.complain(uploads_in_memory.WARNING)
     server = subprocess.Popen(server_command(port, open_browser))
     before = signal.signal(signal.SIGTERM, lambda *_: server.terminate())
     try:
@@ -25,6 +29,7 @@ def launch(port: int | None, open_browser: bool) -> int:
 
 
 def server_command(port: int | None, open_browser: bool) -> list[str]:
+    """The command line that starts Streamlit on the app."""
     # -P keeps files in the working directory from being imported in place of the app's.
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(APP_FOLDER / "app.py")]
     if port is not None:

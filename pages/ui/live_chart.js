@@ -97,7 +97,7 @@ async function draw(chart, mayHurry) {
   data.forEach((trace, place) => (trace.uid = `number${place}`));
   const lefts = new Map();
   if (mayHurry && outline === chart.outline && data.every((trace) => moveTrace(chart, trace, lefts))) {
-    Object.assign(chart, { shown: null, pause: setTimeout(draw, PAUSE_MS, chart, false) });
+    Object.assign(chart, { shown: null, pause: setTimeout(drawOrGiveUp, PAUSE_MS, chart, false) });
     return;
   }
   Object.assign(chart, { shown, outline });
@@ -134,9 +134,19 @@ function addPlayer(Plotly, chart, frames, frameMs) {
   } else play(true);
 }
 
-export default function ({ parentElement, data }) {
+// If Plotly cannot be loaded or cannot draw, the page is told, and shows Streamlit's own chart.
+function drawOrGiveUp(chart, mayHurry) {
+  draw(chart, mayHurry).catch(() => chart.isConnected && chart.giveUp());
+}
+
+export default function ({ parentElement, data, setStateValue }) {
   const chart = parentElement.firstElementChild ?? parentElement.appendChild(document.createElement("div"));
   chart.order = data;
-  if (chart.watcher) draw(chart, data.hurried);
-  else (chart.watcher = new ResizeObserver(() => draw(chart, false))).observe(chart);
+  chart.giveUp = () => setStateValue("failed", true);
+  if (chart.watcher) {
+    drawOrGiveUp(chart, data.hurried);
+  } else {
+    chart.watcher = new ResizeObserver(() => drawOrGiveUp(chart, false));
+    chart.watcher.observe(chart);
+  }
 }

@@ -5,16 +5,17 @@ import traceback
 import warnings
 from typing import Any
 
-from starlette.formparsers import MultiPartParser
+import streamlit as st
 
-from lfm_core.saved_work.work_file import LARGEST_WORK_BYTES
+from lfm_core import uploads_in_memory
 
 _make_entry = logging.getLogRecordFactory()
 
 
 def keep_data_in_memory() -> None:
-    # Or an upload of over 1 MB passes through a temporary file.
-    MultiPartParser.spool_max_size = 2 * LARGEST_WORK_BYTES
+    """Keep uploads off the disk, or warn on the page that they are not, and keep their text out of logs."""
+    if not uploads_in_memory.keep_uploads_in_memory():
+        st.warning(uploads_in_memory.WARNING)
     # Streamlit gives each logger a handler of its own, some of them late, and replaces them at times.
     # Entries are cleaned as they are made, so that no handler can be missed.
     logging.setLogRecordFactory(_entry_without_error_text)

@@ -1,5 +1,6 @@
 import asyncio
 import logging
+import sys
 import tempfile
 import warnings
 
@@ -7,6 +8,8 @@ import pytest
 from starlette.requests import Request
 from streamlit.logger import get_logger
 
+from lfm_core.cli import launch
+from lfm_core.uploads_in_memory import keep_uploads_in_memory
 from pages.ui.privacy import keep_data_in_memory
 
 # In two parts, since a logged place quotes its line of source.
@@ -14,7 +17,7 @@ NAME = "".join(["patient", "Zq17"])
 
 
 def test_a_large_upload_touches_no_disk(open_app, monkeypatch):
-    open_app("Model")
+    assert "temporary file" not in open_app("Model").text
     monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: pytest.fail("a file was opened"))
     content = b"x" * 5_000_000
     body = (
@@ -30,6 +33,28 @@ def test_a_large_upload_touches_no_disk(open_app, monkeypatch):
             return await form["f"].read()
 
     assert asyncio.run(uploaded()) == content
+
+
+@pytest.fixture(params=["removed", "ignored"])
+def later_starlette(request, monkeypatch):
+    """A release in which the setting has gone, or in which it has no effect."""
+    if request.param == "removed":
+        monkeypatch.delattr("starlette.formparsers.MultiPartParser.spool_max_size")
+    else:
+        small = tempfile.SpooledTemporaryFile
+        monkeypatch.setattr("starlette.formparsers.SpooledTemporaryFile", lambda **_: small(max_size=2**20))
+    keep_uploads_in_memory.cache_clear()
+    yield
+    keep_uploads_in_memory.cache_clear()
+
+
+def test_the_terminal_and_the_page_say_if_uploads_may_reach_the_disk(
+    later_starlette, open_app, monkeypatch, capsys
+):
+    monkeypatch.setattr(launch, "server_command", lambda *_: [sys.executable, "-c", ""])
+    assert launch.launch(None, open_browser=False) == 0
+    assert "temporary file" in capsys.readouterr().err
+    assert "temporary file" in open_app("Model").text
 
 
 def test_an_error_in_a_page_is_logged_without_its_text(open_app, monkeypatch, caplog):
