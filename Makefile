@@ -1,39 +1,51 @@
-# Each target sets up what it needs in .venv.
-PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
+# Each target sets up what it needs in .venv. For another Python: make test PYTHON=python3.13 VENV=.venv-3.13
+PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup
 
-.PHONY: app test lint wheel-check lowest benchmark
+.PHONY: app test test-slow lint wheel-check lowest benchmark pictures windows
 
-app: .venv/has-app
+app: $(VENV)/has-app
 	$(BIN)/hpt-explorer app
 
-test: .venv/has-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup
+test: $(VENV)/has-test
+	$(PYTEST) -m "not slow"
 
-lint: .venv/has-lint .venv/has-test
+test-slow: $(VENV)/has-test
+	$(PYTEST) -m slow
+
+lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-wheel-check: .venv/has-lint
-	$(BIN)/python .ci/check_install.py wheel
+wheel-check: $(VENV)/has-lint
+	$(BIN)/python -m tools.check_install wheel
 
-lowest: .venv/has-lint
-	$(BIN)/python .ci/check_install.py lowest
+lowest: $(VENV)/has-lint
+	$(BIN)/python -m tools.check_install lowest
 
-benchmark: .venv/has-benchmark .venv/has-test
+benchmark: $(VENV)/has-benchmark $(VENV)/has-test
 	$(BIN)/python -m benchmarks $(ONLY)
+
+pictures: $(VENV)/has-test
+	$(BIN)/python -m tools.pictures
+
+windows: $(VENV)/has-lint
+	$(BIN)/python -m tools.windows_folder "$(EMBEDDED)"
 
 $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 or newer was not found. Install it, or set PYTHON."; exit 1; }
-	$(PYTHON) -m venv .venv
+	"$(PYTHON)" -m venv $(VENV)
 
-.venv/has-app: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --disable-pip-version-check -e .
+$(VENV)/has-app: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e .
 	@touch $@
 
-.venv/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --disable-pip-version-check --quiet -e ".[$*]"
+$(VENV)/has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --quiet -e ".[$*]"
 	@touch $@

@@ -7,7 +7,6 @@ lowest: run the tests with the lowest stated version of each dependency.
 
 import json
 import os
-import shutil
 import socket
 import subprocess
 import sys
@@ -43,10 +42,11 @@ def main(route: str) -> None:
         if route == "lowest":
             stated = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
             run(*install, "-e", f"{ROOT}[test]", *(need.replace(">=", "==") for need in stated))
-            subprocess.run([programs / "python", "-m", "pytest", "-n2", "--dist=loadgroup"], check=True)
+            subprocess.run(
+                [programs / "python", "-m", "pytest", "-n2", "--dist=loadgroup", "-Wdefault"], check=True
+            )
             return
         run(*install, built_wheel(folder) if route == "wheel" else f"git+{ROOT.as_uri()}")
-        shutil.copy(ROOT / "data" / "published-day.csv", folder / "day.csv")
         os.chdir(folder)
         try_commands(programs)
         os.chdir(ROOT)
@@ -59,8 +59,12 @@ def built_wheel(folder: Path) -> Path:
 
 
 def try_commands(programs: Path) -> None:
+    """Run the README's example, a demo, every page and the server, from the installed package."""
     command = programs / "hpt-explorer"
-    fitted = json.loads(run(command, "fit", "day.csv", "--json", "--report", "report.html"))
+    assert "hpt-explorer app" in run(command)
+    fitted = json.loads(
+        run(command, "fit", "--example", "published-day", "--json", "--report", "report.html")
+    )
     assert fitted["patients"][0]["status"] == "ok"
     assert "TRH peaks" in Path("report.html").read_text(encoding="utf-8")
     assert json.loads(run(command, "demo", "ballistic", "--json"))["estimates"]["default"]

@@ -7,7 +7,7 @@ import ast
 import re
 import sys
 import tomllib
-from importlib.metadata import packages_distributions
+from importlib.metadata import distributions, packages_distributions
 from pathlib import Path
 
 import pytest
@@ -17,6 +17,7 @@ from packaging.utils import canonicalize_name
 
 from lfm_core.presentation.figures import style
 from pages.ui.live_chart import PLOTLY_FOLDER
+from tools.constraints import requirements
 
 ROOT = Path(__file__).parents[2]
 SOURCES = {
@@ -25,7 +26,7 @@ SOURCES = {
     if path.suffix in (".py", ".js", ".css")
 }
 ONE_PLACE = {
-    "starlette": "pages/ui/privacy.py",
+    "starlette": "lfm_core/uploads_in_memory.py",
     "_validate=False": "lfm_core/presentation/figures/style.py",
     "package_data": "pages/ui/live_chart.py",
     "declare_component": "pages/ui/live_chart.py",
@@ -41,15 +42,29 @@ def imported_packages():
     return {module.partition(".")[0] for module in modules} - {"lfm_core", "pages", *sys.stdlib_module_names}
 
 
+def declared_requirements():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    return [Requirement(text) for text in project["dependencies"]]
+
+
 def test_whatever_is_imported_is_declared_with_an_upper_bound():
-    declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
     bounded = {
         canonicalize_name(requirement.name)
-        for requirement in map(Requirement, declared)
+        for requirement in declared_requirements()
         if any(limit.operator == "<" for limit in requirement.specifier)
     }
     providers = packages_distributions()
     assert {canonicalize_name(providers[name][0]) for name in imported_packages()} - bounded == set()
+
+
+def test_no_library_may_be_newer_than_the_tested_minor_release():
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    limits = dict(line.split("<") for line in lines if not line.startswith("#"))
+    needed = [*declared_requirements(), *requirements(distributions(), {})]
+    assert {canonicalize_name(requirement.name) for requirement in needed} - set(limits) == set()
+    # An install from a wheel knows only the limits of pyproject.toml, so those must be as tight.
+    looser = [each.name for each in declared_requirements() if limits[each.name] in each.specifier]
+    assert looser == ["tzdata"]
 
 
 @pytest.mark.parametrize(("use", "place"), ONE_PLACE.items())
@@ -71,3 +86,11 @@ def test_plotly_still_ships_its_script():
 def test_plotly_still_builds_a_figure_without_validating_it():
     trace = style.line_trace([0, 1], [1, 2], "a", "no such colour")
     assert style.stacked_figure([trace], {}, [{}]).to_dict()["data"][0]["line"]["color"] == "no such colour"
+
+
+@pytest.mark.parametrize(
+    "gone", ["streamlit.components.v2.component", "streamlit.components.v1.declare_component"]
+)
+def test_a_stock_chart_is_shown_if_the_live_one_cannot_be_made(open_app, monkeypatch, gone):
+    monkeypatch.delattr(gone)
+    assert open_app().app.get("plotly_chart")
