@@ -1,7 +1,10 @@
 """A fitted day's curves and findings in the JSON."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from lfm_core.band import Band
 from lfm_core.clinical.findings import DayFindings, TrhFindings
 from lfm_core.clinical.findings.cosinor import Cosinor
 from lfm_core.clinical.findings.extremes import Extreme
@@ -18,18 +21,32 @@ from lfm_core.records.hormones import LABELS
 
 
 def curves_document(analysis: Analysis) -> Document:
-    profile, samples = analysis.profile, np.unique(rounded_times(analysis.record.time_h))
-    curves: Document = dict.fromkeys(LABELS)
+    """The curves at each instant, and their moving means, on the fit's grid joined with the sample times."""
+    profile = analysis.profile
+    samples_h = np.unique(rounded_times(analysis.record.time_h))
+    absent: Document = dict.fromkeys(LABELS)
     if profile is None:
-        return {"time_h": samples.tolist(), **curves, "gaps": []}
-    grid = rounded_times(profile.time_h)
-    time_h = np.union1d(grid, samples[(samples >= grid[0]) & (samples <= grid[-1])])
-    for name, band in profile.curves.items():
-        curves[name] = {part: rounded_list(np.interp(time_h, grid, y)) for part, y in vars(band).items()}
-    return {"time_h": time_h.tolist(), **curves, "gaps": rounded_times(profile.gaps)}
+        return {"time_h": samples_h.tolist(), **absent, "averaged": None, "gaps": []}
+    grid_h = rounded_times(profile.time_h)
+    time_h = np.union1d(grid_h, samples_h[(samples_h >= grid_h[0]) & (samples_h <= grid_h[-1])])
+
+    def listed(bands: Mapping[str, Band]) -> Document:
+        return {
+            name: {part: rounded_list(np.interp(time_h, grid_h, curve)) for part, curve in vars(band).items()}
+            for name, band in bands.items()
+        }
+
+    averaged = {"window_h": profile.window_h, **listed(profile.averaged)} if profile.averaged else None
+    return {
+        "time_h": time_h.tolist(),
+        **(absent | listed(profile.curves)),
+        "averaged": averaged,
+        "gaps": rounded_times(profile.gaps),
+    }
 
 
 def day_findings_document(findings: DayFindings) -> Document:
+    """The findings of a fitted day. Each is null where the data do not support it."""
     trh = findings.trh or TrhFindings()
     return {
         "trh_peak": _extreme(trh.peak),

@@ -1,82 +1,188 @@
-"""What a fitted day shows, in plain words: timing from TRH, then sizes from secretion."""
+"""What a fitted day shows, in plain words: the night against the day, TRH's peak, and the pulses.
+
+Each statement says what was found. What could not be found, and the method, stand in its `more`. An
+assumption is on show only where it could have made the finding.
+"""
 
 from math import ceil, floor
 
-from lfm_core.clinical.findings import DayFindings, TrhFindings, doubt_about
+from lfm_core.clinical.dynamic.surge import Surge
+from lfm_core.clinical.findings import DayFindings, doubt_about
 from lfm_core.clinical.findings.extremes import Extreme
-from lfm_core.clinical.findings.night import has_only_an_afternoon, sampled_hours
+from lfm_core.clinical.findings.night import has_only_an_afternoon, is_night, sampled_hours
 from lfm_core.clinical.findings.pulses import Pulses
+from lfm_core.clinical.findings.uncertain import Uncertain
 from lfm_core.clinical.fit.analysis import Analysis, fitted_stretch
+from lfm_core.clinical.fit.profile import Profile
 from lfm_core.clinical.fit.t3_pool import takes_t3
 from lfm_core.presentation.words import wording
 from lfm_core.presentation.words.parts import Statement
-from lfm_core.presentation.words.wording import from_to
+from lfm_core.presentation.words.wording import from_to, share_text
 from lfm_core.records.clock import NIGHT_END_H, NIGHT_START_H, clock_text, describe_time
 from lfm_core.records.record import Record
 
-INTERVAL_NOTE = "Ranges are 95 % intervals. Both curves are inferred: timing from TRH, sizes from secretion."
+INTERVAL_NOTE = "TRH and TSH secretion are inferred from TSH. Ranges are 95 % intervals."
+ASSUMES_SLEEP = "Sleep at night is assumed: shift work or jet lag moves TSH's rise."
+ASSUMES_ONE_RUN = "One assay run is assumed: a change of batch between samples would shift TSH."
+ASSUMPTIONS = (ASSUMES_SLEEP, ASSUMES_ONE_RUN)
 NO_COUNT = "Pulses are not counted: they merge unless sampled every 20 min, for 2 h or more."
+# A peak whose interval is longer than this, or than half the record, is one of several.
 LONGEST_LIKELY_H = 8.0
-DOUBTS = {
-    "poor_fit": "The model does not explain these samples.",
-    "undetermined": "The data do not determine this curve.",
-}
+# Two runs of one assay can differ by this factor, which is three times its usual noise.
+BATCH_SHIFT = 1.15
+# Night and day are called close if the whole interval of their ratio lies within this factor of 1.
+CLOSE = 1.25
 
 
-def day_statements(analysis: Analysis, findings: DayFindings) -> list[Statement]:
-    if doubt := doubt_about(analysis):
-        return [Statement("trh", "No findings on TRH", DOUBTS[doubt])]
+def day_statements(analysis: Analysis, findings: DayFindings, surge: Surge | None = None) -> list[Statement]:
+    """The findings of a fitted day, the most important first. A doubtful fit has none."""
+    if analysis.profile is None or doubt_about(analysis):
+        return []
+    profile = analysis.profile
     stretch = fitted_stretch(analysis)
+    pulses = _pulses(findings.pulses)
     if findings.varies:
-        found = [_timing(stretch, findings.trh), *night_statements(analysis, findings), *_rhythm(findings)]
+        found = [_night(profile, stretch, findings, surge), _peak(profile, stretch, findings), pulses]
     else:
-        detail = "Its ups and downs could be assay noise, so no peak or rhythm is reported."
-        found = [Statement("trh", "TRH shows no clear variation", detail)]
-    if findings.pulses is None:
-        # The reason is worth a sentence, and not a headline.
-        found[-1] = found[-1]._replace(detail=f"{found[-1].detail} {NO_COUNT}")
-    return [*found, *_pulses(findings.pulses)]
+        found = [_steady(surge, has_pulses=pulses is not None), pulses]
+    return [statement for statement in found if statement]
+
+
+def has_night_statement(findings: DayFindings) -> bool:
+    """Whether `day_statements` already says how the night compares with the day."""
+    return findings.secretion_night_to_day is not None
 
 
 def night_statements(analysis: Analysis, findings: DayFindings) -> list[Statement]:
-    ratio, clock_h = findings.secretion_night_to_day, analysis.record.start_clock_h
-    if ratio is None or analysis.profile is None or clock_h is None:
-        return []
-    day = "afternoon" if has_only_an_afternoon(analysis.profile, clock_h) else "day"
-    is_whole = sampled_hours(analysis.profile, clock_h)[0].sum() > (NIGHT_END_H - NIGHT_START_H) % 24 - 0.5
-    night = from_to(NIGHT_START_H, NIGHT_END_H, clock_text) if is_whole else "The night's sampled hours"
-    detail = f"{night}: {ratio.estimate:.2f} times its {day} level ({ratio.lower:.2f} to {ratio.upper:.2f})."
-    if ratio.lower <= 1 <= ratio.upper:
-        return [
-            Statement("secretion", f"TSH secretion does not clearly differ between night and {day}", detail)
-        ]
-    change = f"{abs(ratio.estimate - 1) * 100:.0f} % {'higher' if ratio.estimate > 1 else 'lower'}"
-    return [Statement("secretion", f"TSH secretion is {change} at night", detail)]
+    """The statement on the night, alone."""
+    found = analysis.profile and _night(analysis.profile, fitted_stretch(analysis), findings, None)
+    return [found] if found else []
 
 
-def _timing(stretch: Record, trh: TrhFindings | None) -> Statement:
-    if trh is None:
-        return Statement("trh", "No findings on TRH", "After a dose of T3, the curves show its feedback.")
-    if trh.peak is None:
-        return Statement(
-            "trh", "No peak of TRH is given", "The record is mostly gaps, and the peak may lie in one."
+def _steady(surge: Surge | None, has_pulses: bool) -> Statement:
+    if has_pulses:
+        headline = "TSH is steady apart from its pulses"
+        detail = "Its mean over a few hours moves no more than assay noise could explain."
+    else:
+        headline = "TSH is steady, as far as these samples show"
+        detail = "Its ups and downs could be assay noise."
+    more = _sentences("No peak or rhythm of TRH is therefore reported.", _surge_sentence(surge), *ASSUMPTIONS)
+    return Statement("tsh", headline, detail, more)
+
+
+def _night(profile: Profile, stretch: Record, findings: DayFindings, surge: Surge | None) -> Statement | None:
+    """The one statement on the night. The daily rhythm and the surge describe the same rise, and join it."""
+    ratio = findings.secretion_night_to_day
+    clock_h = stretch.start_clock_h
+    if ratio is None or clock_h is None:
+        return _rhythm_alone(findings)
+    by_day = "in the afternoon" if has_only_an_afternoon(profile, clock_h) else "by day"
+    night_h = sampled_hours(profile, clock_h)[0].sum()
+    is_whole_night = night_h > (NIGHT_END_H - NIGHT_START_H) % 24 - 0.5
+    night = f"Night is {from_to(NIGHT_START_H, NIGHT_END_H, clock_text)}"
+    night += "." if is_whole_night else f", of which {night_h:.0f} h were sampled."
+
+    headline, likely = _night_headline(ratio, by_day)
+    rhythm = _rhythm_sentence(stretch, findings)
+    cosine = findings.cosinors.get("secretion")
+    is_rhythm = cosine is not None and cosine.is_rhythm
+    deciding = _deciding_assumptions(ratio)
+    others = [assumption for assumption in ASSUMPTIONS if assumption not in deciding]
+    detail = _sentences(likely, rhythm if is_rhythm else "", *deciding)
+    more = _sentences(night, "" if is_rhythm else rhythm, _surge_sentence(surge), *others)
+    return Statement("secretion", headline, detail, more)
+
+
+def _night_headline(ratio: Uncertain, by_day: str) -> tuple[str, str]:
+    """The headline on the ratio of night to day, and the sentence with its interval."""
+    if ratio.lower > 1 or ratio.upper < 1:
+        smaller, larger = sorted(abs(limit - 1) for limit in (ratio.lower, ratio.upper))
+        likely = f"Likely range: {round(100 * smaller)} to {share_text(larger)}."
+        return f"TSH secretion is {_change(ratio.estimate)} at night than {by_day}", likely
+    span = f"between {_change(ratio.lower)} and {_change(ratio.upper)}"
+    if ratio.lower > 1 / CLOSE and ratio.upper < CLOSE:
+        return f"TSH secretion is about the same at night as {by_day}", f"At night it is {span}."
+    return f"TSH secretion is {span} at night than {by_day}", "These samples cannot narrow it further."
+
+
+def _change(ratio: float) -> str:
+    return f"{share_text(abs(ratio - 1))} {'higher' if ratio >= 1 else 'lower'}"
+
+
+def _deciding_assumptions(ratio: Uncertain) -> list[str]:
+    """The assumptions whose failure could by itself have made this finding."""
+    deciding = []
+    if ratio.lower <= 1:
+        deciding.append(ASSUMES_SLEEP)
+    if 1 < ratio.lower < BATCH_SHIFT or 1 / BATCH_SHIFT < ratio.upper < 1:
+        deciding.append(ASSUMES_ONE_RUN)
+    return deciding
+
+
+def _rhythm_sentence(stretch: Record, findings: DayFindings) -> str:
+    """Whether the day follows a rhythm, and otherwise why that is not shown."""
+    cosine = findings.cosinors.get("secretion")
+    if cosine is None:
+        return ""
+    crest = wording.time_of_day(stretch, cosine.crest_h.estimate)
+    if cosine.is_rhythm:
+        return "It follows a daily rhythm."
+    if stretch.start_clock_h is not None and not is_night(stretch.start_clock_h + cosine.crest_h.estimate):
+        return (
+            f"The day's swing is highest at about {crest}. Because sleep at night is assumed, a rhythm that "
+            "peaks by day needs stronger evidence than one that peaks at night, and this record lacks it."
         )
-    when, (lower, upper) = describe_time(stretch, trh.peak.time_h.estimate), _limits(stretch, trh.peak)
-    # After a daily tablet of T3, the trough is its feedback.
-    trough = "" if takes_t3(stretch) else _trough(stretch, trh.trough)
-    if trh.peak.at_edge:
+    return "This record alone does not prove a daily rhythm, since slow drift could give the same swing."
+
+
+def _rhythm_alone(findings: DayFindings) -> Statement | None:
+    """A proven rhythm in a record whose night is not known."""
+    cosine = findings.cosinors.get("secretion")
+    if cosine is None or not cosine.is_rhythm:
+        return None
+    size = wording.with_interval(cosine.amplitude, lambda share: share_text(share / cosine.mesor))
+    return Statement("secretion", "TSH secretion has a daily rhythm", f"It swings about its mean by {size}.")
+
+
+def _surge_sentence(surge: Surge | None) -> str:
+    if surge is None:
+        return ""
+    if not surge.is_clear:
+        return "Measured TSH shows no nocturnal surge by the formula of Rose and Nisula (1989)."
+    return (
+        "The nocturnal surge, which is measured TSH's rise from its lowest three hours by day to its highest "
+        f"three at night, is {surge.percent:.0f} % (Rose and Nisula, 1989)."
+    )
+
+
+def _peak(profile: Profile, stretch: Record, findings: DayFindings) -> Statement | None:
+    """When TRH is highest, at the resolution of the chart."""
+    if findings.trh is None or findings.trh.peak is None:
+        return None
+    peak = findings.trh.peak
+    when = describe_time(stretch, peak.time_h.estimate)
+    earliest, latest = _likely_times(stretch, peak)
+    if peak.at_edge:
         headline = f"TRH is highest at the edge of the samples, {when}"
-        return Statement("trh", headline, f"The true peak may lie beyond.{trough}")
-    if _is_one_of_several(stretch, trh.peak):
-        detail = f"No single peak stands out. The curve's highest point is at {when}.{trough}"
-        return Statement("trh", f"TRH peaks between {lower} and {upper}", detail)
-    return Statement("trh", f"TRH peaks at {when}", f"Likely time: {lower} to {upper}.{trough}")
+        detail = "The true peak may lie beyond."
+    elif _is_one_of_several(stretch, peak):
+        headline = "TRH has several peaks of similar height"
+        detail = f"The curve is highest at {when}."
+    else:
+        headline = f"TRH peaks at {when}"
+        detail = f"Likely time: {earliest} to {latest}."
+    resolution = f"This is the peak of its mean over {_hours(profile.window_h)}." if profile.window_h else ""
+    # After a daily tablet of T3, the trough is its feedback.
+    trough = "" if takes_t3(stretch) else _trough(stretch, findings.trh.trough)
+    more = _sentences(resolution, trough, NO_COUNT if findings.pulses is None else "")
+    return Statement("trh", headline, detail, more)
 
 
 def _trough(stretch: Record, trough: Extreme | None) -> str:
     if trough is None or trough.at_edge or _is_one_of_several(stretch, trough):
         return ""
-    return f" It is lowest between {' and '.join(_limits(stretch, trough))}."
+    earliest, latest = _likely_times(stretch, trough)
+    return f"TRH is lowest between {earliest} and {latest}."
 
 
 def _is_one_of_several(stretch: Record, extreme: Extreme) -> bool:
@@ -84,31 +190,31 @@ def _is_one_of_several(stretch: Record, extreme: Extreme) -> bool:
     return extreme.time_h.upper - extreme.time_h.lower > min(LONGEST_LIKELY_H, half_h)
 
 
-def _limits(stretch: Record, extreme: Extreme) -> tuple[str, str]:
-    """Of its likely time, rounded outwards to five minutes."""
-    lower, upper = floor(12 * extreme.time_h.lower + 1e-6) / 12, ceil(12 * extreme.time_h.upper - 1e-6) / 12
-    return describe_time(stretch, lower), describe_time(stretch, upper)
+def _likely_times(stretch: Record, extreme: Extreme) -> tuple[str, str]:
+    """The ends of an extreme's interval, rounded outwards to five minutes."""
+    earliest_h = floor(12 * extreme.time_h.lower + 1e-6) / 12
+    latest_h = ceil(12 * extreme.time_h.upper - 1e-6) / 12
+    return describe_time(stretch, earliest_h), describe_time(stretch, latest_h)
 
 
-def _rhythm(findings: DayFindings) -> list[Statement]:
-    if (cosine := findings.cosinors.get("secretion")) is None:
-        return []
-    if not cosine.is_rhythm:
-        detail = "Slow, random drift could give the same swing. More days, or a group, can tell."
-        return [Statement("secretion", "This record does not prove a daily rhythm", detail)]
-    size = wording.with_interval(cosine.amplitude, lambda share: wording.share_text(share / cosine.mesor))
-    return [
-        Statement("secretion", "There is a daily rhythm", f"Here secretion swings about its mean by {size}.")
-    ]
+def _pulses(pulses: Pulses | None) -> Statement | None:
+    if pulses is None or pulses.pulsatile_share is None:
+        return None
+    count = wording.counted(len(pulses.times_h), "pulse")
+    headline = f"{count} of TSH in {_hours(pulses.watched_h)}"
+    if round(pulses.watched_h) != 24:
+        headline += f", or {pulses.per_day:.0f} a day"
+    share = wording.with_interval(pulses.pulsatile_share, share_text)
+    more = (
+        "Small pulses are missed, and more of them with a noisier assay or fewer samples. Compare counts "
+        "only between records with the same assay and sampling."
+    )
+    return Statement("secretion", headline, f"Pulses carry {share} of secretion.", more)
 
 
-def _pulses(pulses: Pulses | None) -> list[Statement]:
-    if pulses is None:
-        return []
-    if (share := pulses.pulsatile_share) is None:
-        return [Statement("secretion", "No pulse stands out from the noise", "Small ones may be missed.")]
-    count, watched = wording.counted(len(pulses.times_h), "pulse"), wording.duration(pulses.watched_h)
-    rate = "" if round(pulses.watched_h) == 24 else f", or {pulses.per_day:.0f} a day"
-    percent = wording.with_interval(share, wording.share_text)
-    detail = f"They carry {percent} of secretion; the rest is basal. Small ones are missed, or are noise."
-    return [Statement("secretion", f"{count} in {watched.replace('.0', '')}{rate}", detail)]
+def _hours(hours: float) -> str:
+    return wording.duration(hours).replace(".0", "")
+
+
+def _sentences(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
