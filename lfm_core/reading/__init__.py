@@ -1,10 +1,10 @@
 """From a laboratory's file to one `Record` per patient, and back."""
 
+from lfm_core.reading.assumptions import AmbiguousDateOrderError, Assumption, Choice, QuestionError, Standing
 from lfm_core.reading.options import (
     DATE_ORDERS,
     ROLES,
     UNIT_CHOICES,
-    AmbiguousDateOrderError,
     ReadOptions,
     time_zones,
 )
@@ -19,10 +19,14 @@ __all__ = [
     "ROLES",
     "UNIT_CHOICES",
     "AmbiguousDateOrderError",
+    "Assumption",
+    "Choice",
     "ColumnUse",
     "Preview",
+    "QuestionError",
     "ReadOptions",
     "Reading",
+    "Standing",
     "ValueRead",
     "combined",
     "formula_safe",

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from enum import Enum, auto
 from typing import NamedTuple
 
+from lfm_core.reading.assumptions import Assumption
 from lfm_core.reading.cells.meanings import Heading
 from lfm_core.reading.cells.moments import HOUR, Moment, WrittenDate, settled_date
 from lfm_core.reading.cells.numbers import Number
@@ -86,6 +87,7 @@ class Entry:
     reference_range: Range | None = None
     setting: Setting = field(default=Setting())
     notices: tuple[Notice, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
     heading: Heading = field(default=Heading())
     row_word: str = "row"
     delay_h: float | None = None
@@ -136,6 +138,9 @@ class Extract:
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
     corrections: list[tuple[int | None, Correction]] = field(default_factory=list)
+    assumptions: list[Assumption] = field(default_factory=list)
+    lines: dict[int, str] = field(default_factory=dict)
+    needs_confirmation: bool = False
 
 
 def stamp_at(when: date | datetime, text: str, row: int, column: str, row_word: str = "row") -> Stamp:

@@ -1,7 +1,7 @@
-"""The corrections that a user can make to how a file is read."""
+"""The corrections that a user can make to how a file is read. They also carry the answers to questions."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from zoneinfo import available_timezones
 
@@ -14,18 +14,25 @@ HORMONE_ROLES = tuple(ACCEPTED_UNITS)
 DRUG_ROLES = DRUGS
 RESULT_ROLES = HORMONE_ROLES + DRUG_ROLES
 TIME_ROLES = ("time", "date")
-ROLES = (
-    *TIME_ROLES,
-    "patient",
-    "group",
-    "occasion",
-    *HORMONE_ROLES,
-    "test",
-    "value",
-    "unit",
-    *DRUG_ROLES,
-    "ignore",
-)
+# What a column or a test can hold.
+ROLE_WORDS = {
+    "time": "Time",
+    "date": "Date",
+    "patient": "Patient",
+    "group": "Group",
+    "occasion": "Occasion or period",
+    "tsh": "TSH",
+    "ft4": "Free T4",
+    "ft3": "Free T3",
+    "t4": "Total T4",
+    "t3": "Total T3",
+    "test": "Name of the test",
+    "value": "Result",
+    "unit": "Unit",
+    **{drug: f"{drug.capitalize()} dose" for drug in DRUGS},
+    "ignore": "Does not matter",
+}
+ROLES = tuple(ROLE_WORDS)
 DATE_ORDERS = ("day-first", "month-first")
 UNIT_CHOICES = {
     **ACCEPTED_UNITS,
@@ -34,19 +41,19 @@ UNIT_CHOICES = {
 }
 
 
-class AmbiguousDateOrderError(InputError):
-    """The dates can be read day-first or month-first, and `ReadOptions.date_order` must say which."""
-
-
 @dataclass(frozen=True)
 class ReadOptions:
-    """Overrides, each of which wins over what the file says.
+    """Corrections, each of which wins over what the file says.
 
     `columns` maps a column's or a test's name to one of `ROLES`.
     `units` maps a key of `UNIT_CHOICES` to a unit.
+    `date_order` is "day-first" or "month-first".
     `start_time` is the time of day of each patient's first sample, such as "09:00".
-    `values` maps a row number and a column's name or letter to the cell's new text; "" empties it.
+    `sheet` names the sheet of a workbook to read.
+    `values` maps a row number and a column's name or letter to the cell's new text; "" empties it. In a
+    message or a report, the columns "time" and "patient" stand for those of the row's results.
     `time_zone` is the patient's, such as "Europe/Berlin", for times in UTC and for changes of summer time.
+    `answers` settles the questions that none of the others does. Each question names its key and answers.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -56,6 +63,7 @@ class ReadOptions:
     sheet: str | None = None
     values: Mapping[tuple[int, str], str] = field(default_factory=dict)
     time_zone: str | None = None
+    answers: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         columns = {name: _choice(role, ROLES, "column role") for name, role in self.columns.items()}
@@ -72,17 +80,27 @@ class ReadOptions:
         """What was corrected, such as "units" and "date order"."""
         return tuple(name.replace("_", " ") for name, given in vars(self).items() if given)
 
+    def updated(self, *others: "ReadOptions") -> "ReadOptions":
+        """These corrections together with the others, of which later ones win."""
+        merged = dict(vars(self))
+        for other in others:
+            for name, given in vars(other).items():
+                if given:
+                    merged[name] = {**merged[name], **given} if isinstance(given, Mapping) else given
+        return replace(self, **merged)
+
+
+@cache
+def time_zones() -> tuple[str, ...]:
+    """The names that `ReadOptions.time_zone` accepts."""
+    return tuple(sorted(available_timezones() - {"localtime", "Factory"}))
+
 
 def _choice(written: str, choices: Collection[str], kind: str) -> str:
     choice = written.strip().lower()
     if choice not in choices:
         raise InputError(f"{quoted(written)} is not a {kind}. Use one of {', '.join(choices)}.")
     return choice
-
-
-@cache
-def time_zones() -> tuple[str, ...]:
-    return tuple(sorted(available_timezones() - {"localtime", "Factory"}))
 
 
 def _zone_name(written: str) -> str:

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from lfm_core.errors import InputError
 from lfm_core.reading.assembly.records import assemble
+from lfm_core.reading.assumptions import AmbiguousDateOrderError, Assumption, QuestionError
 from lfm_core.reading.cells.headings import Vocabulary
 from lfm_core.reading.cells.numbers import parse_number
 from lfm_core.reading.containers.files import content_of
@@ -16,16 +18,60 @@ from lfm_core.reading.results import ColumnUse, Preview, Reading, ValueRead
 from lfm_core.reading.tables.corrections import check_names
 from lfm_core.reading.tables.extract import extract_tables, preview_table
 from lfm_core.reading.text import fold, listing, place, quoted
-from lfm_core.records.record import Correction
+from lfm_core.records.record import Correction, Record
 from lfm_core.records.units import QUANTITY_LABELS
 
 _AS_WRITTEN = ReadOptions()
 
 
+# Each round of questions reads the file again. No file that was tried needs more than six.
+_MOST_ROUNDS = 16
+
+
+class Attempt(NamedTuple):
+    """All the `questions` that a file raises, and the reading or refusal under their proposed answers."""
+
+    questions: tuple[Assumption, ...]
+    proposal: Reading | InputError
+
+    @property
+    def outcome(self) -> Reading | InputError:
+        """The proposal counts only if nothing had to be asked."""
+        if any(question.reason == "date_order" for question in self.questions):
+            return AmbiguousDateOrderError(*self.questions)
+        return QuestionError(*self.questions) if self.questions else self.proposal
+
+
 def read(source: bytes | str | Path, options: ReadOptions = _AS_WRITTEN) -> Reading:
-    """Read a file's content or path. Raises `InputError`, with cause and remedy, if it cannot be used."""
-    return read_named(
-        content_of(source), Path(source).name if isinstance(source, str | Path) else None, options
+    """Read a laboratory's file into one record for each patient.
+
+    `source` is the file's content or its path, and `options` holds corrections and answers. Raises
+    `InputError`, with cause and remedy, if the file cannot be used. If it can be read in several ways, that
+    is a `QuestionError`, whose `questions` list the choices.
+    """
+    name = Path(source).name if isinstance(source, str | Path) else None
+    outcome = attempt(content_of(source), name, options).outcome
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome
+
+
+def attempt(data: bytes, name: str | None, options: ReadOptions) -> Attempt:
+    """Read a file, and after each question read it again under the proposed answer."""
+    questions: list[Assumption] = []
+    for _ in range(_MOST_ROUNDS):
+        try:
+            return Attempt(tuple(questions), read_named(content_of(data), name, options))
+        except QuestionError as error:
+            new = [question for question in error.questions if question not in questions]
+            if not new:
+                break
+            questions += new
+            options = options.updated(*(question.choices[0].options for question in new))
+        except InputError as error:
+            return Attempt(tuple(questions), error)
+    return Attempt(
+        tuple(questions), InputError("The proposed answers do not settle the file. Choose others.")
     )
 
 
@@ -41,6 +87,9 @@ def read_named(data: bytes, name: str | None, options: ReadOptions) -> Reading:
         sheet=extract.sheet,
         columns=_with_units(extract.columns, extract.entries),
         values=tuple(_value_read(entry) for entry in extract.entries if entry.column),
+        assumptions=_assumptions(extract, records),
+        lines=extract.lines,
+        needs_confirmation=extract.needs_confirmation,
     )
 
 
@@ -97,7 +146,7 @@ def _value_read(entry: Entry) -> ValueRead:
     time_text = entry.stamp.text if entry.stamp else ""
     where = entry.row, entry.column, entry.patient, time_text, entry.time_h
     return ValueRead(
-        *where, entry.role, entry.text, entry.value, entry.censoring, entry.skipped, entry.suspect
+        *where, entry.role, entry.text, entry.value, entry.censoring, entry.skipped, entry.suspect, entry.unit
     )
 
 
@@ -121,3 +170,10 @@ def _written_units(extract: Extract, role: str, unaided: Vocabulary) -> str:
     ]
     units += [unaided(use.name).unit for use in extract.columns if use.role == role == "time"]
     return listing(filter(None, units)) or "none"
+
+
+def _assumptions(extract: Extract, records: tuple[Record, ...]) -> tuple[Assumption, ...]:
+    own = [each for entry in extract.entries for each in entry.assumptions]
+    notices = {notice for record in records for notice in record.notices if notice.code != "censored"}
+    warned = [Assumption(n.code, n.reason, n.message, subject=n.subject) for n in notices]
+    return tuple(dict.fromkeys([*extract.assumptions, *own, *warned]))

@@ -1,15 +1,16 @@
 """What the reader hands back: the records, and an account of how the file was understood."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from lfm_core.reading.assumptions import Assumption, Standing
 from lfm_core.reading.containers.grid import Row
 from lfm_core.records.record import Record
 
 
 class ColumnUse(NamedTuple):
-    """The role given to a column, or to a test that is named in a row. `name` is its key in overrides."""
+    """The role given to a column, or to a test that is named in a row. `name` is its key in corrections."""
 
     name: str
     role: str
@@ -18,10 +19,10 @@ class ColumnUse(NamedTuple):
 
 
 class ValueRead(NamedTuple):
-    """One result or dose. `row` and `column` are its key in overrides.
+    """One result or dose. `row` and `column` are its key in corrections.
 
     `value` is in mIU/L or pmol/L of the free hormone, or µg for a dose; None where `skipped` says why.
-    `suspect` marks a value that looks like a code for "missing".
+    `suspect` marks a value that looks like a code for "missing". `unit` is the one that `text` was read in.
     """
 
     row: int
@@ -35,11 +36,17 @@ class ValueRead(NamedTuple):
     censoring: int
     skipped: str | None
     suspect: bool = False
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
 class Reading:
-    """One record per patient, in file order. `understood` maps "Layout", "Times" and so on to plain words."""
+    """One record for each patient, in the order of the file, and how the file was understood.
+
+    `understood` maps "Layout", "Times" and so on to plain words. `assumptions` holds each cause once for the
+    whole file, with all its rows. `lines` are the numbered lines of a report, whose reading always
+    `needs_confirmation`.
+    """
 
     records: tuple[Record, ...]
     understood: Mapping[str, str]
@@ -47,6 +54,19 @@ class Reading:
     sheet: str | None
     columns: tuple[ColumnUse, ...]
     values: tuple[ValueRead, ...]
+    assumptions: tuple[Assumption, ...] = ()
+    lines: Mapping[int, str] = field(default_factory=dict)
+    needs_confirmation: bool = False
+
+    @property
+    def stated(self) -> tuple[Assumption, ...]:
+        """What the user should check: all that was left out, and all that was assumed on weak evidence."""
+        return tuple(each for each in self.assumptions if each.standing is Standing.STATED)
+
+    @property
+    def is_clean(self) -> bool:
+        """Whether there is nothing to check or to confirm."""
+        return not (self.stated or self.needs_confirmation)
 
 
 @dataclass(frozen=True)

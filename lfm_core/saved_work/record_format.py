@@ -149,6 +149,7 @@ OPTION_FIELDS = {
     "start_time": optional(TEXT),
     "time_zone": optional(TEXT),
     "sheet": optional(TEXT),
+    "answers": mapping_of(TEXT, TEXT),
     "values": converted(
         _several(row_of(whole(0, 10**9), TEXT, TEXT)),
         lambda cells: [(*place, text) for place, text in cells.items()],

@@ -5,9 +5,10 @@ from datetime import date
 from itertools import pairwise
 
 from lfm_core.errors import InputError
+from lfm_core.reading.assumptions import Assumption, Choice, QuestionError, Standing
 from lfm_core.reading.cells.moments import DAY, WrittenDate
 from lfm_core.reading.entries import Stamp
-from lfm_core.reading.options import DATE_ORDERS, AmbiguousDateOrderError, ReadOptions
+from lfm_core.reading.options import DATE_ORDERS, ReadOptions
 from lfm_core.reading.text import quoted
 from lfm_core.records.record import Notice
 
@@ -91,10 +92,14 @@ def _open_order(
     if not options.time_zone and all(len({s.moment.day for s in stamps} - {None}) <= 1 for stamps in series):
         return EITHER, "day-first or month-first: no interval depends on it"
     stamp = min(unclear, key=lambda stamp: stamp.row)
-    raise AmbiguousDateOrderError(
+    what = (
         f"{stamp.place}: the date in {quoted(stamp.text)} can be read day-first or month-first, and no date "
-        "in the file settles it. Set the date order to day-first or month-first."
+        "in the file settles it."
     )
+    remedy = "Set the date order to day-first or month-first."
+    choices = tuple(Choice(order.capitalize(), ReadOptions(date_order=order)) for order in DATE_ORDERS)
+    question = Assumption("question", "date_order", what, remedy, Standing.ASKED, choices=choices)
+    raise QuestionError(question.at([(stamp.row, stamp.text)]))
 
 
 def _possible_orders(examples: dict[WrittenDate, Stamp], orders: list[str]) -> list[str]:
