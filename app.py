@@ -4,8 +4,9 @@ import streamlit as st
 
 from lfm_core.clinical.groups.cohort import Cohort
 from lfm_core.errors import InputError
-from pages.patient import corrections, heading, medication, occasions, results, typing_in
-from pages.ui import data_bar, display, downloads, frame, state, uploads
+from pages.importing.step import show_import
+from pages.patient import heading, medication, occasions, results
+from pages.ui import data_bar, display, downloads, frame, state
 from pages.ui.text import plain
 
 
@@ -14,10 +15,7 @@ def show_patient() -> None:
         st.space("stretch")
         medication.medication_menu()
         display.display_menu()
-    view = heading.show_heading()
-    if view == heading.FILE:
-        corrections.show_reading()
-        return
+    heading.show_heading()
     try:
         with frame.progress_bar("Fitting") as progress:
             result = state.result(progress)
@@ -31,15 +29,6 @@ def show_patient() -> None:
 
 
 frame.open_page("Patient")
-typing_in.declare_typed_test()
 tools = data_bar.show_data_bar(state.dataset())
-with tools:
-    typing_in.typing_button()
-with st.container():
-    corrections.show_refusals()
-if typing_in.is_open():
-    typing_in.show_typing()
-elif uploads.is_refused():
-    corrections.show_reading()
-else:
+if show_import(tools):
     show_patient()

@@ -7,7 +7,7 @@ from lfm_core.presentation.words.study.cohort_table import cohort_counts
 from pages.cohort import people
 from pages.cohort.comparison import show_comparison
 from pages.cohort.patients import show_patients
-from pages.patient.corrections import show_refusals
+from pages.importing.step import show_import
 from pages.ui import data_bar, display, downloads, frame, state, uploads
 from pages.ui.text import plain
 
@@ -52,9 +52,5 @@ frame.open_page("Cohort")
 is_own = len(state.dataset().records) > 1 or uploads.declarations()
 shown = state.dataset() if is_own else state.example_dataset("cohort")
 tools = data_bar.show_data_bar(shown)
-with st.container():
-    show_refusals()
-    if uploads.is_refused():
-        frame.link_to("Patient", "Correct how it is read, on the Patient page", ":material/edit:")
-if not uploads.is_refused():
+if show_import(tools):
     show_cohort(shown)

@@ -4,15 +4,13 @@ import streamlit as st
 
 from lfm_core.presentation.words import wording
 from pages.cohort import people
-from pages.ui import frame, state, uploads
+from pages.ui import frame, state
 from pages.ui.text import plain
 
-RESULT, FILE = "Result", "How the file was read"
 PATIENT = "patient"
 
 
-def show_heading() -> str:
-    """Returns the view."""
+def show_heading() -> None:
     data, record = state.dataset(), state.record()
     with st.container(horizontal=True, vertical_alignment="center"):
         if len(data.records) > 1:
@@ -27,7 +25,6 @@ def show_heading() -> str:
         if state.is_tuned():
             st.badge("Settings from Tuning", color="orange")
             st.button("Back to automatic", on_click=state.reset_tuning)
-        return _choose_view()
 
 
 def _choose_patient() -> None:
@@ -42,14 +39,4 @@ def _choose_patient() -> None:
         on_change=lambda: state.select(st.session_state[PATIENT]),
         label_visibility="collapsed",
         width=230,
-    )
-
-
-def _choose_view() -> str:
-    if not uploads.files():
-        return RESULT
-    # New files start at the result, and a correction leaves the view where it is.
-    key = f"view {[id(file.content) for file in uploads.files()]}"
-    return st.segmented_control(
-        "View", (RESULT, FILE), default=RESULT, required=True, key=key, label_visibility="collapsed"
     )

@@ -23,49 +23,6 @@ def test_an_upload_is_fitted_and_outlasts_other_pages_and_examples(open_app):
     assert "TRH peaks at 23:30" in visitor.set("selectbox", "Data", "upload").text
 
 
-def test_a_refused_file_shows_its_cause_and_no_result_and_loses_nothing(open_app):
-    visitor = open_app().upload(DAY).upload("time,TSH\n09:00,-1\n")
-    assert "Row 2" in visitor.text and "TRH peaks" not in visitor.text
-    assert "TRH peaks at 23:30" in visitor.set("selectbox", "Data", "upload").text
-
-
-def test_one_bad_file_does_not_stop_the_others(open_app):
-    visitor = open_app().upload("nothing here", DAY)
-    assert "lab0.csv was not read" in visitor.text and "TRH peaks at 23:30" in visitor.text
-
-
-def test_an_open_date_order_is_asked_and_settled(open_app):
-    visitor = open_app().upload("Date,TSH (mIU/L)\n03/04/2025,2\n05/06/2025,3\n")
-    assert str(visitor.press("Month first: 03/04 is March 4").record.start_date) == "2025-03-04"
-
-
-def test_a_column_is_given_its_role(open_app):
-    visitor = open_app().upload("time_h,Wert\n0,2\n1,3\n")
-    roles = visitor.widget("selectbox", "Wert")
-    roles.select_index(roles.options.index("TSH"))
-    assert visitor.run().record.values["tsh"].tolist() == [2, 3]
-
-
-def test_corrections_keep_entered_doses_and_can_be_undone(open_app):
-    visitor = (
-        open_app()
-        .upload(VISITS)
-        .press("Add this dose")
-        .set("segmented_control", "View", "How the file was read")
-    )
-    visitor.widget("selectbox", "Free T4 in").select_index(3)
-    record = visitor.run().record
-    assert record.values["ft4"][0] == pytest.approx(15 * 1.2872, rel=1e-4)
-    assert [entry.micrograms_per_day for entry in record.prescriptions] == [100]
-    assert visitor.press("Undo all corrections").record.values["ft4"][0] == 15
-
-
-def test_a_start_time_moves_the_clock(open_app):
-    visitor = open_app().upload(DAY).set("segmented_control", "View", "How the file was read")
-    visitor.set("text_input", "First sample at", "10:00")
-    assert "TRH peaks at 00:30" in visitor.set("segmented_control", "View", "Result").text
-
-
 def test_a_single_dose_is_placed_by_the_clock_and_can_be_removed(open_app):
     visitor = (
         open_app().set("radio", "Taken", "Once").set("number_input", "Taken on day", 2).press("Add this dose")
@@ -92,21 +49,6 @@ def test_a_dense_day_in_a_history_offers_all_visits(open_app):
 def test_two_visitors_do_not_share_data(open_app):
     first = open_app().upload("Patient,time_h,TSH\nZq17,0,2\n")
     assert "Zq17" in first.text and "Zq17" not in open_app().text
-
-
-def test_a_suspect_value_is_corrected_under_its_warning_and_stays_in_view(open_app):
-    visitor = open_app().upload(DAY.replace(",2.29", ",22.9"))
-    (cell,) = [field for field in visitor.app.text_input if field.value == "22.9"]
-    label = cell.label.replace("\\", "")
-    assert "too far" not in visitor.set("text_input", label, "2.29").text
-    assert visitor.widget("text_input", label).value == "2.29" and "was 22.9, now 2.29" in visitor.text
-    assert "too far" in visitor.press("Undo").text
-
-
-def test_a_pasted_table_is_read_like_a_file(open_app):
-    visitor = open_app().press("Type values in")
-    visitor.app.text_area[0].set_value("Minutes\tTSH (mIU/L)\n0\t2\n30\t16")
-    assert "TSH rose 8-fold" in visitor.press("Read the pasted table").text
 
 
 def test_the_kind_is_overruled_and_an_injection_declared(open_app):
