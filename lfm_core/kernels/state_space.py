@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import expm
+
+# The exponential's series is summed where drift × step has a norm of up to 2. The first term that is left out
+# is then 2³²/32!, or 2e-26. The number of terms must be a power of two.
+SERIES_REACH = 2.0
+SERIES_TERMS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +27,7 @@ class StateSpace:
 
 
 def side_by_side(spaces: Sequence[StateSpace]) -> StateSpace:
-    """Independent processes as one, each keeping its own rows of the readout."""
+    """Join independent processes into one, each keeping its own rows of the readout."""
     return StateSpace(
         block_diagonal([space.drift for space in spaces]),
         block_diagonal([space.stationary for space in spaces]),
@@ -32,39 +36,63 @@ def side_by_side(spaces: Sequence[StateSpace]) -> StateSpace:
 
 
 def block_diagonal(blocks: Sequence[np.ndarray]) -> np.ndarray:
+    """Place the blocks along the diagonal of one matrix."""
     # SciPy's block_diag takes twenty times as long on small blocks, and learning calls this constantly.
     matrix = np.zeros((sum(b.shape[0] for b in blocks), sum(b.shape[1] for b in blocks)))
     row = column = 0
     for block in blocks:
         matrix[row : row + block.shape[0], column : column + block.shape[1]] = block
-        row, column = row + block.shape[0], column + block.shape[1]
+        row += block.shape[0]
+        column += block.shape[1]
     return matrix
 
 
 def discretise(drift: np.ndarray, diffusion: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The exact transition matrix and noise covariance over each step.
+    """Compute the exact transition matrix and noise covariance over each step, by Van Loan's exponential.
 
-    Van Loan's exponential overflows on stiff systems, so it is taken over a fraction of the step and doubled.
+    `drift` and `diffusion` are (…, size, size), and both results are (…, steps, size, size).
+    The exponential overflows on stiff systems, so it is taken over a fraction of the step and doubled.
     """
-    size = len(drift)
-    if size == 0 or len(steps) == 0:
-        return np.zeros((len(steps), size, size)), np.zeros((len(steps), size, size))
-    reach = np.abs(drift).sum(axis=0).max() * steps.max()
-    doublings = int(np.ceil(np.log2(max(reach / 2, 1.0))))
-    intensity = np.abs(diffusion).max() or 1.0
-    generator = np.zeros((2 * size, 2 * size))
-    generator[:size, :size], generator[size:, size:] = drift, -drift.T
-    generator[:size, size:] = diffusion / intensity
-    exponential = expm(generator * (steps / 2**doublings)[:, None, None])
-    transition = exponential[:, :size, :size]
-    noise = intensity * exponential[:, :size, size:] @ transition.mT
+    *batch, size, _ = drift.shape
+    if size == 0 or not steps.any():
+        noise = np.zeros((*batch, len(steps), size, size))
+        return noise + np.eye(size), noise
+    reach = np.abs(drift).sum(axis=-2).max() * steps.max()
+    doublings = int(np.ceil(np.log2(max(reach / SERIES_REACH, 1.0))))
+    generator = np.zeros((*batch, 2 * size, 2 * size))
+    generator[..., :size, :size] = drift
+    generator[..., :size, size:] = diffusion
+    generator[..., size:, size:] = -drift.mT
+    exponential = _exponentials(generator * (steps.max() / 2**doublings), steps / steps.max())
+    transition = exponential[..., :size, :size]
+    noise = exponential[..., :size, size:] @ transition.mT
     for _ in range(doublings):
         noise = noise + transition @ noise @ transition.mT
         transition = transition @ transition
     return transition, (noise + noise.mT) / 2
 
 
+def _exponentials(matrix: np.ndarray, fractions: np.ndarray) -> np.ndarray:
+    """Compute exp(fraction·matrix) for each fraction, by Taylor's series.
+
+    All fractions share the matrix's powers, whereas SciPy's `expm` would start afresh for each.
+    """
+    *batch, size, _ = matrix.shape
+    powers = np.empty((*batch, SERIES_TERMS, size, size))
+    powers[..., 0, :, :] = np.eye(size)
+    known = 1
+    highest = matrix[..., None, :, :]
+    while known < SERIES_TERMS:
+        powers[..., known : 2 * known, :, :] = powers[..., :known, :, :] @ highest
+        highest = highest @ highest
+        known *= 2
+    weights = np.ones((len(fractions), SERIES_TERMS))
+    weights[:, 1:] = np.cumprod(fractions[:, None] / np.arange(1, SERIES_TERMS), axis=1)
+    sums = weights @ powers.reshape(*batch, SERIES_TERMS, size * size)
+    return sums.reshape(*batch, len(fractions), size, size)
+
+
 def square_root(covariance: np.ndarray) -> np.ndarray:
-    """L with L·Lᵀ = covariance, for stacks of matrices that may be singular."""
+    """Find L with L·Lᵀ = covariance, for stacks of matrices that may be singular."""
     variances, directions = np.linalg.eigh(covariance)
     return (directions * np.sqrt(np.maximum(variances, 0))[..., None, :]) @ directions.mT

@@ -18,7 +18,6 @@ from lfm_core.estimation.problem.linearisation import (
     resting_path,
 )
 from lfm_core.estimation.problem.statistics import Prior
-from lfm_core.estimation.solvers.banded import Factorisation
 from lfm_core.estimation.solvers.gauss_newton import disturbances_from
 from lfm_core.estimation.solvers.riccati import Posterior
 from lfm_core.estimation.solvers.solution import quantities, quantity_rows
@@ -53,41 +52,21 @@ def update(chain: Chain, node: int, belief: Prior) -> Prior:
 
 
 def kalman_smoother(problem: Problem) -> Track:
+    """Smooth the record with the model linearised once, along the filter."""
     local = linearise_along_filter(problem)
-    chain = build_chain(problem, local)
-    means, covariances = _smooth(chain, problem.prior)
-    if not (np.isfinite(means).all() and np.isfinite(covariances).all()):
+    posterior = Posterior(build_chain(problem, local))
+    if not (np.isfinite(posterior.mean).all() and np.isfinite(posterior.covariance).all()):
         raise EstimationError(DIVERGED)
-    posterior = Posterior(chain)
-    disturbances = disturbances_from(problem, chain, Factorisation(chain).solve()[:, 0])
+    disturbances = disturbances_from(problem, posterior.chain, posterior.multipliers)
     return Track(
-        mean=quantities(local, means @ problem.statistics.lift.T),
-        deviation=deviations(quantity_rows(problem, local), covariances),
+        mean=quantities(local, posterior.mean @ problem.statistics.lift.T),
+        deviation=deviations(quantity_rows(problem, local), posterior.covariance),
         disturbances=np.vstack([np.zeros(problem.system.state_count), disturbances]),
         solvers=frozenset(["kalman"]),
         iterations=1,
         log_likelihood=posterior.log_likelihood,
         posterior=(local, posterior),
     )
-
-
-def _smooth(chain: Chain, prior: Prior) -> tuple[np.ndarray, np.ndarray]:
-    predicted, filtered = [prior], [update(chain, 0, prior)]
-    for node in range(1, len(chain.offset)):
-        predicted.append(predict(chain, node, filtered[-1]))
-        filtered.append(update(chain, node, predicted[-1]))
-    means = np.array([belief.mean for belief in filtered])
-    covariances = np.array([belief.covariance for belief in filtered])
-    ahead = np.array([belief.covariance for belief in predicted])
-    # A fast state is a function of the others, so the predicted covariance can be singular.
-    scale = np.sqrt(np.maximum(np.diagonal(ahead, axis1=1, axis2=2), 1e-100))
-    scale = scale[:, :, None] * scale[:, None, :]
-    inverse = np.linalg.pinv(ahead / scale, rcond=1e-13, hermitian=True) / scale
-    gains = covariances[:-1] @ chain.transition[1:].mT @ inverse[1:]
-    for k in range(len(means) - 2, -1, -1):
-        means[k] += gains[k].dot(means[k + 1] - predicted[k + 1].mean)
-        covariances[k] += gains[k].dot(covariances[k + 1] - ahead[k + 1]).dot(gains[k].T)
-    return means, covariances
 
 
 def linearise_along_filter(problem: Problem) -> Linearisation:

@@ -5,18 +5,18 @@ a linear model), without the bounds. Linearising and maximising alternate until 
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from scipy.optimize import LinearConstraint, minimize
 
 from lfm_core.errors import EstimationError
 from lfm_core.estimation.methods.kalman import linearise_along_filter
-from lfm_core.estimation.problem.chain import Chain, Problem, build_chain
+from lfm_core.estimation.problem.chain import Problem, build_chain, changes_under
 from lfm_core.estimation.problem.grid import Grid
 from lfm_core.estimation.problem.linearisation import Linearisation, Path, linearise
-from lfm_core.estimation.problem.statistics import build_statistics
+from lfm_core.estimation.problem.statistics import build_statistics, with_setting
 from lfm_core.estimation.problem.system import System
 from lfm_core.estimation.settings import Settings
 from lfm_core.estimation.solvers.riccati import Posterior
@@ -152,32 +152,55 @@ def _prior_weight(settings: Settings) -> float:
 
 
 def learning_cost(problem: Problem, local: Linearisation, settings: Settings) -> Cost:
-    deadline, prior = time.monotonic() + settings.time_limit, _prior_weight(settings)
-
-    def chain(near: Settings, here: Settings, posterior: Posterior) -> Chain:
-        changed = problem_for(problem.system, problem.grid, near)
-        if near.measurement_noise != here.measurement_noise and not near.correlations:
-            return replace(posterior.chain, precision=local.counted * changed.precision())
-        return build_chain(changed, local)
+    """Make the function that learning minimises, for the model as it is linearised in `local`."""
+    system = problem.system
+    at_guesses = build_statistics(system, settings)
+    deadline = time.monotonic() + settings.time_limit
+    prior = _prior_weight(settings)
+    # Each Unknown, after the name of the setting that holds it and the keys that lead to it there.
+    unknowns = [(place, unknown) for place, unknown, _ in learned_values(settings, settings)]
 
     def cost(scores: np.ndarray) -> tuple[float, np.ndarray]:
         if time.monotonic() > deadline:
             raise EstimationError(
                 "Learning reached the time limit. Raise it, or learn on fewer samples (learning_samples)."
             )
-        here = resolved(settings, scores)
-        posterior = Posterior(build_chain(problem_for(problem.system, problem.grid, here), local))
-        nearby = (resolved(settings, scores + nudge) for nudge in NUDGE * np.eye(len(scores)))
-        slope = (
-            np.array([posterior.likelihood_change(chain(near, here, posterior)) for near in nearby]) / NUDGE
-        )
+        values = {name: getattr(settings, name) for name in LEARNED}
+        for (place, unknown), score in zip(unknowns, scores, strict=True):
+            values = _with_value(values, place, value_at(unknown, score))
+        statistics = at_guesses
+        for name in LEARNED:
+            statistics = with_setting(statistics, system, name, values[name])
+        nearby = []
+        for (place, unknown), score in zip(unknowns, scores, strict=True):
+            nudged = _with_value(values, place, value_at(unknown, score + NUDGE))
+            nearby.append(with_setting(statistics, system, place[0], nudged[place[0]]))
+
+        here = Problem(system, statistics, problem.grid, statistics.prior)
+        posterior = Posterior(build_chain(here, local))
+        slope = changes_under(here, local, posterior.slopes(), nearby) / NUDGE
         return prior * scores @ scores / 2 - posterior.log_likelihood, prior * scores - slope
 
     return cost
 
 
+def _with_value(tree: Any, place: tuple, value: float) -> Any:
+    """Copy nested dicts, tuples and dataclasses, with this value at the place to which the keys lead."""
+    if not place:
+        return value
+    key = place[0]
+    if isinstance(tree, Mapping):
+        return {**tree, key: _with_value(tree[key], place[1:], value)}
+    if isinstance(tree, tuple):
+        return (*tree[:key], _with_value(tree[key], place[1:], value), *tree[key + 1 :])
+    return replace(tree, **{key: _with_value(getattr(tree, key), place[1:], value)})
+
+
 def _minimise(cost: Cost, start: np.ndarray, curvature: np.ndarray, limits: np.ndarray) -> np.ndarray:
     """In coordinates in which the cost is about round, so that the first step is Newton's."""
+    # It takes a fifth of a second to import, and a fit with given settings never needs it.
+    from scipy.optimize import LinearConstraint, minimize
+
     sizes, directions = np.linalg.eigh(curvature)
     basis = directions / np.sqrt(np.maximum(sizes, 1.0))
 

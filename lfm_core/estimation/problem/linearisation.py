@@ -147,8 +147,8 @@ def collocate(system: System, grid: Grid, path: Path) -> CollocatedSteps:
 
 
 def apply(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """Each matrix times its vector."""
-    return (matrices @ vectors[..., None])[..., 0]
+    """Multiply each matrix by its vector."""
+    return np.einsum("...ij,...j->...i", matrices, vectors)
 
 
 def _require_finite(*arrays: np.ndarray) -> None:

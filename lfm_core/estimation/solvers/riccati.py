@@ -7,11 +7,11 @@ The covariance is a sum of positive terms, so it survives the paper's almost fla
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
 
 from lfm_core.cached import cached_property
-from lfm_core.estimation.problem.chain import Chain
+from lfm_core.estimation.problem.chain import Chain, ChainSlopes
 from lfm_core.estimation.problem.linearisation import apply
+from lfm_core.estimation.solvers.scans import moments, riccati_recursion, transposed
 from lfm_core.kernels.state_space import square_root
 
 # Where the squared data exceed the squared noise by this much, rounding shows in the likelihood.
@@ -19,95 +19,121 @@ CANCELS = 1e10
 
 
 class Posterior:
-    """Given all samples, zₖ = closed_loopₖ·(zₖ₋₁, 1) + N(0, spreadₖ). The appended 1 carries the offsets."""
+    """The distribution of a chain's states given all its samples, without any bounds.
+
+    It is a chain too: zₖ = closed_loopₖ·zₖ₋₁ + shiftₖ + N(0, spreadₖ).
+    """
 
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
-        count, size = chain.offset.shape
-        transition, noise = np.zeros((2, count, size + 1, size + 1))
-        transition[:, :size, :size], transition[:, :size, size] = chain.transition, chain.offset
-        transition[:, size, size], noise[:, :size, :size] = 1.0, chain.noise
-        residual = np.concatenate([chain.observation, -chain.target[..., None]], axis=2)
-        information = (residual.mT * chain.precision[:, None, :]) @ residual
+        size = chain.offset.shape[1]
+        gathered = _gathered_information(chain)
+        information = gathered[:, :size, :size]
+        gradient = gathered[:, :size, size]
+        self._later_misfit = gathered[0, size, size]
 
-        identity, later = np.eye(size + 1), np.zeros((size + 1, size + 1))
-        shrink, pivots = np.empty_like(noise), np.empty((count, size + 1))
-        for k in range(count - 1, -1, -1):
-            gathered, step = information[k] + later, transition[k]
-            factors, _, inverse, _ = dgesv(identity + noise[k].dot(gathered), identity)
-            shrink[k], pivots[k] = inverse, factors.diagonal()
-            information[k] = passed = gathered.dot(inverse)
-            later = step.T.dot(passed).dot(step)
-
-        self._information, self._transition = information, transition
-        self._closed_loop = (shrink @ transition)[:, :size]
-        self._spread = shrink[:, :size, :size] @ chain.noise
-        counted = chain.precision[chain.precision > 0]
-        determinants = np.log(np.abs(pivots)).sum() + np.log(2 * np.pi / counted).sum()
-        self._misfit, self._determinants = later[size, size], determinants
+        self._stiffened = np.eye(size) + chain.noise @ information
+        shrink = np.linalg.inv(self._stiffened)
+        self._closed_loop = shrink @ chain.transition
+        self._spread = shrink @ chain.noise
+        self._shift = apply(shrink, chain.offset) - apply(self._spread, gradient)
+        # The same information and gradient, about a node's state before its step's noise is added.
+        self._information = information @ shrink
+        self._gradient = apply(shrink.mT, gradient)
+        self._first_gradient = gradient[0]
 
     @cached_property
     def log_likelihood(self) -> float:
-        chain, misfit = self.chain, self._misfit
+        """The log probability density of the samples."""
+        chain = self.chain
         if np.vdot(chain.precision, chain.target**2) > CANCELS:
             # The same chain, measured from its own mean, has no large terms to cancel.
-            before, means = self._means[:-1, :-1], self.mean
-            offset = chain.offset + apply(chain.transition, before) - means
-            target = chain.target - apply(chain.observation, means)
-            misfit = Posterior(replace(chain, offset=offset, target=target))._misfit
-        return float(-(misfit + self._determinants) / 2)
+            offset = self._predicted - self.mean
+            target = chain.target - apply(chain.observation, self.mean)
+            misfit = Posterior(replace(chain, offset=offset, target=target))._misfit()
+        else:
+            misfit = self._misfit()
+        counted = chain.precision[chain.precision > 0]
+        determinants = np.linalg.slogdet(self._stiffened).logabsdet.sum() + np.log(2 * np.pi / counted).sum()
+        return float(-(misfit + determinants) / 2)
 
     @property
     def mean(self) -> np.ndarray:
-        return self._means[1:, :-1]
+        """The mean of z at each node."""
+        return self._moments[0]
 
-    @cached_property
-    def _means(self) -> np.ndarray:
-        """(zₖ, 1), after a first row that stands before the first node."""
-        means = np.zeros((len(self._spread) + 1, self._spread.shape[-1] + 1))
-        means[:, -1] = 1.0
-        for k, loop in enumerate(self._closed_loop):
-            means[k + 1, :-1] = loop.dot(means[k])
-        return means
-
-    @cached_property
+    @property
     def covariance(self) -> np.ndarray:
-        covariance, loops = self._spread.copy(), np.ascontiguousarray(self._closed_loop[..., :-1])
-        for k in range(1, len(covariance)):
-            covariance[k] += loops[k].dot(covariance[k - 1]).dot(loops[k].T)
-        return covariance
+        """The covariance of z at each node."""
+        return self._moments[1]
+
+    @cached_property
+    def multipliers(self) -> np.ndarray:
+        """λ at each node, where noiseₖ·λₖ is the most probable noise of the step that leads to the node."""
+        return -apply(self._information, self._predicted) - self._gradient
 
     def draw_deviations(self, rows: np.ndarray, count: int, generator: np.random.Generator) -> np.ndarray:
-        """Joint draws of rowsₖ·(zₖ − mean): (count, nodes, rows)."""
-        roots, size = square_root(self._spread), self._spread.shape[-1]
-        deviation, draws = np.zeros((size, count)), np.empty((len(roots), rows.shape[1], count))
-        for k, (loop, root) in enumerate(zip(self._closed_loop[..., :-1], roots, strict=True)):
+        """Draw rowsₖ·(zₖ − mean) jointly over all nodes, as an array (count, nodes, rows)."""
+        roots = square_root(self._spread)
+        size = roots.shape[-1]
+        deviation = np.zeros((size, count))
+        draws = np.empty((len(roots), rows.shape[1], count))
+        for k, (loop, root) in enumerate(zip(self._closed_loop, roots, strict=True)):
             deviation = loop.dot(deviation) + root.dot(generator.standard_normal((size, count)))
             draws[k] = rows[k].dot(deviation)
         return draws.transpose(2, 0, 1)
 
-    def likelihood_change(self, nearby: Chain) -> float:
-        """The first-order change of the log likelihood, if the chain's dynamics and noise became these."""
-        return sum(
-            float(np.vdot(slope, getattr(nearby, name) - getattr(self.chain, name)))
-            for name, slope in self._slopes.items()
-            if getattr(nearby, name) is not getattr(self.chain, name)
+    def slopes(self) -> ChainSlopes:
+        """Compute the log likelihood's gradient with respect to the chain's matrices.
+
+        By Fisher's identity, that is the posterior mean of the gradient that known states would give.
+        """
+        chain = self.chain
+        pull = self.multipliers[:, :, None]
+        gain = self._information @ chain.transition
+        shared = gain @ _before(self.covariance)
+        pull_moment = pull * pull.mT + shared @ transposed(gain)
+        misfit = (apply(chain.observation, self.mean) - chain.target) ** 2
+        misfit += np.einsum("kij,kij->ki", chain.observation @ self.covariance, chain.observation)
+        variance = 1 / np.where(chain.precision > 0, chain.precision, np.inf)
+        return ChainSlopes(
+            transition=pull * _before(self.mean)[:, None, :] - shared,
+            noise=(pull_moment - self._information) / 2,
+            precision=(variance - misfit) / 2,
         )
 
     @cached_property
-    def _slopes(self) -> dict[str, np.ndarray]:
-        """The log likelihood's gradient by Fisher's identity: the expected gradient given the true states."""
-        chain, covariance, means, size = self.chain, self.covariance, self._means, self._spread.shape[-1]
-        gain = self._information[:, :size] @ self._transition
-        pull = -apply(gain, means[:-1])
-        shared = np.zeros_like(covariance)
-        shared[1:] = gain[1:, :, :size] @ covariance[:-1]
-        pull_moment = pull[:, :, None] * pull[:, None, :] + shared @ gain[:, :, :size].mT
-        misfit = (apply(chain.observation, means[1:, :size]) - chain.target) ** 2
-        misfit += np.sum((chain.observation @ covariance) * chain.observation, axis=2)
-        return {
-            "transition": pull[:, :, None] * means[:-1, None, :size] - shared,
-            "offset": pull,
-            "noise": (pull_moment - self._information[:, :size, :size]) / 2,
-            "precision": (1 / np.where(chain.precision > 0, chain.precision, np.inf) - misfit) / 2,
-        }
+    def _moments(self) -> tuple[np.ndarray, np.ndarray]:
+        return moments(self._closed_loop, self._shift, self._spread)
+
+    @property
+    def _predicted(self) -> np.ndarray:
+        """Where each step would lead from the mean before it, without noise."""
+        return apply(self.chain.transition, _before(self.mean)) + self.chain.offset
+
+    def _misfit(self) -> float:
+        """Twice the least cost of the whole chain: that of the later nodes, carried through the prior."""
+        prior_mean = self.chain.offset[0]
+        return float(
+            self._later_misfit
+            + prior_mean @ (self._information[0] @ prior_mean + 2 * self._gradient[0])
+            - self._first_gradient @ self._spread[0] @ self._first_gradient
+        )
+
+
+def _gathered_information(chain: Chain) -> np.ndarray:
+    """Twice the least cost from each node on, as a quadratic form in (zₖ, 1). The 1 carries the offsets."""
+    count, size = chain.offset.shape
+    transition = np.zeros((count, size + 1, size + 1))
+    transition[:-1, :size, :size] = chain.transition[1:]
+    transition[:-1, :size, size] = chain.offset[1:]
+    transition[:, size, size] = 1.0
+    noise = np.zeros_like(transition)
+    noise[:-1, :size, :size] = chain.noise[1:]
+    residual = np.concatenate([chain.observation, -chain.target[..., None]], axis=2)
+    return riccati_recursion(transition, noise, (residual.mT * chain.precision[:, None, :]) @ residual)
+
+
+def _before(values: np.ndarray) -> np.ndarray:
+    """Each node's predecessor's value, and zero for the first node."""
+    return np.concatenate([np.zeros_like(values[:1]), values[:-1]])

@@ -37,7 +37,9 @@ class Solution:
 
     @cached_property
     def posterior(self) -> Posterior:
-        return band_posterior(self.problem, self.local)
+        if self.problem.grid.censoring.any():
+            return band_posterior(self.problem, self.local)
+        return Posterior(self.chain)
 
     def covariance(self, nodes: slice) -> np.ndarray:
         """Of z, by Laplace's approximation."""
