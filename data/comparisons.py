@@ -11,11 +11,12 @@ LABEL = "# These values are simulated.\n"
 RESULT_HEADINGS = "Date,Time,TSH (mIU/L),FT4 (pmol/L),FT3 (pmol/L)\n"
 GROUP_SIZE = 14
 # The share of the usual daily rhythm that each group keeps.
-SURGES = {"controls": 1.0, "patients": 0.15}
-simulated_day = POPULATIONS["proportional"]
+RHYTHMS = {"controls": 1.0, "patients": 0.15}
+simulated_day = POPULATIONS["healthy"]
 
 
 def result_rows(record: Record, day: datetime) -> Iterator[str]:
+    """A line for each draw of a record that began on this day."""
     for position, time_h in enumerate(record.time_h):
         moment = day + timedelta(hours=(record.start_clock_h or 0.0) + time_h)
         results = ",".join(f"{record.values[hormone][position]:.3g}" for hormone in HORMONES)
@@ -24,24 +25,21 @@ def result_rows(record: Record, day: datetime) -> Iterator[str]:
 
 def two_groups() -> str:
     rows = []
-    for seed in range(len(SURGES) * GROUP_SIZE):
-        group = list(SURGES)[seed // GROUP_SIZE]
-        record, day = (
-            simulated_day(seed, surge=SURGES[group]).record,
-            datetime(2025, 1, 6) + timedelta(7 * seed),
-        )
+    for seed in range(len(RHYTHMS) * GROUP_SIZE):
+        group = list(RHYTHMS)[seed // GROUP_SIZE]
+        record = simulated_day(seed, rhythm=RHYTHMS[group]).record
+        day = datetime(2025, 1, 6) + timedelta(weeks=seed)
         rows += [f"Simulated {seed + 1:02d},{group},{row}" for row in result_rows(record, day)]
     return f"{LABEL}Patient,Group,{RESULT_HEADINGS}{''.join(rows)}"
 
 
 def before_and_after() -> str:
     days = {
-        "before": result_rows(simulated_day(30, surge=0.2, tsh_scale=2.5).record, datetime(2025, 2, 3)),
-        "after": result_rows(simulated_day(30, occasion=1).record, datetime(2025, 5, 12)),
+        "before": result_rows(simulated_day(25, rhythm=0.2, tsh_scale=2.5).record, datetime(2025, 2, 3)),
+        "after": result_rows(simulated_day(25, occasion=1).record, datetime(2025, 5, 12)),
     }
-    return f"{LABEL}Occasion,{RESULT_HEADINGS}" + "".join(
-        f"{name},{row}" for name in days for row in days[name]
-    )
+    rows = [f"{name},{row}" for name, own_rows in days.items() for row in own_rows]
+    return f"{LABEL}Occasion,{RESULT_HEADINGS}{''.join(rows)}"
 
 
 def files() -> dict[str, str]:

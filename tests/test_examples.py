@@ -4,7 +4,9 @@ import pytest
 from data import generate
 from lfm_core import analyse, read
 from lfm_core.bundled import DATA_FOLDER
-from lfm_core.examples import EXAMPLES, SIMULATED
+from lfm_core.clinical.fit.resolution import moving_mean
+from lfm_core.clinical.result import with_findings
+from lfm_core.examples import DEFAULT_EXAMPLE, EXAMPLES, ON_SHOW, OWN_MODEL
 
 
 @pytest.mark.parametrize("key", EXAMPLES)
@@ -17,9 +19,25 @@ def test_an_example_is_labelled_credited_and_analysed_without_alarm(key):
     codes = {notice.code for notice in analysis.notices if notice.reason != "outside_stretch"}
     assert codes <= {"too_sparse", "low_tsh"}
     if (DATA_FOLDER / "true-trh" / example.file_name).exists():
-        truth = example.true_trh(record.patient_id, analysis.profile.time_h)
-        least = 0.9 if example.origin == SIMULATED else 0.7
-        assert np.corrcoef(truth, analysis.profile.curves["trh"].estimate)[0, 1] > least
+        profile = analysis.profile
+        fine_h = generate.TRUTH_TIMES_H
+        truth = moving_mean(fine_h, example.true_trh(record.patient_id, fine_h), profile.window_h)
+        shown = np.interp(fine_h, profile.time_h, profile.shown["trh"].estimate)
+        assert np.corrcoef(truth, shown)[0, 1] > (0.9 if example.origin == OWN_MODEL else 0.7)
+
+
+def test_the_default_has_all_three_hormones_and_a_clear_result():
+    (record,) = EXAMPLES[DEFAULT_EXAMPLE].records()
+    day = with_findings(analyse(record)).findings.day
+    assert set(record.measured) == {"tsh", "ft4", "ft3"}
+    assert day.secretion_night_to_day.lower > 1.3
+    assert day.cosinors["secretion"].is_rhythm
+    assert day.trh.peak.time_h.upper - day.trh.peak.time_h.lower < 6
+
+
+def test_the_examples_on_show_exist_and_begin_with_the_default():
+    assert [key for key, example in EXAMPLES.items() if example.on_show] == list(ON_SHOW)
+    assert ON_SHOW[0] == DEFAULT_EXAMPLE
 
 
 def test_the_simulated_files_are_what_the_simulator_makes():
