@@ -26,8 +26,18 @@ TYPES = {
     "constant": Constant,
     "sum": Sum,
 }
-# Written only where they are used, so that the first release can still open the other files.
-OPTIONAL = {"learning": "posterior", "bands": True, "band_factor": None, "correlations": {}}
+# Entries that later releases added, with their defaults. They are written only where they are used, so that
+# earlier releases can still open all other files.
+OPTIONAL = {
+    "learning": "posterior",
+    "bands": True,
+    "band_factor": None,
+    "correlations": {},
+    "coloured_noise": {},
+    "jump_widths": {},
+    "units": "file",
+    "confirmed_ranges": [],
+}
 REMEDY = "Save the settings again from the Tuning page."
 
 

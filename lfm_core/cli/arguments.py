@@ -24,7 +24,11 @@ KINDS = ("history", "day", "trh-test", "surge-test", "single-draw")
 REPEATABLE_CORRECTIONS = {
     "--column": ("NAME=ROLE", "say what a column or test is, as in 'Wert 2=ft4', 'Arm=group' or 'SD=ignore'"),
     "--unit": ("HORMONE=UNIT", "replace a unit, as in ft4=ng/dL or time=min"),
-    "--value": ("ROW:COLUMN=TEXT", "replace one cell, as in 7:TSH=1.9; empty text drops it"),
+    "--value": (
+        "ROW:COLUMN=TEXT",
+        "replace one cell, as in 7:TSH=1.9; empty text drops it; in a message, also 7:time= and 7:patient=",
+    ),
+    "--answer": ("KEY=ANSWER", "answer a question about the file, in the form that the question gives"),
     "--dose": ("DRUG:MICROGRAMS@HOURS", "add a dose, in hours since the first sample"),
     "--daily-dose": ("DRUG:MICROGRAMS[@HH:MM]", "add a standing daily dose, at 07:00 unless given"),
     "--medication": (

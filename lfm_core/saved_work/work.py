@@ -42,9 +42,9 @@ def untuned(settings: AnalysisSettings) -> AnalysisSettings:
 
 def displayed_as(settings: AnalysisSettings, shown: AnalysisSettings) -> AnalysisSettings:
     """These settings, with the units and the reference ranges of the others."""
-    if (settings.units, settings.reference_ranges) == (shown.units, shown.reference_ranges):
+    if (settings.units, settings.user_ranges) == (shown.units, shown.user_ranges):
         return settings
-    return replace(settings, units=shown.units, reference_ranges=shown.reference_ranges)
+    return replace(settings, units=shown.units).with_user_ranges(shown.user_ranges)
 
 
 def analyse_work(work: Work, progress: Progress, known: Mapping[int, PatientResult] | None = None) -> Cohort:

@@ -65,7 +65,7 @@ def load_file(content: bytes) -> str:
     choices = settings if isinstance(settings, Choices) else Choices(estimation=settings)
     bench_for(model).load(choices)
     if model == PATIENT_MODEL:
-        state.set_display(choices.units, choices.reference_ranges)
+        state.set_display(choices.units, choices.user_ranges)
     return model
 
 

@@ -26,7 +26,7 @@ class _Kept:
     """`marks` hold, by source, the state that a file or an example would give back."""
 
     marks: dict[str, Mark] = field(default_factory=dict)
-    ranges: object = field(default_factory=lambda: state.AUTOMATIC.reference_ranges)
+    ranges: object = field(default_factory=lambda: state.AUTOMATIC.user_ranges)
     upload_was_saved: bool = True
     warned_of: tuple[str, ...] = ()
 
@@ -37,7 +37,7 @@ def note_opened(data: state.Dataset, is_saved_work: bool = False) -> None:
     if data.source == state.UPLOAD:
         _kept().upload_was_saved = is_saved_work
     if is_saved_work:
-        _kept().ranges = state.shared_settings().reference_ranges
+        _kept().ranges = state.shared_settings().user_ranges
 
 
 def has_handwork(source: str) -> bool:
@@ -98,7 +98,7 @@ def _unsaved_sources() -> tuple[str, ...]:
     kept, sources = _kept(), [source for source in state.session().held if has_handwork(source)]
     if not kept.upload_was_saved and state.UPLOAD in state.session().held:
         sources.append(state.UPLOAD)
-    if kept.ranges != state.shared_settings().reference_ranges:
+    if kept.ranges != state.shared_settings().user_ranges:
         sources.append(state.dataset().source)
     return tuple(dict.fromkeys(sources))
 
