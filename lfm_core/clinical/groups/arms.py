@@ -93,14 +93,27 @@ class Arm:
         return found
 
 
-def observations_of(patients: Sequence[PatientResult]) -> list[Observation]:
-    """One name in several groups of one file is one person. Within a group, each record is another."""
-    found: list[Observation] = []
+def identities_of(patients: Sequence[PatientResult]) -> list[Person]:
+    """Say who each patient is. One name in several groups of one file is one person, as in a crossover.
+
+    Within a group, each record is another person.
+    """
+    found: list[Person] = []
     uses: Counter[tuple] = Counter()
     for position, patient in enumerate(patients):
         record = patient.analysis.record
-        uses[name := (record.patient_id, record.source, record.group)] += 1
-        person = (record.patient_id, record.source, uses[name]) if record.patient_id else position
+        name_in_group = (record.patient_id, record.source, record.group)
+        uses[name_in_group] += 1
+        found.append(
+            (record.patient_id, record.source, uses[name_in_group]) if record.patient_id else position
+        )
+    return found
+
+
+def observations_of(patients: Sequence[PatientResult]) -> list[Observation]:
+    """List every occasion of every patient."""
+    found = []
+    for position, (person, patient) in enumerate(zip(identities_of(patients), patients, strict=True)):
         for number, result in enumerate(_occasions(patient), 1):
             occasion = occasion_label(result.analysis.record) or numbered(number)
             found.append(Observation(person, position, number, occasion, result))

@@ -9,9 +9,11 @@ from lfm_core.cached import cached_property
 from lfm_core.clinical.fit.analysis import analyse, fitted_stretch
 from lfm_core.clinical.fit.sampling import FEWEST_SAMPLES
 from lfm_core.clinical.fit.settings import AnalysisSettings
+from lfm_core.clinical.groups.arms import identities_of
 from lfm_core.clinical.groups.mean_record import mean_record
 from lfm_core.clinical.groups.occasions import failure, with_occasions
 from lfm_core.clinical.groups.study import Study, study_of
+from lfm_core.clinical.groups.summary import Distribution, summary_of
 from lfm_core.clinical.groups.workers import WorkerPool, usable_cores
 from lfm_core.clinical.result import PatientResult, with_findings
 from lfm_core.estimation.methods.running import Progress
@@ -49,6 +51,17 @@ class Cohort:
     @cached_property
     def study(self) -> Study:
         return study_of(self.patients)
+
+    @cached_property
+    def summary(self) -> Mapping[str, Distribution]:
+        """Each hormone's distribution over the people. It is empty for one person."""
+        people = dict(zip(identities_of(self.patients), self.patients, strict=True))
+        return summary_of(people.values()) if len(people) > 1 else {}
+
+    @cached_property
+    def group_summaries(self) -> Mapping[str, Mapping[str, Distribution]]:
+        """The same for each group, in their order in the file."""
+        return {name: summary_of(members) for name, members in _by_group(self.patients).items() if name}
 
 
 def analyse_cohort(
@@ -90,9 +103,7 @@ def analyse_each(
 
 def cohort_of(patients: Sequence[PatientResult], settings: AnalysisSettings) -> Cohort:
     """From patients who are already fitted."""
-    members: dict[str | None, list[PatientResult]] = {}
-    for patient in patients:
-        members.setdefault(patient.analysis.record.group or None, []).append(patient)
+    members = _by_group(patients)
     if not any(members):
         return Cohort(tuple(patients), _mean_result(patients, settings), asked=settings)
     means = {
@@ -111,6 +122,13 @@ def regrouped(result: PatientResult, record: Record) -> PatientResult:
     own = replace(result.analysis.record, patient_id=record.patient_id, group=record.group)
     occasions = tuple(regrouped(occasion, record) for occasion in result.occasions)
     return replace(result, analysis=replace(result.analysis, record=own), occasions=occasions)
+
+
+def _by_group(patients: Sequence[PatientResult]) -> dict[str | None, list[PatientResult]]:
+    members: dict[str | None, list[PatientResult]] = {}
+    for patient in patients:
+        members.setdefault(patient.analysis.record.group or None, []).append(patient)
+    return members
 
 
 def _mean_result(

@@ -10,7 +10,7 @@ from lfm_core.clinical.fit.outliers import without
 from lfm_core.clinical.fit.sampling import fitted_span
 from lfm_core.clinical.fit.settings import AnalysisSettings
 from lfm_core.clinical.result import Findings, PatientResult, with_findings
-from lfm_core.errors import InputError
+from lfm_core.errors import InputError, report_unexpected
 from lfm_core.estimation.methods.running import Progress
 from lfm_core.records.hormones import HORMONES
 from lfm_core.records.record import Kind, Notice, Record
@@ -84,8 +84,7 @@ def failure(record: Record, settings: AnalysisSettings, error: Exception) -> Pat
     if isinstance(error, InputError):
         cause = Notice("unusable", str(error))
     else:
-        detail = f"{type(error).__name__}: {error}"
-        cause = Notice("failed", f"The analysis stopped unexpectedly ({detail}). Try this patient alone.")
+        cause = Notice("failed", report_unexpected(error))
     outliers = {hormone: np.zeros(len(record.time_h), dtype=bool) for hormone in HORMONES}
     analysis = Analysis(record, "failed", (cause, *record.notices), settings, outliers)
     return PatientResult(analysis, Findings())

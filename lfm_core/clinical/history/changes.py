@@ -1,10 +1,18 @@
-"""Whether a change between two visits exceeds ordinary variation."""
+"""How each hormone changed between two visits, whether by more than ordinary variation, and why it may have.
+
+Ordinary variation is the reference change value of laboratory medicine. It was measured in healthy adults, so
+it is not applied to a child or in pregnancy, and it reassures only near the reference range.
+"""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
+from lfm_core.clinical.history.circumstances import Stage
+from lfm_core.clinical.history.dose_effects import DoseStep, Timing, dose_steps
+from lfm_core.clinical.history.indices import SUPPRESSED_TSH
+from lfm_core.clinical.history.ranges import SPAN_OF_ASSAYS
 from lfm_core.clinical.history.visits import Visit
 from lfm_core.records.hormones import DRUG_HORMONES
 
@@ -12,11 +20,14 @@ from lfm_core.records.hormones import DRUG_HORMONES
 # and of a usual assay.
 WITHIN_PERSON = {"tsh": 0.177, "ft4": 0.048, "ft3": 0.050}
 ANALYTICAL = {"tsh": 0.05, "ft4": 0.04, "ft3": 0.04}
+# Outside these levels, a healthy person's variation is no guide. TSH's are the customary lines between mild
+# and marked disturbance.
+NEAR_THE_RANGE = {"tsh": (SUPPRESSED_TSH, 10.0), **SPAN_OF_ASSAYS}
+# Draws this far apart on the clock can differ by TSH's daily rhythm, or by the time since a tablet.
 OTHER_TIME_OF_DAY_H = 2.0
-# The cosine through the published day peaks then. It is rough, so only this much of its amplitude counts.
-TSH_PEAK_H, CLEAR_SWING = 2.8, 0.5
-# Below this, in mIU/L, an assay is far less precise than ANALYTICAL.
-IMPRECISE_TSH = 0.1
+# The cosine through the published day peaks then. It is rough, so a swing counts from half its amplitude.
+TSH_PEAK_H = 2.8
+CLEAR_SWING = 0.5
 
 
 class Caution(StrEnum):
@@ -26,81 +37,151 @@ class Caution(StrEnum):
     LABORATORY = "laboratory"
     DOSE = "dose"
     LOW_TSH = "low_tsh"
+    INTERFERENCE = "interference"
 
 
 @dataclass(frozen=True)
 class Change:
-    """Of one hormone, since it was last measured at `since_h`.
+    """The change of one hormone from the visit `before` to the visit `after`.
 
     With an assay's limit at one end, the true ratio lies below `ratio` if `bound` is -1, and above it if +1.
-    With the same limit at both, `ratio` is None. `beyond_variation` is None where it cannot be told.
+    With the same limit at both, `ratio` is None. `is_judged` is false for a level derived from the total.
     """
 
-    since_h: float
+    hormone: str
+    before: Visit
+    after: Visit
     ratio: float | None
     bound: int
-    beyond_variation: bool | None
-    cautions: tuple[Caution, ...]
+    is_judged: bool
+    steps: tuple[DoseStep, ...]
 
     @property
     def percent(self) -> float | None:
         return None if self.ratio is None or self.bound else 100 * (self.ratio - 1)
 
+    @property
+    def direction(self) -> int:
+        """+1 for a rise and -1 for a fall; 0 for neither, or if an assay's limit hides which."""
+        if self.ratio is None or math.isclose(self.ratio, 1):
+            return 0
+        direction = 1 if self.ratio > 1 else -1
+        return direction if self.bound in (0, direction) else 0
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it surely exceeds the reference change value, be that valid for this patient or not."""
+        lower, upper = variation_limits(self.hormone)
+        return self.ratio is not None and self.direction != 0 and not lower <= self.ratio <= upper
+
+    @property
+    def is_of_an_adult(self) -> bool:
+        return self.before.stage is Stage.ADULT and self.after.stage is Stage.ADULT
+
+    @property
+    def is_near_the_range(self) -> bool:
+        return all(is_near_the_range(self.hormone, v.levels[self.hormone]) for v in (self.before, self.after))
+
+    @property
+    def beyond_variation(self) -> bool | None:
+        """Whether it exceeds ordinary variation. None where that cannot be told, or has no meaning."""
+        if not (self.is_judged and self.is_of_an_adult):
+            return None
+        if self.is_large:
+            return True
+        return False if self.percent is not None and self.is_near_the_range else None
+
+    @property
+    def is_with_the_dose(self) -> bool:
+        """Whether some change of medication should have moved the hormone the way that it went."""
+        return any(step.effect_on(self.hormone) == self.direction for step in self.steps)
+
+    @property
+    def is_against_the_dose(self) -> bool:
+        """Whether the two visits are on different doses, and the hormone moved far in the other direction."""
+        has_new_dose = any(step.timing is Timing.BETWEEN for step in self.steps)
+        return has_new_dose and self.is_large and not self.is_with_the_dose
+
+    @property
+    def is_across_laboratories(self) -> bool:
+        """Whether the laboratory differs. For an adult, another printed range is the sign of that too."""
+        contexts = (self.before.context, self.after.context)
+        names = {context.laboratory for context in contexts} - {None}
+        ranges = {context.reference_ranges.get(self.hormone) for context in contexts} - {None}
+        return len(names) > 1 or (len(ranges) > 1 and self.is_of_an_adult)
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        highest = max(self.before.levels[self.hormone], self.after.levels[self.hormone])
+        applies = {
+            Caution.TIME_OF_DAY: _varies_with_the_hour(self) and _at_other_times(self.before, self.after),
+            Caution.LABORATORY: self.is_across_laboratories,
+            Caution.DOSE: self.is_with_the_dose,
+            Caution.LOW_TSH: self.hormone == "tsh" and highest < SUPPRESSED_TSH,
+            Caution.INTERFERENCE: bool(self.before.interferents or self.after.interferents),
+        }
+        return tuple(caution for caution, holds in applies.items() if holds)
+
 
 def variation_limits(hormone: str) -> tuple[float, float]:
-    """The reference change values, as ratios. Between them lie 95 % of a stable person's changes."""
+    """Give the reference change values, as ratios. Between them lie 95 % of a stable person's changes."""
     variance = math.log1p(ANALYTICAL[hormone] ** 2) + math.log1p(WITHIN_PERSON[hormone] ** 2)
     upper = math.exp(1.96 * math.sqrt(2 * variance))
     return 1 / upper, upper
 
 
+def is_near_the_range(hormone: str, level: float) -> bool:
+    """Tell whether a level, in SI units, is one at which a healthy person's variation is a guide."""
+    lowest, highest = NEAR_THE_RANGE[hormone]
+    return lowest <= level <= highest
+
+
+def change_between(hormone: str, before: Visit, after: Visit, is_judged: bool = True) -> Change:
+    """Compare a hormone at two visits, at both of which it was measured."""
+    steps = dose_steps(before.medication, after.medication)
+    first_sign = before.censoring[hormone]
+    second_sign = after.censoring[hormone]
+    if first_sign and first_sign == second_sign:
+        return Change(hormone, before, after, None, 0, is_judged, steps)
+    ratio = after.levels[hormone] / before.levels[hormone]
+    return Change(hormone, before, after, ratio, second_sign or -first_sign, is_judged, steps)
+
+
 def changes_of(visits: Sequence[Visit], from_total: Collection[str]) -> tuple[Mapping[str, Change], ...]:
-    """For each visit, by hormone. The limits are for free hormones, so a derived one is not judged."""
-    last: dict[str, Visit] = {}
+    """Give, for each visit, each hormone's change since it was last measured."""
+    last_measured: dict[str, Visit] = {}
     found = []
     for visit in visits:
-        found.append({h: _change(h, last[h], visit, h not in from_total) for h in visit.levels if h in last})
-        last |= dict.fromkeys(visit.levels, visit)
+        changes = {
+            hormone: change_between(hormone, last_measured[hormone], visit, hormone not in from_total)
+            for hormone in visit.levels
+            if hormone in last_measured
+        }
+        found.append(changes)
+        last_measured |= dict.fromkeys(visit.levels, visit)
     return tuple(found)
 
 
 def slow_change(visits: Sequence[Visit], hormone: str) -> Change | None:
-    """Over the latest run of ordinary changes, if together they exceed ordinary variation."""
+    """Find a drift: the latest run of small changes, if together they exceed ordinary variation."""
     measured = [visit for visit in visits if hormone in visit.levels]
     first = len(measured) - 1
-    while first and _change(hormone, measured[first - 1], measured[first], True).beyond_variation is False:
+    while first > 0 and _is_small(change_between(hormone, measured[first - 1], measured[first])):
         first -= 1
-    whole = _change(hormone, measured[first], measured[-1], True)
+    whole = change_between(hormone, measured[first], measured[-1])
     return whole if whole.beyond_variation else None
 
 
-def _change(hormone: str, before: Visit, after: Visit, is_judged: bool) -> Change:
-    signs, cautions = (before.censoring[hormone], after.censoring[hormone]), _cautions(hormone, before, after)
-    if signs[0] and signs[0] == signs[1]:
-        return Change(before.time_h, None, 0, None, cautions)
-    ratio, bound = after.levels[hormone] / before.levels[hormone], signs[1] or -signs[0]
-    lower, upper = variation_limits(hormone)
-    is_beyond = (ratio < lower and bound <= 0) or (ratio > upper and bound >= 0)
-    is_known = is_judged and (is_beyond or not bound)
-    return Change(before.time_h, ratio, bound, is_beyond if is_known else None, cautions)
+def _is_small(change: Change) -> bool:
+    return change.percent is not None and change.is_of_an_adult and not change.is_large
 
 
-def _cautions(hormone: str, before: Visit, after: Visit) -> tuple[Caution, ...]:
-    earlier, later = before.medication, after.medication
-    # FT4 and FT3 hardly vary over the day, except after a tablet.
-    on_tablets = any(DRUG_HORMONES.get(drug) == hormone for drug in earlier.acting | later.acting)
-    varies = not _against_the_rhythm(before, after) if hormone == "tsh" else on_tablets
-    applies = {
-        Caution.TIME_OF_DAY: varies and _at_other_times(before, after),
-        Caution.LABORATORY: _from_other_laboratories(hormone, before, after),
-        Caution.DOSE: earlier.changes != later.changes
-        or earlier.daily_doses != {drug: later.daily_doses.get(drug) for drug in earlier.daily_doses}
-        or False in (earlier.settled, later.settled)
-        or (earlier.settled is None and earlier.changes > 0),
-        Caution.LOW_TSH: hormone == "tsh"
-        and max(before.levels[hormone], after.levels[hormone]) < IMPRECISE_TSH,
-    }
-    return tuple(caution for caution, holds in applies.items() if holds)
+def _varies_with_the_hour(change: Change) -> bool:
+    """Tell whether the time of day could have moved this hormone. FT4 and FT3 vary only after a tablet."""
+    if change.hormone == "tsh":
+        return not _against_the_rhythm(change)
+    acting = change.before.medication.acting | change.after.medication.acting
+    return any(DRUG_HORMONES.get(drug) == change.hormone for drug in acting)
 
 
 def _at_other_times(before: Visit, after: Visit) -> bool:
@@ -109,19 +190,13 @@ def _at_other_times(before: Visit, after: Visit) -> bool:
     return abs((after.clock_h - before.clock_h + 12) % 24 - 12) >= OTHER_TIME_OF_DAY_H
 
 
-def _against_the_rhythm(before: Visit, after: Visit) -> bool:
-    """Whether TSH moved against its daily rhythm, as in a fall from an afternoon to a morning."""
-    if before.clock_h is None or after.clock_h is None:
+def _against_the_rhythm(change: Change) -> bool:
+    """Tell whether TSH moved against its daily rhythm, as in a fall from an afternoon to a morning."""
+    if change.before.clock_h is None or change.after.clock_h is None:
         return False
-    earlier, later = (math.cos((h - TSH_PEAK_H) * math.tau / 24) for h in (before.clock_h, after.clock_h))
-    return (
-        abs(later - earlier) > CLEAR_SWING
-        and (later - earlier) * (after.levels["tsh"] - before.levels["tsh"]) < 0
-    )
+    swing = _tsh_rhythm(change.after.clock_h) - _tsh_rhythm(change.before.clock_h)
+    return abs(swing) > CLEAR_SWING and swing * change.direction < 0
 
 
-def _from_other_laboratories(hormone: str, before: Visit, after: Visit) -> bool:
-    """Another printed range is the sign of another assay, even where no laboratory is named."""
-    names = {visit.context.laboratory for visit in (before, after)} - {None}
-    ranges = {visit.context.reference_ranges.get(hormone) for visit in (before, after)} - {None}
-    return len(names) > 1 or len(ranges) > 1
+def _tsh_rhythm(clock_h: float) -> float:
+    return math.cos((clock_h - TSH_PEAK_H) * math.tau / 24)

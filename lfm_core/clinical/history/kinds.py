@@ -16,7 +16,7 @@ NEEDS = {
     Kind.DAY: "A day needs two draws or more, on one day or the next",
     Kind.TRH_TEST: "A TRH test needs a basal TSH, and another within 4 hours",
     Kind.SURGE_TEST: "The surge needs the time of day, and three hourly TSH values in the afternoon and "
-    "three around midnight, none beyond the assay's limit and none after a large dose",
+    "three around midnight, precise enough to show a rise, and none after a large dose",
     Kind.SINGLE_DRAW: "A draw needs a result",
     Kind.MIXED: "A mixed record needs visits of several kinds",
 }

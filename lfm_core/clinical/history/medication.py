@@ -1,4 +1,7 @@
-"""What acts on one visit: the drugs being taken, those not yet washed out, and recent changes of dose."""
+"""What acts on one visit: the drugs being taken, those not yet washed out, and recent changes of dose.
+
+`records.regimen` gives each drug's course over time. This module reads those courses at a visit.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
@@ -8,6 +11,7 @@ from lfm_core.records.hormones import DRUG_HORMONES
 from lfm_core.records.record import Record
 from lfm_core.records.regimen import Course, DoseChange, Span, courses
 
+# TSH takes about 6 weeks to settle after a change of dose.
 SETTLING_H = 42 * 24.0
 # About six half-lives. For the other drugs it is SETTLING_H, since their effect lasts as long as T4 does.
 WASH_OUT_H = {"liothyronine": 7 * 24.0}
@@ -19,54 +23,82 @@ LARGE_DOSE = {"levothyroxine": 300.0, "liothyronine": 25.0}
 
 @dataclass(frozen=True)
 class Medication:
-    """`daily_doses` holds each drug of which anything is known, in µg; None is an unknown amount.
+    """The medication at one visit.
 
-    `acting` names the drugs that are, or may be, in the body.
+    `daily_doses` holds each drug of which anything is known, in µg; None is an unknown amount.
+    `regimens` holds the file's own words for a dose, where they say more than its daily mean.
+    `acting` names the drugs that are, or may be, in the body, and `large_doses` those of which a large single
+    dose still is. `recent_changes` holds each drug's latest change, if TSH may still be following it.
     `settled` is false within 6 weeks of a change of dose or after a large one, and None if that may be so.
-    `changes` counts the changes and large doses so far, so that two visits can tell if one lies between.
     """
 
     daily_doses: Mapping[str, float | None]
+    regimens: Mapping[str, str]
     acting: frozenset[str]
-    after_large_dose: bool
+    large_doses: frozenset[str]
+    recent_changes: Mapping[str, DoseChange]
     settled: bool | None
-    changes: int
+
+    @property
+    def after_large_dose(self) -> bool:
+        return bool(self.large_doses)
 
 
 class Timeline:
     """A record's medication, sorted once so that each visit is a look-up."""
 
     def __init__(self, record: Record) -> None:
-        self._courses, self._is_dated = courses(record), record.occasions_are_dated
+        self._courses = courses(record)
+        self._is_dated = record.occasions_are_dated
         doses = sorted(record.doses, key=lambda dose: dose.time_h)
-        self._single = {drug: [d.time_h for d in doses if d.drug == drug] for drug in DRUG_HORMONES}
-        self._large = {
-            drug: [d.time_h for d in doses if d.drug == drug and d.micrograms >= least]
+        self._single_times_h = {
+            drug: [dose.time_h for dose in doses if dose.drug == drug] for drug in DRUG_HORMONES
+        }
+        self._large_times_h = {
+            drug: [dose.time_h for dose in doses if dose.drug == drug and dose.micrograms >= least]
             for drug, least in LARGE_DOSE.items()
         }
 
     def at(self, span: Span) -> Medication:
-        first, last = span
-        daily = {c.drug: entry.micrograms_per_day for c in self._courses if (entry := c.during(span))}
-        acting = {drug for drug, amount in daily.items() if amount != 0}
-        acting |= _not_washed_out(self._single, first, last + SAME_DAY_H)
-        after_large_dose = bool(_not_washed_out(self._large, first, last))
-        count = sum(bisect_left(times, last) for times in self._large.values())
-        verdicts: set[bool | None] = {not after_large_dose}
+        """Give the medication at the visit whose first and last draws are at these times."""
+        first_h, last_h = span
+        entries = {course.drug: entry for course in self._courses if (entry := course.during(span))}
+        daily_doses = {drug: entry.micrograms_per_day for drug, entry in entries.items()}
+        regimens = {drug: entry.words for drug, entry in entries.items() if entry.words and daily_doses[drug]}
+        acting = {drug for drug, amount in daily_doses.items() if amount != 0}
+        acting |= _not_washed_out(self._single_times_h, first_h, last_h + SAME_DAY_H)
+        large_doses = _not_washed_out(self._large_times_h, first_h, last_h)
+        verdicts: set[bool | None] = {not large_doses}
+        recent_changes = {}
         for course in self._courses:
-            so_far = _changes_so_far(course, last)
-            count += so_far
-            verdicts |= {None} if _began_unseen(course, first) else set()
-            # The last may yet lie after the visit, so the one before it counts too.
-            for change in course.changes[max(so_far - 2, 0) : so_far]:
-                verdicts.add(_has_settled(change, span) if self._is_dated else None)
-                if self._is_dated and first - change.earliest_h < _wash_out_h(course.drug):
+            if _began_unseen(course, first_h):
+                verdicts.add(None)
+            for change in _latest_changes(course, last_h):
+                has_settled = _has_settled(change, span) if self._is_dated else None
+                verdicts.add(has_settled)
+                if not has_settled and change.latest_h <= last_h:
+                    recent_changes[course.drug] = change
+                if self._is_dated and first_h - change.earliest_h < _wash_out_h(course.drug):
                     acting.add(course.drug)
-        settled = False if False in verdicts else None if None in verdicts else True
-        return Medication(daily, frozenset(acting), after_large_dose, settled, count)
+        return Medication(
+            daily_doses,
+            regimens,
+            frozenset(acting),
+            frozenset(large_doses),
+            recent_changes,
+            _all_of(verdicts),
+        )
+
+
+def _all_of(verdicts: set[bool | None]) -> bool | None:
+    """False if any is false, and otherwise None if any is not known."""
+    if False in verdicts:
+        return False
+    return None if None in verdicts else True
 
 
 def _not_washed_out(times_h: Mapping[str, list[float]], first_h: float, until_h: float) -> set[str]:
+    """Find the drugs with a single dose between one wash-out before `first_h` and `until_h`."""
     return {
         drug
         for drug, times in times_h.items()
@@ -74,20 +106,26 @@ def _not_washed_out(times_h: Mapping[str, list[float]], first_h: float, until_h:
     }
 
 
-def _changes_so_far(course: Course, time_h: float) -> int:
-    """Those that surely came before this time, and one more if it may have."""
+def _latest_changes(course: Course, time_h: float) -> tuple[DoseChange, ...]:
+    """Give the last two changes that may have come before this time. The later may yet lie after it."""
     count = bisect_right(course.changes, time_h, key=lambda change: change.latest_h)
-    return count + (count < len(course.changes) and course.changes[count].earliest_h < time_h)
+    if count < len(course.changes) and course.changes[count].earliest_h < time_h:
+        count += 1
+    return course.changes[max(count - 2, 0) : count]
 
 
 def _has_settled(change: DoseChange, span: Span) -> bool | None:
-    if span[0] - change.latest_h >= SETTLING_H:
+    """Tell whether the change lies 6 weeks or more before the visit. None if its date leaves that open."""
+    first_h, last_h = span
+    if first_h - change.latest_h >= SETTLING_H:
         return True
-    return False if change.latest_h <= span[1] and span[0] - change.earliest_h < SETTLING_H else None
+    if change.latest_h <= last_h and first_h - change.earliest_h < SETTLING_H:
+        return False
+    return None
 
 
 def _began_unseen(course: Course, time_h: float) -> bool:
-    """Whether the drug is first noted too late to tell how long it had been taken."""
+    """Tell whether the drug is first noted too late to know how long it had been taken."""
     if course.undated or course.dated[0].is_change or course.dated[0].micrograms_per_day == 0:
         return False
     return time_h - course.times_h[0] < SETTLING_H

@@ -1,6 +1,6 @@
 """Numbers, times and names as a reader wants them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
@@ -8,12 +8,11 @@ from lfm_core.clinical.findings import doubt_about
 from lfm_core.clinical.findings.uncertain import Uncertain
 from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.clinical.fit.settings import AnalysisSettings
+from lfm_core.presentation.words.units import RELATIVE_UNIT as RELATIVE_UNIT, Units, chosen_units
 from lfm_core.records.clock import clock_text, date_at, describe_time
-from lfm_core.records.hormones import INFERRED, LABELS
+from lfm_core.records.hormones import LABELS
 from lfm_core.records.record import Record
-from lfm_core.records.units import display_factor, display_unit
 
-RELATIVE_UNIT = "× its mean"
 CENSORING_SIGNS = {-1: "<", 0: "", 1: ">"}
 STATUS_WORDS = {
     "ok": "Fitted",
@@ -24,13 +23,14 @@ STATUS_WORDS = {
 }
 
 
-def shown_unit(name: str, settings: AnalysisSettings) -> str:
-    """The unit in which an inferred curve or a hormone is displayed."""
-    return RELATIVE_UNIT if name in INFERRED else display_unit(name, settings.units == "conventional")
+def shown_unit(name: str, shown: Units | AnalysisSettings) -> str:
+    """Superseded by `Units.name`."""
+    return (shown if isinstance(shown, Units) else chosen_units(shown)).name(name)
 
 
-def shown_factor(name: str, settings: AnalysisSettings) -> float:
-    return 1.0 if name in INFERRED else display_factor(name, settings.units == "conventional")
+def shown_factor(name: str, shown: Units | AnalysisSettings) -> float:
+    """Superseded by `Units.factor`."""
+    return (shown if isinstance(shown, Units) else chosen_units(shown)).factor(name)
 
 
 def shown_range(hormone: str, settings: AnalysisSettings) -> tuple[float, float]:
@@ -80,6 +80,13 @@ def visit_time(record: Record, time_h: float) -> str:
     return "undated" if is_only_draw else describe_time(record, time_h)
 
 
+def visit_day(record: Record, time_h: float) -> str:
+    """Name a visit within a sentence: by its date alone, unless a short record needs the hour."""
+    if record.occasions_are_dated and record.time_h[-1] - record.time_h[0] > 7 * 24:
+        return day_text(record, time_h)
+    return visit_time(record, time_h)
+
+
 def day_text(record: Record, time_h: float) -> str:
     """The date, or else the day counted from that of the first sample."""
     if (day := date_at(record, time_h)) is not None:
@@ -89,8 +96,11 @@ def day_text(record: Record, time_h: float) -> str:
 
 
 def patient_name(record: Record, position: int = 0) -> str:
-    """`position` counts from 0 in the cohort."""
-    return record.patient_id or f"Patient {position + 1}"
+    """Give the label that the user typed, or the file's name for the patient, or else their number.
+
+    `position` counts from 0 in the cohort.
+    """
+    return record.person.label or record.patient_id or f"Patient {position + 1}"
 
 
 def standing(analysis: Analysis) -> str:
@@ -122,8 +132,17 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def hormone_names(hormones: Collection[str]) -> str:
+    """List hormones in their usual order, as in "TSH and FT4"."""
+    return listed([label for hormone, label in LABELS.items() if hormone in hormones])
+
+
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]
 
 
 def share_text(share: float) -> str:
@@ -135,5 +154,5 @@ def signed_percent(value: float, decimals: int = 0) -> str:
     return f"{round(value, decimals) + 0.0:+,.{decimals}f} %".replace("-", "−").replace("+0 ", "0 ")
 
 
-def hormone_heading(name: str, settings: AnalysisSettings) -> str:
+def hormone_heading(name: str, settings: Units | AnalysisSettings) -> str:
     return f"{LABELS[name]} ({shown_unit(name, settings)})"

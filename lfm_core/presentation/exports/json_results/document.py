@@ -11,6 +11,7 @@ from lfm_core.presentation.exports.json_results.study import (
     arm_document,
     changes_document,
     comparisons_document,
+    summary_document,
 )
 from lfm_core.presentation.exports.json_results.values import Document
 
@@ -23,6 +24,7 @@ def results_json(cohort: Cohort) -> str:
     is_plain = len(study.arms) == 1 and study.arms[0].group is None
     return json_text(
         {
+            "summary": summary_document(cohort.summary),
             "patients": [_patient(result) for result in cohort.patients],
             "mean_profile": cohort.mean and _patient(cohort.mean),
             "cosinor": arm_document(study.arms[0])["cosinor"] if is_plain else None,
@@ -54,4 +56,9 @@ def _patient(result: PatientResult, first: PatientResult | None = None) -> Docum
 
 def _group(group: Arm, cohort: Cohort) -> Document:
     mean = cohort.group_means.get(str(group.group))
-    return {"name": group.group, **arm_document(group), "mean_profile": mean and _patient(mean)}
+    return {
+        "name": group.group,
+        **arm_document(group),
+        "summary": summary_document(cohort.group_summaries[str(group.group)]),
+        "mean_profile": mean and _patient(mean),
+    }

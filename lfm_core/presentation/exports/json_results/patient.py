@@ -7,7 +7,7 @@ from lfm_core.clinical.dynamic.trh_test import TrhTest
 from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.clinical.history.changes import Change
 from lfm_core.clinical.history.indices import INDICES
-from lfm_core.clinical.history.ranges import against_range, reference_range
+from lfm_core.clinical.history.ranges import range_at, verdict_at
 from lfm_core.clinical.history.tsh_ft4_line import Line
 from lfm_core.clinical.history.visits import Visit
 from lfm_core.clinical.result import Findings, PatientResult
@@ -24,10 +24,15 @@ from lfm_core.records.hormones import HORMONES
 
 
 def patient_document(result: PatientResult) -> Document:
-    analysis, record, findings = result.analysis, result.analysis.record, result.findings
-    main, visits = findings.main_visit, zip(findings.visits, findings.changes, strict=False)
+    """Give one patient's samples, curves, visits and findings, under the keys of docs/command-line.md."""
+    analysis = result.analysis
+    record = analysis.record
+    findings = result.findings
+    main = findings.main_visit
+    visits = zip(findings.visits, findings.changes, strict=False)
     return {
         "id": record.patient_id,
+        "label": record.person.label,
         "status": analysis.status,
         "kind": findings.kind,
         "simulated": record.simulated,
@@ -56,6 +61,7 @@ def _visit(analysis: Analysis, visit: Visit, changes: Mapping[str, Change]) -> D
     return {
         "time_h": rounded_times(visit.time_h),
         "kind": visit.kind,
+        "stage": visit.stage,
         "levels": {hormone: _level(analysis, visit, hormone) for hormone in visit.levels},
         "indices": {name: rounded(v) for name, v in visit.indices.items()},
         "indices_assume_no": visit.assumed_absent,
@@ -68,13 +74,13 @@ def _visit(analysis: Analysis, visit: Visit, changes: Mapping[str, Change]) -> D
 
 
 def _level(analysis: Analysis, visit: Visit, hormone: str) -> Document:
-    level, sign = visit.levels[hormone], visit.censoring[hormone]
-    limits = reference_range(analysis, visit.context, hormone)
+    applicable = range_at(analysis, visit, hormone)
     return {
-        "value": rounded(level),
-        "censoring": sign,
-        "reference_range": limits and rounded_list(limits),
-        "against_range": against_range(level, limits, sign),
+        "value": rounded(visit.levels[hormone]),
+        "censoring": visit.censoring[hormone],
+        "reference_range": rounded_list(applicable.limits) if applicable else None,
+        "range_source": applicable.source if applicable else None,
+        "against_range": verdict_at(analysis, visit, hormone),
     }
 
 
@@ -83,6 +89,7 @@ def _change(change: Change) -> Document:
         "percent": rounded(change.percent),
         "beyond_variation": change.beyond_variation,
         "cautions": change.cautions,
+        "against_dose": change.is_against_the_dose,
     }
 
 

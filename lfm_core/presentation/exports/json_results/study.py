@@ -1,4 +1,6 @@
-"""Groups, comparisons and one person's changes in the JSON."""
+"""Summaries, groups, comparisons and one person's changes in the JSON."""
+
+from collections.abc import Mapping
 
 from lfm_core.clinical.findings.uncertain import Uncertain
 from lfm_core.clinical.groups.arms import RHYTHMS, Arm
@@ -6,8 +8,14 @@ from lfm_core.clinical.groups.before_after import changes
 from lfm_core.clinical.groups.comparisons import Comparison
 from lfm_core.clinical.groups.population_cosinor import PopulationCosinor
 from lfm_core.clinical.groups.study import Study
+from lfm_core.clinical.groups.summary import Distribution
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.exports.json_results.values import Document, interval, rounded
+
+
+def summary_document(summary: Mapping[str, Distribution]) -> Document | None:
+    """Give each hormone's distribution over the people, or None where there is none."""
+    return {hormone: _distribution(found) for hormone, found in summary.items()} or None
 
 
 def arm_document(arm: Arm) -> Document:
@@ -25,6 +33,22 @@ def comparisons_document(study: Study) -> Document:
 
 def changes_document(first: PatientResult, second: PatientResult) -> Document:
     return {change.quantity.key: interval(change.value) for change in changes(first, second)}
+
+
+def _distribution(found: Distribution) -> Document:
+    def quantile(share: float) -> float | None:
+        level, censoring = found.quantile(share)
+        return None if censoring else rounded(level)
+
+    return {
+        "count": found.count,
+        "median": quantile(0.5),
+        "quartiles": [quantile(0.25), quantile(0.75)],
+        "centiles": [quantile(0.025), quantile(0.975)],
+        "below": found.below,
+        "within": found.within,
+        "above": found.above,
+    }
 
 
 def _compared(comparison: Comparison) -> Document:

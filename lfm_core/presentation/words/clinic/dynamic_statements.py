@@ -1,4 +1,4 @@
-"""A TRH test and a nocturnal surge in plain words, beside the published figures."""
+"""A TRH test and a nocturnal surge in plain words, with the published figures one step away."""
 
 import operator
 from collections.abc import Callable
@@ -7,58 +7,69 @@ from decimal import ROUND_DOWN, Context
 from lfm_core.clinical.dynamic import surge as published
 from lfm_core.clinical.dynamic.late_response import curve_peak_h, is_late
 from lfm_core.clinical.dynamic.surge import Surge
-from lfm_core.clinical.dynamic.trh_test import DOUBLED, PUBLISHED_FOLD, Evidence, TrhTest
+from lfm_core.clinical.dynamic.trh_test import PUBLISHED_FOLD, Evidence, TrhTest
 from lfm_core.clinical.fit.profile import Profile
+from lfm_core.clinical.history.circumstances import Stage
 from lfm_core.presentation.words.parts import Statement, Table
 from lfm_core.presentation.words.wording import CENSORING_SIGNS, from_to, number, signed_percent
 from lfm_core.records.clock import clock_text
 from lfm_core.records.record import Record
 
-TEST_WORDS = {
-    Evidence.DECLARED: "A TRH test",
-    Evidence.RISE: "A TRH test",
-    Evidence.TIMING: "A TRH test, to judge by its timing alone",
-}
 EVIDENCE_WORDS = {
     Evidence.DECLARED: "The injection was declared",
     Evidence.RISE: "The injection is inferred from TSH's steep rise",
     Evidence.TIMING: "The injection is inferred from the times of the draws alone",
 }
 BEYOND_LIMIT = "not known"
-SURGE_NORMS = (
+TEST_NORM = f"Euthyroid people averaged {PUBLISHED_FOLD}-fold (Spencer et al. 1993). That is no cut-off."
+CHILDRENS_SURGE = (
     f"In 96 children it averaged {published.PUBLISHED_MEAN} %, with limits of "
-    f"{from_to(*published.PUBLISHED_LIMITS)} % (Rose and Nisula 1989). We know of no limits for adults."
+    f"{from_to(*published.PUBLISHED_LIMITS)} % (Rose and Nisula 1989)."
 )
 
 
-def response_text(test: TrhTest, unit: str) -> str:
-    basal, peak = _sample(test, 0), _sample(test, test.peak_position)
+def response_sentence(test: TrhTest, unit: str) -> str:
+    """Describe the response to TRH for a result's opening."""
+    basal = _sample(test, 0)
+    peak = _sample(test, test.peak_position)
+    after = "If TRH was given, as the timing suggests," if test.evidence is Evidence.TIMING else "After TRH,"
     if not test.has_risen:
-        return f"TSH did not clearly rise, with {basal} {unit} before and at most {peak} after"
-    when = "by" if len(test.minutes) == 2 else "and was highest at"
-    return f"TSH rose from {basal} to {peak} {unit}{',' * (when != 'by')} {when} {_peak_minutes(test)}"
+        return f"{after} TSH did not clearly rise: it was {basal} {unit} before and at most {peak} after."
+    return f"{after} TSH rose from {basal} to {peak} {unit} at {_peak_minutes(test)}."
 
 
-def trh_test_statements(test: TrhTest, profile: Profile | None) -> list[Statement]:
-    """`profile` is the curve through this test, if there is one to rely on."""
-    norm = f"For comparison, euthyroid people averaged {PUBLISHED_FOLD}-fold (Spencer et al. 1993)."
-    found = [Statement("tsh", _fold_headline(test), norm)]
+def trh_test_statements(test: TrhTest, profile: Profile | None, stage: Stage) -> list[Statement]:
+    """List a TRH test's findings. `profile` is the curve through it, if there is one to rely on."""
+    norm = TEST_NORM if stage is Stage.ADULT else ""
+    if not test.has_risen:
+        return [Statement("tsh", "TSH did not clearly rise", "Its change is within assay noise.", norm)]
+    digits = 2 if (test.fold or 0) < 100 else 3
+    fold = _against_basal(test, operator.truediv, digits)
+    headline = "TSH rose" if fold == BEYOND_LIMIT else f"TSH rose {fold}-fold"
+    found = [Statement("tsh", headline, "" if test.delayed else _timing(test), norm)]
     if test.delayed:
-        detail = "TSH is higher at 60 min than at 20 or 30. Injected TRH is gone by then."
-        found.append(Statement("tsh", "The pituitary's response is delayed", detail))
-    elif test.has_risen:
-        found.append(_timing(test))
-    if profile is not None:
-        found.append(_against_injected(profile, test))
+        detail = "TSH is higher at 60 min than at 20 or 30."
+        more = "Injected TRH is gone by then, so the delay is the pituitary's."
+        found.append(Statement("tsh", "The response is delayed", detail, more))
+    if profile is not None and not is_late(profile, [test]):
+        minutes = round(60 * curve_peak_h(profile, test))
+        more = (
+            "Measured in blood, injected TRH peaks at 2 min and halves every 6.5 min. "
+            "The estimate includes the pituitary's own delay."
+        )
+        found.append(
+            Statement("trh", f"The estimate of TRH peaks {minutes} min after the injection", "", more)
+        )
     return found
 
 
 def trh_test_table(test: TrhTest, unit: str) -> Table:
-    area, wait = test.incremental_auc, round(60 * (test.injection_h - test.series.time_h[0]))
+    """Give a TRH test's figures, and say when the injection is taken to have been given."""
     peak = _sample(test, test.peak_position)
+    area = test.incremental_auc
     rows = [
         [f"Basal TSH ({unit})", _sample(test, 0)],
-        [f"Peak ({unit})", peak + f" at {_peak_minutes(test)}" * test.has_risen],
+        [f"Peak ({unit})", f"{peak} at {_peak_minutes(test)}" if test.has_risen else peak],
         [f"Rise ({unit})", _against_basal(test, operator.sub)],
         ["Fold rise", _against_basal(test, operator.truediv)],
         [
@@ -66,42 +77,59 @@ def trh_test_table(test: TrhTest, unit: str) -> Table:
             BEYOND_LIMIT if area is None else number(area, 4),
         ],
     ]
-    when = f"{wait} min after" if wait else "right after"
+    wait_minutes = round(60 * (test.injection_h - test.series.time_h[0]))
+    when = f"{wait_minutes} min after" if wait_minutes else "right after"
+    known = [row for row in rows if row[1] != BEYOND_LIMIT]
     return Table(
-        "TRH test", ["", "Value"], rows, f"{EVIDENCE_WORDS[test.evidence]}, {when} the basal sample."
+        "TRH test", ["", "Value"], known, f"{EVIDENCE_WORDS[test.evidence]}, {when} the basal sample."
     )
+
+
+def night_sentence(surge: Surge, unit: str) -> str:
+    """Describe a surge test's night for a result's opening."""
+    nadir = number(surge.nadir)
+    peak = number(surge.peak)
+    if surge.is_clear:
+        return f"TSH rose from {nadir} {unit} by day to {peak} at night."
+    return f"TSH was {nadir} {unit} at its lowest by day, and no more than {peak} at night."
 
 
 def surge_size(surge: Surge) -> str:
     return signed_percent(surge.percent).removeprefix("+")
 
 
-def surge_statement(surge: Surge) -> Statement:
-    return Statement("tsh", f"The nocturnal surge of TSH is {surge_size(surge)}", SURGE_NORMS)
+def surge_statement(surge: Surge, stage: Stage) -> Statement:
+    """State the nocturnal surge. The published limits are a child's, so only a child has them on show."""
+    if surge.is_clear:
+        headline = f"The nocturnal surge of TSH is {surge_size(surge)}"
+    else:
+        headline = "TSH did not clearly rise at night"
+    method = "The surge is the rise from the lowest three-hour mean by day to the highest by night."
+    if stage is Stage.CHILD and surge.is_clear:
+        return Statement("tsh", headline, CHILDRENS_SURGE, method)
+    return Statement("tsh", headline, "", f"{method} {CHILDRENS_SURGE} We know of no limits for adults.")
 
 
 def surge_table(record: Record, surge: Surge, unit: str) -> Table:
+    """Give the nadir and the peak with their hours, and the surge if there is one."""
+
     def hours(span: tuple[float, float]) -> str:
         return from_to(*span, lambda time_h: clock_text((record.start_clock_h or 0.0) + time_h))
 
     rows = [
         [f"Nadir by day ({unit})", f"{number(surge.nadir)}, {hours(surge.nadir_span)}"],
         [f"Peak by night ({unit})", f"{number(surge.peak)}, {hours(surge.peak_span)}"],
-        ["Surge", surge_size(surge)],
-        ["Mean TSH, night over day", f"{surge.night_to_day:.2f}"],
     ]
-    note = f"Nadir and peak are means of three hourly samples{', across a missed draw' * surge.skips_a_draw}."
-    return Table("Nocturnal surge", ["", "Value"], rows, note)
-
-
-def _fold_headline(test: TrhTest) -> str:
-    if not test.has_risen:
-        return "TSH did not clearly rise"
-    return f"TSH rose {_against_basal(test, operator.truediv, 2 if (test.fold or 0) < 100 else 3)}-fold"
+    if surge.is_clear:
+        rows.append(["Surge", surge_size(surge)])
+    gap = ", across a missed draw" if surge.skips_a_draw else ""
+    return Table(
+        "TSH by day and night", ["", "Value"], rows, f"Each is the mean of three hourly samples{gap}."
+    )
 
 
 def _against_basal(test: TrhTest, compare: Callable[[float, float], float], digits: int = 3) -> str:
-    """With an assay's limit at either end, the least that it can be."""
+    """Compare the peak with the basal level. With an assay's limit, give the least that it can be."""
     size = compare(test.series.tsh[test.peak_position], test.series.tsh[0])
     if test.fold is not None:
         return number(size, digits)
@@ -111,22 +139,10 @@ def _against_basal(test: TrhTest, compare: Callable[[float, float], float], digi
     return f"more than {least.normalize():f}"
 
 
-def _timing(test: TrhTest) -> Statement:
+def _timing(test: TrhTest) -> str:
     if test.peak_position == len(test.minutes) - 1:
-        detail = "The true peak, and how soon the pituitary reaches it, cannot be told from these samples."
-        return Statement("tsh", f"TSH is highest in the last sample, at {_peak_minutes(test)}", detail)
-    # Of a response that is hardly there, "not delayed" would sound like "normal".
-    if test.delayed is False and test.series.tsh[test.peak_position] >= DOUBLED * test.series.tsh[0]:
-        return Statement("tsh", "The response is not delayed", "TSH is no higher at 60 min than at 20 or 30.")
-    return Statement("tsh", f"TSH is highest at {_peak_minutes(test)}", "No later sample is higher.")
-
-
-def _against_injected(profile: Profile, test: TrhTest) -> Statement:
-    detail = "Measured in blood, injected TRH peaks at 2 min and halves every 6.5 min."
-    if is_late(profile, [test]):
-        return Statement("trh", "The injected TRH itself is prompt", detail)
-    headline = f"The estimate of TRH peaks {round(60 * curve_peak_h(profile, test))} min after the injection"
-    return Statement("trh", headline, f"{detail} The estimate includes the pituitary's own delay.")
+        return f"It is highest in the last sample, at {_peak_minutes(test)}, so the true peak may be later."
+    return f"It peaked at {_peak_minutes(test)}."
 
 
 def _sample(test: TrhTest, position: int) -> str:

@@ -1,126 +1,133 @@
-"""The one sentence on what a record is, and what it shows."""
-
-from collections import Counter
-from collections.abc import Callable
+"""What a result opens with: who the patient is, the levels against their ranges, and then the time course."""
 
 import numpy as np
 
 from lfm_core.clinical.fit.outliers import without
+from lfm_core.clinical.history.circumstances import Stage
 from lfm_core.clinical.history.visits import Visit
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words import wording
 from lfm_core.presentation.words.clinic import dynamic_statements
-from lfm_core.presentation.words.patient.levels import judged_level
-from lfm_core.presentation.words.patient.sections import KIND_WORDS
-from lfm_core.presentation.words.wording import counted, listed, number
+from lfm_core.presentation.words.clinic.history_statements import history_course, missing_response_statement
+from lfm_core.presentation.words.patient.levels import FLAGS, judged_level, level_text
+from lfm_core.presentation.words.units import units_of
+from lfm_core.presentation.words.wording import capitalised, counted, hormone_names, listed, number
 from lfm_core.records.hormones import LABELS
 from lfm_core.records.record import Kind
-from lfm_core.records.regimen import courses
+
+DAYS_A_YEAR = 365.25
 
 
 def opening(result: PatientResult) -> str:
-    """Empty for a result without visits, such as a cohort's mean."""
-    if result.findings.kind is None or not result.findings.visits:
-        return ""
-    is_chosen = result.analysis.record.kind is result.findings.kind
-    what, shows = _SENTENCES[result.findings.kind](result)
-    return f"{what}{' (set by the user)' * is_chosen}: {shows}."
+    """Give both opening sentences. It is empty for a result without visits, such as a cohort's mean."""
+    return " ".join(filter(None, [levels_sentence(result), course_sentence(result)]))
 
 
-def _history(result: PatientResult) -> tuple[str, str]:
-    record, visits = result.analysis.record, result.findings.visits
-    # A switch from one drug to another is one change.
-    changes = len({change.latest_h for course in courses(record) for change in course.changes})
-    doses = f", with {counted(changes, 'change')} of dose"
-    return f"A history of {len(visits):,} visits{_over(result)}{doses * bool(changes)}", _latest(result)
-
-
-def _mixed(result: PatientResult) -> tuple[str, str]:
-    counts = Counter(visit.kind for visit in result.findings.visits)
-    parts = [counted(count, KIND_WORDS[kind]) for kind, count in counts.items()]
-    return f"A mixed record of {listed(parts)}{_over(result)}", _latest(result)
-
-
-def _single_draw(result: PatientResult) -> tuple[str, str]:
+def patient_facts(result: PatientResult) -> str:
+    """Give what is known of the person, such as "Female, born 1968-02-14, aged 57 years"."""
+    person = result.analysis.record.person
     visits = result.findings.visits
-    what = f"The latest of {len(visits):,} visits" if len(visits) > 1 else "A single draw"
-    return what if visits[-1].draws == 1 or len(visits) > 1 else "A single visit", _sides(result, visits[-1])
+    facts = []
+    if person.sex:
+        facts.append(person.sex if len(person.sex) > 2 else f"sex {person.sex}")
+    if person.birth_date:
+        facts.append(f"born {person.birth_date.isoformat()}")
+    at_last_visit = []
+    if visits and visits[-1].age_years is not None:
+        at_last_visit.append(f"aged {_age_text(visits[-1].age_years)}")
+    if visits and visits[-1].stage is Stage.PREGNANT:
+        at_last_visit.append("probably pregnant" if visits[-1].circumstances.is_inferred else "pregnant")
+    if at_last_visit:
+        facts.append(listed(at_last_visit) + (" at the last visit" if len(visits) > 1 else ""))
+    return capitalised(", ".join(facts))
 
 
-def _trh_test(result: PatientResult) -> tuple[str, str]:
-    test, count = result.findings.trh_test, sum(len(visit.trh_tests) for visit in result.findings.visits)
-    assert test is not None
-    response = dynamic_statements.response_text(test, wording.shown_unit("tsh", result.analysis.settings))
-    if count == 1 and (surge := result.findings.surge):
-        return f"A nocturnal surge of {dynamic_statements.surge_size(surge)}, then a TRH test", response
-    if count == 1:
-        return dynamic_statements.TEST_WORDS[test.evidence], response
-    return (
-        f"{count} TRH tests",
-        f"in that of {wording.visit_time(result.analysis.record, test.injection_h)}, {response}",
-    )
+def levels_sentence(result: PatientResult) -> str:
+    """Set the levels against their ranges, with those that are out of range first."""
+    visit = _opening_visit(result)
+    if visit is None:
+        return ""
+    analysis = result.analysis
+    sides = {hormone: judged_level(analysis, visit, hormone).side for hormone in visit.levels}
+    clauses = []
+    for side, flag in FLAGS.items():
+        if hormones := [hormone for hormone in sides if sides[hormone] == side]:
+            clauses.append((hormones, flag))
+    clauses.sort(key=lambda clause: "tsh" not in clause[0])
+    if within := [hormone for hormone in sides if sides[hormone] == "within"]:
+        clauses.append((within, "within range"))
+    texts = [f"{hormone_names(own)} {'is' if len(own) == 1 else 'are'} {flag}" for own, flag in clauses]
+    unjudged = [f"{LABELS[h]} is {level_text(analysis, visit, h)}" for h in sides if sides[h] is None]
+    sentence = "; ".join(filter(None, [*texts, listed(unjudged)]))
+    return f"{_whose_levels(result, visit)}{sentence}."
 
 
-def _surge_test(result: PatientResult) -> tuple[str, str]:
-    surge, count = result.findings.surge, len(result.findings.visits)
-    assert surge is not None
-    side = "above" if surge.percent >= 0 else "below"
-    shows = f"TSH's night-time peak was {abs(surge.percent):.0f} % {side} its daytime nadir"
-    if count == 1:
-        return "A surge test", shows
-    return (
-        f"{count} surge tests",
-        f"on {wording.day_text(result.analysis.record, surge.nadir_span[0])}, {shows}",
-    )
+def course_sentence(result: PatientResult) -> str:
+    """Say the most important thing about the time course. For a single draw, that may be nothing."""
+    visit = _opening_visit(result)
+    if visit is None:
+        return ""
+    if visit.interferents:
+        return f"The file names {listed(visit.interferents)}, so these results may be false."
+    findings = result.findings
+    units = units_of(result.analysis)
+    if findings.kind is Kind.TRH_TEST and findings.trh_test:
+        return dynamic_statements.response_sentence(findings.trh_test, units.name("tsh"))
+    if findings.kind is Kind.SURGE_TEST and findings.surge:
+        return dynamic_statements.night_sentence(findings.surge, units.name("tsh"))
+    if findings.kind is Kind.DAY and sum(visit.kind is Kind.DAY for visit in findings.visits) < 2:
+        return _day_course(result)
+    if len(findings.visits) > 1 and findings.kind is not Kind.SINGLE_DRAW:
+        return history_course(result)
+    unanswered = missing_response_statement(result, visit)
+    return f"{unanswered.headline}." if unanswered else ""
 
 
-def _day(result: PatientResult) -> tuple[str, str]:
-    analysis, days = result.analysis, [visit for visit in result.findings.visits if visit.kind is Kind.DAY]
-    if len(days) > 1:
-        return f"{len(days)} sampled days{_over(result)}", _latest(result)
+def _opening_visit(result: PatientResult) -> Visit | None:
+    """Choose the visit that the opening is about: that of the test, or else the last."""
+    findings = result.findings
+    if findings.kind is None or not findings.visits:
+        return None
+    return findings.main_visit if findings.kind in (Kind.TRH_TEST, Kind.SURGE_TEST) else findings.visits[-1]
+
+
+def _whose_levels(result: PatientResult, visit: Visit) -> str:
+    """Give the words before the levels that say which they are, such as "At the last visit, "."""
+    visits = result.findings.visits
+    if len(visits) > 1 and visit is visits[-1]:
+        return "At the last visit, "
+    if len(visits) > 1:
+        return f"At the visit of {wording.visit_day(result.analysis.record, visit.time_h)}, "
+    if visit.trh_tests:
+        return "At baseline, "
+    return "On average, " if visit.draws > 1 else ""
+
+
+def _day_course(result: PatientResult) -> str:
+    """Give the lowest and the highest sample of a day. The findings say what the night did."""
+    analysis = result.analysis
     record = without(analysis.record, analysis.outliers)
-    what = f"A {'day' if 12 <= np.ptp(record.time_h) <= 36 else 'series'} of {wording.sampling_text(record)}"
     hormone = record.measured[0]
-    values = record.values[hormone] * wording.shown_factor(hormone, analysis.settings)
+    units = units_of(analysis)
+    values = record.values[hormone] * units.factor(hormone)
     low, high = (
-        wording.CENSORING_SIGNS[record.censoring[hormone][at]] + number(values[at])
-        for at in (np.nanargmin(values), np.nanargmax(values))
+        wording.CENSORING_SIGNS[record.censoring[hormone][position]] + number(values[position])
+        for position in (np.nanargmin(values), np.nanargmax(values))
     )
     extent = f"stayed at {low}" if low == high else f"ran between {low} and {high}"
-    shows = f"{LABELS[hormone]} {extent} {wording.shown_unit(hormone, analysis.settings)}"
-    if surge := result.findings.surge:
-        shows += f", with a nocturnal surge of {dynamic_statements.surge_size(surge)}"
-    return what, shows
+    over = wording.over(record, float(np.ptp(record.time_h)))
+    return f"{LABELS[hormone]} {extent} {units.name(hormone)}{over}."
 
 
-def _latest(result: PatientResult) -> str:
-    return f"at the last visit, {_sides(result, result.findings.visits[-1])}"
-
-
-def _sides(result: PatientResult, visit: Visit) -> str:
-    """Such as "TSH is above its range, and FT4 and FT3 are within theirs"."""
-    by_side: dict[str | None, list[str]] = {}
-    for hormone in visit.levels:
-        by_side.setdefault(judged_level(result.analysis, visit, hormone).side, []).append(LABELS[hormone])
-    clauses = []
-    for side, names in by_side.items():
-        verb, limits = ("is", "its range") if len(names) == 1 else ("are", "their ranges")
-        clauses.append(
-            f"{listed(names)} {verb} {side or 'not compared with'} {limits if side else 'a range'}"
-        )
-    return ", and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
-
-
-def _over(result: PatientResult) -> str:
-    visits = result.findings.visits
-    return wording.over(result.analysis.record, visits[-1].time_h - visits[0].time_h)
-
-
-_SENTENCES: dict[Kind, Callable[[PatientResult], tuple[str, str]]] = {
-    Kind.HISTORY: _history,
-    Kind.DAY: _day,
-    Kind.TRH_TEST: _trh_test,
-    Kind.SURGE_TEST: _surge_test,
-    Kind.SINGLE_DRAW: _single_draw,
-    Kind.MIXED: _mixed,
-}
+def _age_text(years: float) -> str:
+    """Give an age as paediatricians do: in days, then weeks, then months, and from two on in years."""
+    days = round(years * DAYS_A_YEAR)
+    if years == 0:
+        return "under 1 year"
+    if days < 28:
+        return counted(days, "day")
+    if days < 90:
+        return counted(days // 7, "week")
+    if years < 2 and years != 1:
+        return counted(int(years * 12 + 1e-6), "month")
+    return counted(int(years), "year")

@@ -1,63 +1,68 @@
 """One patient's tables, as text that the page, the report and the terminal lay out in their own ways."""
 
 from lfm_core.clinical.dynamic.trh_test import LONGEST_TEST_H
-from lfm_core.clinical.fit.analysis import Analysis
-from lfm_core.clinical.history.indices import INDICES
 from lfm_core.clinical.history.visits import Visit
 from lfm_core.clinical.result import PatientResult
-from lfm_core.presentation.words import wording
 from lfm_core.presentation.words.clinic.dynamic_statements import surge_table, trh_test_table
-from lfm_core.presentation.words.clinic.history_tables import averaging, history_tables
+from lfm_core.presentation.words.clinic.history_tables import changes_table, visits_table
+from lfm_core.presentation.words.clinic.index_tables import indices_by_visit, indices_table
 from lfm_core.presentation.words.day.rhythm_table import rhythm_table
 from lfm_core.presentation.words.parts import Table
-from lfm_core.presentation.words.patient.levels import index_cells, index_heading, judged_level
 from lfm_core.presentation.words.patient.sections import Section
+from lfm_core.presentation.words.units import units_of
 from lfm_core.records.record import Kind
-
-UNSETTLED = "Within 6 weeks of a change of dose or a large one, so TSH may not have settled."
-UNDECLARED_TEST = "If these draws were a TRH test, change the record's kind to see the response."
 
 
 def brief_tables(result: PatientResult, section: Section) -> list[Table]:
-    """The narrow ones, which can stand beside a chart."""
-    analysis, visits = result.analysis, result.findings.visits
-    visit = section.visit or (visits[0] if len(visits) == 1 else None)
+    """List the narrow tables, which can stand beside a chart: a test's figures, and the indices."""
+    visit = _visit_of(result, section)
     if visit is None:
         return []
-    unit = wording.shown_unit("tsh", analysis.settings)
-    tests = [trh_test_table(test, unit) for test in visit.trh_tests]
-    surge = [surge_table(analysis.record, visit.surge, unit)] if visit.surge else []
-    levels = _levels_table(analysis, visit, len(visits) > 1)
-    return [levels, *surge] if section.kind is Kind.DAY else [*tests, *surge, levels]
+    unit = units_of(result.analysis).name("tsh")
+    tables = [trh_test_table(test, unit) for test in visit.trh_tests]
+    if visit.surge and section.kind is not Kind.DAY:
+        tables.append(surge_table(result.analysis.record, visit.surge, unit))
+    return [*tables, *filter(None, [indices_table(result.analysis, visit)])]
 
 
 def wide_tables(result: PatientResult, section: Section) -> list[Table]:
-    return history_tables(result) if section.visit is None else []
+    """List the tables that need a page's whole width: the visits of a history."""
+    return [visits_table(result)] if _shows_several_visits(result, section) else []
 
 
 def detail_tables(result: PatientResult, section: Section) -> list[Table]:
-    """Those for a second look, which the page folds away."""
-    rhythm = rhythm_table(result) if section.kind is Kind.DAY else None
-    return [rhythm] if rhythm else []
+    """List the tables for a second look, which the page folds away."""
+    tables = []
+    if _shows_several_visits(result, section):
+        tables += [changes_table(result), indices_by_visit(result)]
+    if section.kind is Kind.DAY:
+        tables.append(rhythm_table(result))
+        visit = _visit_of(result, section)
+        if visit and visit.surge:
+            unit = units_of(result.analysis).name("tsh")
+            tables.append(surge_table(result.analysis.record, visit.surge, unit))
+    return list(filter(None, tables))
 
 
 def section_tables(result: PatientResult, section: Section) -> list[Table]:
+    """List all the tables of a section."""
     return [table for build in (brief_tables, wide_tables, detail_tables) for table in build(result, section)]
 
 
-def _levels_table(analysis: Analysis, visit: Visit, is_one_of_several: bool) -> Table:
-    levels = {hormone: judged_level(analysis, visit, hormone) for hormone in visit.levels}
-    rows = [[wording.hormone_heading(h, analysis.settings), v.cell(), v.limits] for h, v in levels.items()]
-    # With one hormone there is no index, and no need to say so three times.
-    if len(levels) > 1:
-        rows += [[index_heading(name), *index_cells(analysis, visit, name)] for name in INDICES]
-    title = wording.capitalised(averaging(visit) or "levels")
-    if is_one_of_several:
-        title += f", {wording.visit_time(analysis.record, visit.time_h)}"
-    may_be_a_test = (
-        0 < visit.end_h - visit.time_h <= LONGEST_TEST_H
-        and "tsh" in levels
-        and not (visit.trh_tests or analysis.record.kind)
-    )
-    notes = [UNSETTLED] * (visit.medication.settled is False) + [UNDECLARED_TEST] * may_be_a_test
-    return Table(title, ["", "Value", "Reference"], rows, " ".join(notes))
+def undeclared_test_hint(result: PatientResult, section: Section) -> str:
+    """Point out that a few close draws, which were not recognised as a TRH test, can be declared one."""
+    visit = _visit_of(result, section)
+    if visit is None or visit.trh_tests or result.analysis.record.kind or "tsh" not in visit.levels:
+        return ""
+    if 0 < visit.end_h - visit.time_h <= LONGEST_TEST_H:
+        return "If these draws were a TRH test, say so to see the response."
+    return ""
+
+
+def _visit_of(result: PatientResult, section: Section) -> Visit | None:
+    visits = result.findings.visits
+    return section.visit or (visits[0] if len(visits) == 1 else None)
+
+
+def _shows_several_visits(result: PatientResult, section: Section) -> bool:
+    return section.visit is None and len(result.findings.visits) > 1

@@ -10,6 +10,7 @@ from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words.parts import ABSENT, Table
 from lfm_core.presentation.words.patient.sections import shown_notices
 from lfm_core.presentation.words.study.quantity_words import difference_text, quantity_heading, value_text
+from lfm_core.presentation.words.units import units_of
 from lfm_core.presentation.words.wording import counted
 from lfm_core.records.clock import date_at
 from lfm_core.records.record import Notice
@@ -71,15 +72,16 @@ def change_opening(occasions: Sequence[PatientResult], first: int, second: int) 
 
 
 def change_table(occasions: Sequence[PatientResult], first: int, second: int) -> Table:
-    titles, settings = occasion_titles(occasions), occasions[first].analysis.settings
+    titles = occasion_titles(occasions)
+    units = units_of(occasions[first].analysis)
     rows = [
         [
-            quantity_heading(change.quantity, settings),
+            quantity_heading(change.quantity, units),
             *(
-                value if isinstance(value, str) else value_text(change.quantity, value.estimate, settings)
+                value if isinstance(value, str) else value_text(change.quantity, value.estimate, units)
                 for value in (change.first, change.second)
             ),
-            difference_text(change.quantity, change.value, settings) + " *" * _stands_out(change)
+            difference_text(change.quantity, change.value, units) + " *" * _stands_out(change)
             if change.value
             else ABSENT,
         ]

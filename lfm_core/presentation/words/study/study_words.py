@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from lfm_core.clinical.findings.uncertain import Uncertain
-from lfm_core.clinical.fit.settings import AnalysisSettings
 from lfm_core.clinical.groups.arms import Arm
 from lfm_core.clinical.groups.comparisons import Between, Comparison, Contrast
 from lfm_core.clinical.groups.differences import SIGNIFICANCE
@@ -23,6 +22,7 @@ from lfm_core.presentation.words.study.quantity_words import (
     step_text,
     value_text,
 )
+from lfm_core.presentation.words.units import Units
 
 MOST_STATEMENTS = 4
 MOST_NAMED = 6
@@ -35,13 +35,13 @@ def arm_counts(study: Study) -> str:
     return "; ".join([*counts, *rest])
 
 
-def study_statements(study: Study, settings: AnalysisSettings) -> list[Statement]:
+def study_statements(study: Study, units: Units) -> list[Statement]:
     """The differences that stand out after allowing for their number, the clearest first."""
     if not (tested := study.tested):
         detail = "A test needs at least 3 people on each side who have the same finding."
         return [Statement("tsh", "Too few people to compare", detail)]
     clear = sorted((c for c in tested if c.is_significant), key=lambda c: c.p_adjusted or 0.0)
-    found = [_statement(comparison, settings) for comparison in clear[:MOST_STATEMENTS]]
+    found = [_statement(comparison, units) for comparison in clear[:MOST_STATEMENTS]]
     headline = f"{len(clear)} of {len(tested)} differences stand out" if clear else "No difference stands out"
     if len(clear) == 1:
         headline = f"1 of {len(tested)} differences stands out"
@@ -52,10 +52,10 @@ def study_statements(study: Study, settings: AnalysisSettings) -> list[Statement
     return [*found, Statement("tsh", headline, detail)]
 
 
-def comparison_tables(study: Study, settings: AnalysisSettings) -> list[Table]:
+def comparison_tables(study: Study, units: Units) -> list[Table]:
     by_contrast = groupby(study.comparisons, key=lambda comparison: comparison.contrast)
     count = len(study.tested)
-    return [_comparison_table(contrast, list(own), count, settings) for contrast, own in by_contrast]
+    return [_comparison_table(contrast, list(own), count, units) for contrast, own in by_contrast]
 
 
 def _contrast_title(contrast: Contrast) -> str:
@@ -65,9 +65,9 @@ def _contrast_title(contrast: Contrast) -> str:
     return f"{second} against {first}" + (f" ({contrast.within})" if contrast.within else "")
 
 
-def cosinor_table(study: Study, settings: AnalysisSettings) -> Table | None:
+def cosinor_table(study: Study, units: Units) -> Table | None:
     rows = [
-        _cosinor_row(arm, name, cosinor, settings)
+        _cosinor_row(arm, name, cosinor, units)
         for arm in study.arms
         for name, cosinor in arm.cosinors.items()
     ]
@@ -79,11 +79,11 @@ def cosinor_table(study: Study, settings: AnalysisSettings) -> Table | None:
     return Table("Daily rhythm (population-mean cosinor)", headings, rows, note) if rows else None
 
 
-def study_tables(study: Study, settings: AnalysisSettings) -> list[Table]:
-    return [*comparison_tables(study, settings), *filter(None, [cosinor_table(study, settings)])]
+def study_tables(study: Study, units: Units) -> list[Table]:
+    return [*comparison_tables(study, units), *filter(None, [cosinor_table(study, units)])]
 
 
-def _statement(comparison: Comparison, settings: AnalysisSettings) -> Statement:
+def _statement(comparison: Comparison, units: Units) -> Statement:
     quantity, contrast, difference = comparison.quantity, comparison.contrast, comparison.difference
     assert difference is not None and comparison.p_adjusted is not None
     words = ("earlier", "later") if quantity.scale is Scale.CLOCK else ("lower", "higher")
@@ -94,10 +94,10 @@ def _statement(comparison: Comparison, settings: AnalysisSettings) -> Statement:
     else:
         names = contrast.sides[0][0].name, contrast.sides[1][0].name
         headline = f"{quantity.label}: {direction} in {names[1]}"
-    first, second = _means(comparison, settings)
-    size, adjusted = difference_text(quantity, difference.value, settings), p_text(comparison.p_adjusted)
+    first, second = _means(comparison, units)
+    size, adjusted = difference_text(quantity, difference.value, units), p_text(comparison.p_adjusted)
     is_ratio = quantity.scale is Scale.LOG
-    unit = "" if is_ratio and contrast.between is Between.CHANGES else quantity_unit(quantity, settings)
+    unit = "" if is_ratio and contrast.between is Between.CHANGES else quantity_unit(quantity, units)
     detail = (
         f"{second} against {f'{first} {unit}'.strip()} in {names[0]}. "
         f"{'Ratio' if is_ratio else 'Difference'} {size}; adjusted p {adjusted}."
@@ -106,7 +106,7 @@ def _statement(comparison: Comparison, settings: AnalysisSettings) -> Statement:
 
 
 def _comparison_table(
-    contrast: Contrast, comparisons: Sequence[Comparison], count: int, settings: AnalysisSettings
+    contrast: Contrast, comparisons: Sequence[Comparison], count: int, units: Units
 ) -> Table:
     headings = ["", *contrast.names, "Difference (95 % interval)", "p", "Adjusted p", "People"]
     test = "Paired t tests" if comparisons[0].paired else "Welch's t tests"
@@ -114,28 +114,28 @@ def _comparison_table(
         f"{test} on one number for each person; TSH by its geometric mean. Adjusted by Holm's method for all "
         f"{count}; * marks those below {SIGNIFICANCE}. The intervals are not adjusted."
     )
-    rows = [_comparison_row(comparison, settings) for comparison in comparisons]
+    rows = [_comparison_row(comparison, units) for comparison in comparisons]
     notes = [note] * any(comparison.difference for comparison in comparisons) + _left_out(comparisons)
     return Table(_contrast_title(contrast), headings, rows, " ".join(notes))
 
 
-def _comparison_row(comparison: Comparison, settings: AnalysisSettings) -> list[str]:
+def _comparison_row(comparison: Comparison, units: Units) -> list[str]:
     quantity, difference, (first, second) = comparison.quantity, comparison.difference, comparison.sizes
     test = [f"not tested: {comparison.why_not}", ABSENT, ABSENT]
     if difference and comparison.p_adjusted is not None:
         adjusted = p_text(comparison.p_adjusted) + " *" * comparison.is_significant
-        test = [difference_text(quantity, difference.value, settings), p_text(difference.p), adjusted]
+        test = [difference_text(quantity, difference.value, units), p_text(difference.p), adjusted]
     sizes = wording.counted(first, "pair") if comparison.paired else f"{first:,} and {second:,}"
-    return [quantity_heading(quantity, settings), *_means(comparison, settings), *test, sizes]
+    return [quantity_heading(quantity, units), *_means(comparison, units), *test, sizes]
 
 
-def _means(comparison: Comparison, settings: AnalysisSettings) -> list[str]:
+def _means(comparison: Comparison, units: Units) -> list[str]:
     quantity = comparison.quantity
     if comparison.means is None:
         return [ABSENT, ABSENT]
     if comparison.contrast.between is Between.CHANGES:
-        return [step_text(quantity, mean, settings) for mean in comparison.means]
-    return [value_text(quantity, mean, settings) for mean in comparison.means]
+        return [step_text(quantity, mean, units) for mean in comparison.means]
+    return [value_text(quantity, mean, units) for mean in comparison.means]
 
 
 def _left_out(comparisons: Sequence[Comparison]) -> list[str]:
@@ -150,16 +150,16 @@ def _left_out(comparisons: Sequence[Comparison]) -> list[str]:
     ] or ["Nobody was left out."]
 
 
-def _cosinor_row(arm: Arm, name: str, cosinor: PopulationCosinor, settings: AnalysisSettings) -> list[str]:
+def _cosinor_row(arm: Arm, name: str, cosinor: PopulationCosinor, units: Units) -> list[str]:
     is_secretion = name == "secretion"
-    factor = 1.0 if is_secretion else wording.shown_factor(name, settings)
+    factor = 1.0 if is_secretion else wording.shown_factor(name, units)
     peak = "no clear rhythm"
     if cosinor.peak_range_h:
         show = rough_clock_text if arm.has_clock else lambda hours: f"{hours % 24:.1f} h"
         peak = wording.with_interval(Uncertain(cosinor.peak_h, *cosinor.peak_range_h), show)
     return [
         arm.name,
-        "Secretion (× mean)" if is_secretion else wording.hormone_heading(name, settings),
+        "Secretion (× mean)" if is_secretion else wording.hormone_heading(name, units),
         f"{len(arm.people):,}"
         if cosinor.size == len(arm.people)
         else f"{cosinor.size:,} of {len(arm.people):,}",

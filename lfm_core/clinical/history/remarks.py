@@ -1,0 +1,140 @@
+"""What the comments beside a sample say about the patient: pregnancy, infancy, and what disturbs the assays.
+
+A comment is read clause by clause. Where it is unclear, as in "pregnant?", the condition is taken to hold,
+because that only withholds a verdict, and the warning tells the reader why.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+_PREGNANCY = re.compile(
+    r"pregnan\w*|\bpreg\b|\bgestation\w*|\bgesta[cçnz]\w*|\bgr[aá]vid(?!a ?\d|ity)\w*|\btrimenon"
+    r"|\b(1st|2nd|3rd|first|second|third) trimester|^trimest\w*|\bantenatal|\b\d{1,2}(\+\d)?/40\b"
+    r"|^ga\b(?=.*\d)|\w*schwanger\w*|(?<![a-z])ssw\b|enceinte|grossesse|\b\d{1,2} ?sa\b|embaraz\w*|incinta"
+    r"|zwanger\w*|ciąż\w*|t[eě]hotn\w*|t[eě]hoten\w*|raskaana|raskaus\w*|terhes\w*|hamile\w*|\bgebe(lik)?\b"
+    r"|беремен\w*|вагітн\w*|έγκυ\w*|εγκυμ\w*|妊娠|妊婦|[怀懷]?孕|임신|حامل"
+)
+_PREGNANCY_IS_OVER = re.compile(
+    r"post[- ]?(partum|natal)|puerper|\b(after|since) (the )?(delivery|birth)|^delivered|gave birth|miscarr"
+    r"|pregnancy loss|\babort|termination of preg|breast[- ]?feeding|entbind|entbunden|wochenbett|fehlgeburt"
+    r"|accouch|fausse couche|p[oó]s[t]?[- ]?parto|bevalling|miskraam|после родов|产后|産後|산후"
+)
+_INFANCY = re.compile(r"^(newborn|neonat|infant\b|neugeboren|säugling|nouveau-né|recién nacid|新生[儿児])")
+_INTERFERENTS = {
+    "biotin": re.compile(
+        r"bioti+n\w*|biotyn\w*|\bvit(amine?|\.)? ?(b ?-?7|h)\b|qizenday|биотин\w*|生物素|ビオチン|비오틴"
+    ),
+    # A tube's lithium heparin is no treatment.
+    "heparin": re.compile(
+        r"(?<!lithium )(?<!li-)(?<!li )\b(h[eé]parine?a?|enoxaparin\w*|dalteparin\w*|lmwh)\b"
+        r"(?![- ]?(plasma|tube))"
+    ),
+    "interfering antibodies": re.compile(r"heterophil\w*|\bhama\b"),
+    "macro-TSH": re.compile(r"ma[ck]ro[- ]?tsh"),
+}
+
+# Up to two words may stand between these and what they deny, as in "not known to be pregnant".
+_DENIED_BEFORE = re.compile(
+    r"(\b(not|non|no|never|denies|without|off|stopped|discontinued|negative|nicht|keine?|ohne|pas|sans|sin"
+    r"|não|sem|senza|niet|geen|ikke|inte|ej|ei|nie|не|нет|без)\b[- ](\w+ ){0,3}|\bn/|[未非无無否])$"
+)
+_DENIED_AFTER = re.compile(
+    r"^( ?\(.*?\))?[^:=]*[:=] ?(n|0|f|-+|–|n/?a|none|not\b.*)$"
+    r"|^( test| status| use)?\W*(no|nein|non|não|nee|nej|nie|нет|false|none|否|なし|无|değil)\W*$"
+    r"|^[^:=]*[:=] ?(no|nein|non|não|nee|nej|nie|нет|false|否|なし|无)\b"
+    r"|^\W*(\w+\W+){0,2}(neg|negati\w+|excluded|ruled out|denied|stopped|discontinued|held|paused|abgesetzt"
+    r"|pausiert|ausgeschlossen|arrêtée?|exclue)\b|^-free|していない"
+)
+# A pregnancy that is wished for, past, or someone else's.
+_NOT_NOW_BEFORE = re.compile(
+    r"\b(plan\w*|wish\w*|wants?|trying|hop\w+|consider\w*|before|pre|prior|previous|past|last|history|h/o"
+    r"|after|post|if|avoid|vor|nach|geplante|avant|après|désir|projet|antes|deseo|busca|планир\w*"
+    r"|wife|partner|mother|maternal|sister|daughter)\b[- ](\w+ ){0,3}$"
+)
+_NOT_NOW_AFTER = re.compile(
+    r"^\W*(plan\w*|desired|wish\w*|geplant|at birth|age at birth|test\W*$|in (19|20)\d\d|.*\bago\b)"
+    r"|^[^:=]*[:=] ?(unknown|\?)?$|^(希望|前)"
+)
+_WISH = re.compile(r"wunsch|wens")
+# Laboratories append the same advice and the same table of ranges to everyone's result.
+_GENERAL_ADVICE = re.compile(
+    r"\b(patients|individuals|women|this (assay|test|method)|(samples|specimens) (should|from))\b"
+)
+_ABOUT_RANGES = re.compile(r"\d[.,]\d+ ?(-|–|to) ?\d|\b(ranges?|intervals?|reference|referenz\w*)\b")
+
+_WEEK_WORD = r"(?:weeks?|wks?|w|ssw|sa|wochen?|semanas?|semaines?|settiman[ae]|weken|недел\w*|[周週주])"
+_WEEKS = re.compile(
+    rf"(?<!in )(?<![\d.+])(\d{{1,2}})(?:\+\d|\.\d?|th)? ?(?:{_WEEK_WORD}(?![a-z])|/40)"
+    rf"|(?:\b{_WEEK_WORD}|\bga|gestational age)\)?:? ?(\d{{1,2}})\b"
+)
+LONGEST_GESTATION_WEEKS = 42
+
+
+class Pregnancy(NamedTuple):
+    """What a comment says of pregnancy. `weeks` is the gestational age, where it is given."""
+
+    is_pregnant: bool
+    weeks: int | None = None
+
+
+def pregnancy_in(remarks: Iterable[str]) -> Pregnancy | None:
+    """Read whether one visit's comments say that the patient is pregnant or is not. None if neither."""
+    texts = [text for text in map(_plain, remarks) if not _GENERAL_ADVICE.search(text)]
+    answers = {_says_pregnant(clause) for text in texts for clause in _clauses(text)}
+    if True in answers:
+        about_pregnancy = [text for text in texts if _PREGNANCY.search(text)]
+        return Pregnancy(True, _gestational_weeks("; ".join(about_pregnancy)))
+    return Pregnancy(False) if False in answers else None
+
+
+def names_an_infant(remarks: Iterable[str]) -> bool:
+    """Tell whether a comment calls the patient a newborn or an infant."""
+    return any(_INFANCY.search(clause) for remark in remarks for clause in _clauses(_plain(remark)))
+
+
+def interferents_in(remarks: Iterable[str]) -> tuple[str, ...]:
+    """List what the comments name, and do not deny, of the things that disturb thyroid assays."""
+    texts = [text for text in map(_plain, remarks) if not _GENERAL_ADVICE.search(text)]
+    clauses = [clause for text in texts for clause in _clauses(text)]
+    return tuple(
+        name
+        for name, pattern in _INTERFERENTS.items()
+        if any(not _is_denied(match) for clause in clauses for match in pattern.finditer(clause))
+    )
+
+
+def _plain(remark: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", remark).casefold().replace("_", " ").split())
+
+
+def _clauses(text: str) -> Iterator[str]:
+    """Split at punctuation, but not within a decimal number, nor after the dot of "12. SSW" or "vit. B7"."""
+    return (clause.strip() for clause in re.split(r"[;|。、]|,(?!\d)|(?<!\d)(?<!vit)\. | but ", text))
+
+
+def _says_pregnant(clause: str) -> bool | None:
+    if _PREGNANCY_IS_OVER.search(clause):
+        return False
+    match = _PREGNANCY.search(clause)
+    if match is None or _ABOUT_RANGES.search(clause):
+        return None
+    if _is_denied(match):
+        return False
+    before = clause[: match.start()]
+    after = clause[match.end() :]
+    if _NOT_NOW_BEFORE.search(before) or _NOT_NOW_AFTER.search(after) or _WISH.search(match[0]):
+        return None
+    return True
+
+
+def _is_denied(match: re.Match[str]) -> bool:
+    before = match.string[: match.start()]
+    after = match.string[match.end() :]
+    return bool(_DENIED_BEFORE.search(before) or _DENIED_AFTER.search(after))
+
+
+def _gestational_weeks(text: str) -> int | None:
+    found = (int(before or after) for before, after in _WEEKS.findall(text))
+    return next((weeks for weeks in found if 0 < weeks <= LONGEST_GESTATION_WEEKS), None)
