@@ -57,6 +57,10 @@ class Change:
     steps: tuple[DoseStep, ...]
 
     @property
+    def since_h(self) -> float:
+        return self.before.time_h
+
+    @property
     def percent(self) -> float | None:
         return None if self.ratio is None or self.bound else 100 * (self.ratio - 1)
 
