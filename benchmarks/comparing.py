@@ -20,23 +20,27 @@ from lfm_core.clinical.groups.study import Study, study_of
 from lfm_core.clinical.result import PatientResult
 from lfm_core.clinical.virtual.populations import POPULATIONS
 
-STUDIES, GROUP_SIZE, POOL_SIZE, FIRST_SEED = 200, 14, 80, 5_000
+STUDIES = 200
+GROUP_SIZE = 14
+POOL_SIZE = 80
+FIRST_SEED = 5_000
 # These truly differ when TSH is scaled.
 OF_THE_LEVEL = {"ln_tsh_level", "spina_gt", "tsh_index"}
 Pool = Sequence[PatientResult]
 
 
-def groups(pool_size: int = POOL_SIZE, names: Sequence[str] = ("proportional", "bursts")) -> Iterator[str]:
+def groups(pool_size: int = POOL_SIZE, names: Sequence[str] = ("healthy", "bursts")) -> Iterator[str]:
     """200 studies of 14 against 14 hourly days, drawn from pools of 80 people who are fitted once"""
     for name in names:
         seeds = range(FIRST_SEED, FIRST_SEED + pool_size)
-        pool, scaled = _fitted(name, seeds), _fitted(name, seeds, tsh_scale=15.0)
+        pool = _fitted(name, seeds)
+        scaled = _fitted(name, seeds, tsh_scale=15.0)
         again = _fitted(name, seeds, occasion=1)
-        lost = _fitted(name, range(seeds.stop, seeds.stop + pool_size), surge=0.0)
+        lost = _fitted(name, range(seeds.stop, seeds.stop + pool_size), rhythm=0.0)
         yield f"{name}, no difference: {_false_alarms(_dealt(pool, pool))}"
         yield f"{name}, TSH 15 times as high: {_false_alarms(_dealt(pool, scaled), OF_THE_LEVEL)}"
         yield f"{name}, the same 14 on two days: {_false_alarms(_paired(pool, again))}"
-        yield f"{name}, surge lost: {_power(_dealt(pool, lost))}"
+        yield f"{name}, rhythm lost: {_power(_dealt(pool, lost))}"
         yield f"{name}, one person's change in night / day: {_coverage(name, seeds, pool, again)}"
 
 
@@ -53,10 +57,11 @@ def _dealt(first: Pool, second: Pool) -> list[Study]:
 
 def _paired(first: Pool, second: Pool) -> list[Study]:
     """A coin decides which of each person's days comes first."""
-    generator, studies = np.random.default_rng(0), []
+    generator = np.random.default_rng(0)
+    studies = []
     for _ in range(STUDIES):
         people = generator.permutation(len(first))[:GROUP_SIZE]
-        days = [(first[i], second[i])[:: generator.choice([1, -1])] for i in people]
+        days = [(first[i], second[i]) if generator.random() < 0.5 else (second[i], first[i]) for i in people]
         studies.append(_study(*zip(*days, strict=True)))
     return studies
 
@@ -106,10 +111,8 @@ def _coverage(name: str, seeds: range, first: Pool, second: Pool) -> str:
 
 def _true_night_to_day(name: str, seed: int, occasion: int) -> float:
     patient = POPULATIONS[name](seed, occasion=occasion)
-    night, secretion = (
-        is_night(patient.time_h + (patient.record.start_clock_h or 0.0)),
-        patient.truth["secretion"],
-    )
+    night = is_night(patient.time_h + (patient.record.start_clock_h or 0.0))
+    secretion = patient.truth["secretion"]
     return float(secretion[night].mean() / secretion[~night].mean())
 
 

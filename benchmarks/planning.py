@@ -8,23 +8,34 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.timing import timed
+from lfm_core.clinical.fit.resolution import moving_mean
 from lfm_core.clinical.fit.secretion import fit_secretion
-from lfm_core.clinical.virtual.crowd import SEEDS_PER_PLAN
-from lfm_core.clinical.virtual.draw_intervals import score_intervals, sparsest_within
-from lfm_core.clinical.virtual.draw_times import Contest, Plan, best_times, crowds_of, gain_over
-from lfm_core.clinical.virtual.power import at_size, power_from, power_of, size_needed
-from lfm_core.clinical.virtual.quick_fit import QuickFit, night_to_day
+from lfm_core.clinical.virtual.planning.draw_intervals import (
+    SCORED_WINDOW_H,
+    score_intervals,
+    sparsest_within,
+)
+from lfm_core.clinical.virtual.planning.draw_times import (
+    Plan,
+    Proposal,
+    gain_over,
+    propose_times,
+    training_and_test_people,
+)
+from lfm_core.clinical.virtual.planning.people import SEEDS_PER_PLAN
+from lfm_core.clinical.virtual.planning.power import at_size, power_from, power_of, size_needed
+from lfm_core.clinical.virtual.planning.quick_fit import CELL_H, QuickFit, night_to_day
 from lfm_core.clinical.virtual.scenario import Scenario
 
 SEEDS = range(1, 6)
-TOLERATED = np.arange(3, 61) / 100
-PLANNED_ON = ("proportional", "bursts")
-FULL_FITS = 40
+TOLERATED = np.arange(3, 31) / 100
+SCORED = ("healthy", "central", "bursts")
+FULL_FITS = 50
 FITS = ("full", "quick")
 
 
 class Scores(NamedTuple):
-    """By fit and person: secretion's error, its night-to-day ratio, and ln(that ratio / the true one)."""
+    """By fit and person: the error of the moving mean, the night-to-day ratio, and ln(ratio / true ratio)."""
 
     errors: np.ndarray
     ratios: np.ndarray
@@ -33,25 +44,24 @@ class Scores(NamedTuple):
 
 def stability() -> Iterator[str]:
     """The page's answers under five seeds."""
-    for population in (None, *PLANNED_ON):
+    for population in SCORED:
         scenarios = [Scenario(population=population, seed=seed) for seed in SEEDS]
-        yield f"{population or 'as set'}, interval: {_interval_advice(scenarios)}"
-        if population:
-            yield f"{population}, 13 draws: {_time_advice(scenarios)}"
-            yield f"{population}, half the surge: {_size_advice(scenarios)}"
+        yield f"{population}, interval: {_interval_advice(scenarios)}"
+        yield f"{population}, 13 draws: {_time_advice(scenarios)}"
+        yield f"{population}, half the rhythm: {_size_advice(scenarios)}"
 
 
 def stand_in() -> Iterator[str]:
     """The full fit of secretion | the quick fit, on the same fresh records."""
-    for population in PLANNED_ON:
+    for population in SCORED:
         hourly = Scenario(population=population)
-        contest = _contest(hourly)
+        proposal = _proposal(hourly)
         plans = {
             "every 15 min": replace(hourly, interval_h=0.25),
             "hourly": hourly,
-            "hourly, half the surge": replace(hourly, surge=0.5),
-            "13 even": replace(hourly, own_times_h=tuple(contest.even.times_h)),
-            "13 proposed": replace(hourly, own_times_h=tuple(contest.proposed.times_h)),
+            "hourly, half the rhythm": replace(hourly, rhythm=0.5),
+            "13 even": replace(hourly, own_times_h=tuple(proposal.even.times_h)),
+            "13 proposed": replace(hourly, own_times_h=tuple(proposal.proposed.times_h)),
         }
         scores = {name: _both_fits(plan) for name, plan in plans.items()}
         for name, (errors, ratios, misses) in scores.items():
@@ -61,7 +71,7 @@ def stand_in() -> Iterator[str]:
                 f"ratios correlate {np.corrcoef(ratios)[0, 1]:.3f}"
             )
         for row, fit in enumerate(FITS):
-            yield f"{population}, {fit} fit: {_advice_of_one_fit(contest, scores, row)}"
+            yield f"{population}, {fit} fit: {_advice_of_one_fit(proposal, scores, row)}"
 
 
 def _interval_advice(scenarios: list[Scenario]) -> str:
@@ -78,8 +88,8 @@ def _interval_advice(scenarios: list[Scenario]) -> str:
 
 
 def _time_advice(scenarios: list[Scenario]) -> str:
-    seconds, contests = zip(*(timed(_contest, scenario) for scenario in scenarios), strict=True)
-    gains = [contest.gain.estimate for contest in contests]
+    seconds, proposals = zip(*(timed(_proposal, scenario) for scenario in scenarios), strict=True)
+    gains = [proposal.gain.estimate for proposal in proposals]
     return f"{min(gains):.0%} to {max(gains):.0%} less error than even spacing; {np.median(seconds):.1f} s"
 
 
@@ -92,8 +102,8 @@ def _size_advice(scenarios: list[Scenario]) -> str:
     )
 
 
-def _contest(scenario: Scenario) -> Contest:
-    return best_times(scenario, 13, crowds_of(scenario))
+def _proposal(scenario: Scenario) -> Proposal:
+    return propose_times(scenario, 13, *training_and_test_people(scenario))
 
 
 def _both_fits(plan: Scenario) -> Scores:
@@ -106,16 +116,19 @@ def _both_fits(plan: Scenario) -> Scores:
             quick.secretion(np.array([patient.record.values["tsh"] for patient in patients])),
         ]
     )
-    truth = np.array([patient.true("secretion", quick.time_h) for patient in patients])
+    fine_h = patients[0].time_h
+    cell_means = moving_mean(fine_h, np.array([patient.truth["secretion"] for patient in patients]), CELL_H)
+    truth = np.array([np.interp(quick.time_h, fine_h, row) for row in cell_means])
     *ratios, true = (night_to_day(rows, quick.time_h, plan.start_clock_h) for rows in (*curves, truth))
-    return Scores(np.sqrt(np.mean((curves - truth) ** 2, axis=2)), np.array(ratios), np.log(ratios / true))
+    misses = moving_mean(quick.time_h, curves - truth, SCORED_WINDOW_H)
+    return Scores(np.sqrt(np.mean(misses**2, axis=2)), np.array(ratios), np.log(ratios / true))
 
 
-def _advice_of_one_fit(contest: Contest, scores: dict[str, Scores], row: int) -> str:
+def _advice_of_one_fit(proposal: Proposal, scores: dict[str, Scores], row: int) -> str:
     generator = np.random.default_rng(0)
-    even = Plan(contest.even.times_h, scores["13 even"].misses[row])
-    gain = gain_over(even, Plan(contest.proposed.times_h, scores["13 proposed"].misses[row]), generator)
-    power = power_from(scores["hourly"].ratios[row], scores["hourly, half the surge"].ratios[row], generator)
+    even = Plan(proposal.even.times_h, scores["13 even"].misses[row])
+    gain = gain_over(even, Plan(proposal.proposed.times_h, scores["13 proposed"].misses[row]), generator)
+    power = power_from(scores["hourly"].ratios[row], scores["hourly, half the rhythm"].ratios[row], generator)
     return (
         f"the proposed times remove {gain.estimate:.0%} ({gain.lower:.0%} to {gain.upper:.0%}); "
         f"power {at_size(power.alone, 14):.0%} with 14; {size_needed(power.alone)} needed"

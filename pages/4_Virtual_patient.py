@@ -16,7 +16,8 @@ VIEWS = {
 
 frame.open_page("Virtual patient")
 with st.container(horizontal=True, gap="medium"):
-    controls, results = st.container(width=400), st.container(gap="xsmall")
+    controls = st.container(width=400)
+    results = st.container(gap="xsmall")
 with results:
     tools = st.container(horizontal=True, vertical_alignment="center")
     view = tools.segmented_control(

@@ -9,6 +9,7 @@ from lfm_core.clinical.virtual.populations import POPULATIONS
 from lfm_core.clinical.virtual.scenario import Scenario, Trial, run_trial
 from lfm_core.presentation.figures.patient_figure import Overlay, patient_figure
 from lfm_core.presentation.figures.tuning.run_figures import TRUTH
+from lfm_core.presentation.words.planning import interval_text
 from lfm_core.presentation.words.wording import share_text
 from lfm_core.reading import write_record
 from pages.ui import frame, state, uploads
@@ -22,8 +23,9 @@ CURVES = {"trh": "TRH", "secretion": "secretion"}
 
 
 def show(controls: DeltaGenerator, tools: DeltaGenerator) -> None:
+    """Show the view, with its form in `controls` and its buttons in `tools`."""
     with controls:
-        scenario = form.with_schedule(form.any_physiology(with_level=True))
+        scenario = form.with_schedule(form.one_person())
     trial = remembered("Simulating and fitting", scenario, lambda progress: run_trial(scenario, progress))
     with tools:
         st.space("stretch")
@@ -33,25 +35,33 @@ def show(controls: DeltaGenerator, tools: DeltaGenerator) -> None:
         for notice in trial.analysis.notices:
             st.warning(plain(notice.message))
     analysis = replace(trial.analysis, settings=state.with_display(trial.analysis.settings))
-    truth = Overlay(TRUTH, trial.patient.time_h, trial.patient.truth)
+    truth = Overlay(TRUTH, trial.patient.time_h, trial.truth)
     pulse_times_h = trial.findings.pulses.times_h if trial.findings.pulses else ()
     live_chart(patient_figure(analysis, [truth], HEIGHT, pulse_times_h=pulse_times_h), "virtual", room=240)
-    equations = (
-        "It shares its equations with this simulator, so real data are harder."
-        if scenario.has_our_equations
-        else "This simulator was written without its equations."
-    )
-    st.caption(f"The estimator sees only the {len(trial.patient.record.time_h)} samples. {equations}")
+    st.caption(_method(scenario, trial))
+
+
+def _method(scenario: Scenario, trial: Trial) -> str:
+    sentences = [f"The estimator sees only the {len(trial.patient.record.time_h)} samples."]
+    if (profile := trial.analysis.profile) and profile.window_h:
+        sentences.append(
+            f"The truth is averaged over {interval_text(profile.window_h)}, as the estimates are."
+        )
+    if scenario.population == "six-state":
+        sentences.append("This patient obeys the estimator's own equations, so real data are harder.")
+    else:
+        sentences.append("This patient was simulated without the estimator's equations.")
+    return " ".join(sentences)
 
 
 def _show_exports(scenario: Scenario, trial: Trial) -> None:
-    patient, content = trial.patient, write_record(trial.patient.record)
+    patient = trial.patient
+    content = write_record(patient.record)
     st.download_button(
         "CSV", content, "virtual-patient.csv", "text/csv", on_click="ignore", icon=":material/download:"
     )
     if st.button("Use on the other pages", icon=":material/arrow_forward:"):
-        kind = POPULATIONS[scenario.population].title if scenario.population else scenario.condition
-        title = f"Virtual patient: {kind.lower()} (simulated)"
+        title = f"Virtual patient: {POPULATIONS[scenario.population].title.lower()} (simulated)"
         origin = f"Simulated by HPT Explorer, with {100 * scenario.noise:g} % assay noise."
         records = (patient.record,)
         uploads.show_instead(

@@ -15,21 +15,24 @@ def visitor(open_app):
     return open_app("Virtual patient")
 
 
-def test_bursts_are_harder_to_recover_than_our_own_model(visitor):
+def test_the_first_patient_is_pulsatile_and_harder_than_a_smooth_one(visitor):
     def error():
         return int(visitor.widget("metric", "Error of secretion").value.split()[0])
 
-    on_our_own = error()
-    visitor.set("selectbox", "Physiology", "bursts")
-    assert error() > 2 * on_our_own and "without its equations" in visitor.text
+    assert "14 to 20 pulses a day" in visitor.text and "averaged over 2 h" in visitor.text
+    pulsatile = error()
+    visitor.set("selectbox", "Kind of patient", "pulse-free")
+    assert error() < pulsatile
 
 
-def test_a_stricter_limit_asks_for_more_draws(visitor):
-    view(visitor.set("selectbox", "Physiology", "proportional"), "How often to draw")
-    assert "Every 4 h is enough" in headline(visitor.set("slider", "Acceptable error (%)", 30))
+def test_a_smooth_patient_does_not_make_sparse_draws_enough(visitor):
+    view(visitor.set("selectbox", "Kind of patient", "proportional"), "How often to draw")
+    assert "A draw every 1 h recovers secretion's 2-hour mean" in headline(visitor)
+    assert "does not show single pulses" in visitor.text
     assert "Even a draw every 10 min" in headline(visitor.set("slider", "Acceptable error (%)", 3))
 
 
+@pytest.mark.slow
 def test_the_proposed_times_go_on_to_the_power(visitor):
     view(visitor, "When to draw").press("See the power with these times")
     assert visitor.widget("text_input", "Or your own times (h)").value.count(",") == 12

@@ -43,7 +43,6 @@ class Population:
         *,
         noise: float = 0.05,
         rhythm: float = 1.0,
-        surge: float | None = None,
         tsh_scale: float = 1.0,
         start_clock_h: float = START_CLOCK_H,
         occasion: int = 0,
@@ -53,7 +52,6 @@ class Population:
         `rhythm` scales the daily rhythm, and 0 removes it. `tsh_scale` multiplies TSH, and nothing else.
         Another `occasion` is the same person on another day.
         """
-        rhythm = rhythm if surge is None else surge
         if not (0 <= rhythm <= STRONGEST_RHYTHM and tsh_scale > 0):
             raise InputError(f"Give a daily rhythm from 0 to {STRONGEST_RHYTHM}, and a positive TSH scale.")
         person = [crc32(self.name.encode()), seed]

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from lfm_core.clinical.virtual.crowd import Crowd
-from lfm_core.clinical.virtual.draw_intervals import IntervalScore
-from lfm_core.clinical.virtual.draw_times import Contest
-from lfm_core.clinical.virtual.power import FINDINGS, SIZES, WANTED_POWER, Power, at_size
-from lfm_core.clinical.virtual.quick_fit import cell_times
+from lfm_core.clinical.fit.resolution import moving_mean
+from lfm_core.clinical.virtual.planning.draw_intervals import SCORED_WINDOW_H, IntervalScore
+from lfm_core.clinical.virtual.planning.draw_times import Proposal
+from lfm_core.clinical.virtual.planning.people import People
+from lfm_core.clinical.virtual.planning.power import FINDINGS, SIZES, WANTED_POWER, Power, at_size
+from lfm_core.clinical.virtual.planning.quick_fit import cell_times
 from lfm_core.presentation.figures import style
 from lfm_core.presentation.figures.style import COLOURS, NEUTRAL, Spec
 from lfm_core.presentation.figures.time_axis import TimeAxis
@@ -18,33 +19,36 @@ from lfm_core.presentation.words.planning import interval_text
 COLOUR = COLOURS["secretion"]
 
 
-def sampling_figure(schedules: Sequence[IntervalScore], tolerated: float, height: int) -> go.Figure:
-    intervals = [schedule.interval_h for schedule in schedules]
+def sampling_figure(scores: Sequence[IntervalScore], tolerated: float, height: int) -> go.Figure:
+    """The error at each interval between draws, against the error that is tolerated."""
+    intervals = [score.interval_h for score in scores]
     ends = [min(intervals) / 1.2, max(intervals) * 1.2]
     traces = [
         style.line_trace(ends, [100 * tolerated] * 2, "Acceptable error", NEUTRAL, dash="dash", width=2)
     ]
-    if fitted := [schedule for schedule in schedules if schedule.error is not None]:
-        errors = 100 * np.column_stack([schedule.errors for schedule in fitted])
-        spread, mean = _people_traces(np.array([schedule.interval_h for schedule in fitted]), errors, "Mean")
+    if fitted := [score for score in scores if score.error is not None]:
+        errors = 100 * np.column_stack([score.errors for score in fitted])
+        spread, mean = _people_traces(np.array([score.interval_h for score in fitted]), errors, "Mean")
         traces = [spread, mean | {"mode": "lines+markers", "marker": {"size": 9}}, *traces]
     x_axis = {
         "type": "log",
         "range": np.log10(ends).tolist(),
         "tickvals": intervals,
-        "ticktext": [f"{interval_text(s.interval_h)}<br>{s.draws} draws" for s in schedules],
+        "ticktext": [f"{interval_text(s.interval_h)}<br>{s.draws} draws" for s in scores],
         "title": {"text": "Time between draws (simulated people)"},
     }
-    y_axis = style.y_axis("<b>Error of secretion</b> (RMS, % of its mean)", COLOUR, rangemode="tozero")
+    y_axis = style.y_axis("<b>Error</b> (RMS, % of mean secretion)", COLOUR, rangemode="tozero")
     return style.stacked_figure(
         list(map(style.in_legend, traces)), x_axis, [y_axis], height=height, hovermode="closest"
     )
 
 
-def draw_times_figure(contest: Contest, crowd: Crowd, start_clock_h: float, height: int) -> go.Figure:
+def draw_times_figure(proposal: Proposal, people: People, start_clock_h: float, height: int) -> go.Figure:
+    """The draws of both plans, beneath the true secretion of the people on whom they were scored."""
     axis = TimeAxis(0.0, 24.0, start_clock_h)
-    traces = list(map(style.in_legend, _people_traces(axis.x(cell_times(24)), crowd.secretion, "True mean")))
-    rows = {"Even": (contest.even, NEUTRAL), "Proposed": (contest.proposed, COLOUR)}
+    secretion = moving_mean(cell_times(24), people.secretion, SCORED_WINDOW_H)
+    traces = list(map(style.in_legend, _people_traces(axis.x(cell_times(24)), secretion, "True mean")))
+    rows = {"Even": (proposal.even, NEUTRAL), "Proposed": (proposal.proposed, COLOUR)}
     for row, (name, (plan, colour)) in enumerate(rows.items()):
         draws = style.marker_trace(axis.x(plan.times_h), [row] * len(plan.times_h), name, colour, 1, size=12)
         traces.append(draws | {"hovertemplate": "%{x}"})
@@ -65,6 +69,7 @@ def draw_times_figure(contest: Contest, crowd: Crowd, start_clock_h: float, heig
 
 
 def power_figure(power: Power, size: int, height: int) -> go.Figure:
+    """The power at each size of group, with the user's own size marked."""
     lines = [
         style.line_trace(SIZES, 100 * power.alone, "Named beforehand", COLOUR, width=3.5),
         style.line_trace(

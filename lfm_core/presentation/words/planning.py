@@ -4,51 +4,61 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lfm_core.clinical.fit.resolution import RESOLVING_INTERVAL_H
 from lfm_core.clinical.groups.differences import SIGNIFICANCE
-from lfm_core.clinical.virtual.draw_intervals import IntervalScore, sparsest_within, too_close_to_call
-from lfm_core.clinical.virtual.draw_times import Contest
-from lfm_core.clinical.virtual.power import FINDINGS, SIZES, STUDIES, Power, at_size, size_needed
+from lfm_core.clinical.virtual.planning.draw_intervals import (
+    SCORED_WINDOW_H,
+    IntervalScore,
+    sparsest_within,
+    too_close_to_call,
+)
+from lfm_core.clinical.virtual.planning.draw_times import Proposal
+from lfm_core.clinical.virtual.planning.power import FINDINGS, SIZES, STUDIES, Power, at_size, size_needed
 from lfm_core.presentation.words.wording import share_text
 from lfm_core.records.clock import clock_text
 
 STAND_IN = "A quick linear deconvolution of TSH stands in for the full fit."
+SCORED_CURVE = f"secretion's {SCORED_WINDOW_H:g}-hour mean"
 
 
 def interval_text(hours: float) -> str:
     return f"{hours * 60:.0f} min" if hours < 1 else f"{hours:g} h"
 
 
-def sampling_answer(schedules: Sequence[IntervalScore], tolerated: float) -> str:
-    if (enough := sparsest_within(schedules, tolerated)) is not None and enough.error is not None:
-        return (
-            f"Every {interval_text(enough.interval_h)} is enough: {enough.draws} draws recover secretion to "
-            f"{share_text(enough.error)} of its mean."
-        )
-    densest = min(schedules, key=lambda schedule: schedule.interval_h)
+def sampling_answer(scores: Sequence[IntervalScore], tolerated: float) -> str:
+    """The longest interval that is good enough, and what it is good enough for."""
+    enough = sparsest_within(scores, tolerated)
+    if enough is not None and enough.error is not None:
+        every = interval_text(enough.interval_h)
+        return f"A draw every {every} recovers {SCORED_CURVE} to within {share_text(enough.error)}."
+    densest = min(scores, key=lambda score: score.interval_h)
     outcome = "gives no curve" if densest.error is None else f"leaves an error of {100 * densest.error:.1f} %"
     return f"Even a draw every {interval_text(densest.interval_h)} {outcome}."
 
 
-def sampling_method(schedules: Sequence[IntervalScore], tolerated: float, in_bursts: bool) -> str:
-    people = max(len(schedule.errors) for schedule in schedules)
-    close = " or ".join(interval_text(s.interval_h) for s in too_close_to_call(schedules, tolerated))
-    sentences = {
-        f"A draw every {close} is too near the limit to call.": close,
-        f"The same {people:,} simulated people at each interval. {STAND_IN}": people,
-        "TRH's error also holds the pituitary's unknown gain, which no sampling removes.": people,
-        "Real TSH comes in bursts, which need more draws than this.": not in_bursts,
-        "A missing point gave no curve.": any(schedule.error is None for schedule in schedules),
-    }
-    return " ".join(sentence for sentence, applies in sentences.items() if applies)
+def sampling_method(scores: Sequence[IntervalScore], tolerated: float) -> str:
+    """What the advised interval does not give, and how it was found."""
+    sentences = []
+    enough = sparsest_within(scores, tolerated)
+    if enough is not None and enough.interval_h > RESOLVING_INTERVAL_H:
+        sentences.append("That does not show single pulses, which need a draw every 20 min.")
+    if close := too_close_to_call(scores, tolerated):
+        intervals = " or ".join(interval_text(score.interval_h) for score in close)
+        sentences.append(f"A draw every {intervals} is too near the limit to call.")
+    if any(score.error is None for score in scores):
+        sentences.append("An interval without a point gave no curve.")
+    if people := max(len(score.errors) for score in scores):
+        sentences.append(f"The same {people:,} simulated people were sampled at each interval. {STAND_IN}")
+    return " ".join(sentences)
 
 
-def draw_times_answer(contest: Contest) -> str:
-    gain = contest.gain
+def draw_times_answer(proposal: Proposal) -> str:
+    """Which plan measures the night against the day better, if either does."""
+    gain = proposal.gain
     if gain.lower > 0:
-        return f"The proposed times beat even spacing: {share_text(gain.estimate)} less error in the surge."
+        return f"The proposed times beat even spacing, with {share_text(gain.estimate)} less error."
     if gain.upper < 0:
-        loss = share_text(-gain.estimate)
-        return f"Even spacing wins: the proposed times give {loss} more error in the surge."
+        return f"Even spacing wins: the proposed times give {share_text(-gain.estimate)} more error."
     return "Even spacing does as well as the best times that were found."
 
 
@@ -56,11 +66,11 @@ def clock_times(times_h: np.ndarray, start_clock_h: float) -> str:
     return ", ".join(clock_text(start_clock_h + time_h) for time_h in times_h)
 
 
-def draw_times_method(contest: Contest) -> str:
+def draw_times_method(proposal: Proposal) -> str:
     return (
         "The error is that of secretion's night-to-day ratio, as a root mean square. Times were sought on "
-        f"one simulated crowd, and scored on {len(contest.even.misses):,} fresh people. {STAND_IN} "
-        "The full fit gains somewhat less, and times that suit the surge may miss a peak at another hour."
+        f"one set of simulated people, and scored on {len(proposal.even.misses):,} others. {STAND_IN} "
+        "Times that suit this ratio may miss a peak at another hour."
     )
 
 

@@ -3,11 +3,11 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from lfm_core import InputError
-from lfm_core.clinical.virtual import kinetics
+from lfm_core.clinical.virtual import bodies, drives, kinetics
 from lfm_core.clinical.virtual.kinetics import STEP_H, Clearance
+from lfm_core.clinical.virtual.planning.quick_fit import night_to_day
 from lfm_core.clinical.virtual.populations import EVERY_10_MINUTES, POPULATIONS
-from lfm_core.clinical.virtual.quick_fit import night_to_day
-from lfm_core.clinical.virtual.virtual_patient import CONDITIONS, TrhPattern, simulate_patient
+from lfm_core.clinical.virtual.virtual_patient import simulate
 
 
 def true_ratios(name, people=150, **options):
@@ -45,17 +45,28 @@ def test_a_daily_tablet_is_the_limit_of_many_tablets():
     np.testing.assert_allclose(t3.daily_level(20, hours[:24]), expected, rtol=1e-4)
 
 
-@pytest.mark.parametrize("name", ["six-state", "proportional", "liothyronine", "wandering"])
-def test_true_secretion_explains_tsh_with_a_half_life_in_range(name):
+@pytest.mark.parametrize(
+    ("name", "shortest_min", "longest_min"),
+    [
+        ("healthy", 55, 95),
+        ("central", 90, 160),
+        ("primary", 90, 160),
+        *((name, 30, 110) for name in ("six-state", "proportional", "liothyronine", "wandering")),
+    ],
+)
+def test_true_secretion_explains_tsh_with_a_half_life_in_range(name, shortest_min, longest_min):
     truth = POPULATIONS[name](3).truth
     tsh, secretion = ((truth[curve][1:] + truth[curve][:-1]) / 2 for curve in ("tsh", "secretion"))
     slope = np.diff(truth["tsh"]) / STEP_H
     (_, clearance), (unexplained,), *_ = np.linalg.lstsq(np.column_stack([secretion, -tsh]), slope)
-    assert unexplained < 1e-3 * slope @ slope and 30 <= 60 * np.log(2) / clearance <= 110
+    assert unexplained < 1e-3 * slope @ slope
+    assert shortest_min <= 60 * np.log(2) / clearance <= longest_min
 
 
-def test_the_model_as_set_gives_the_secretion_that_makes_its_tsh():
-    patient = simulate_patient(CONDITIONS["Healthy"], TrhPattern(), np.array([0.0, 24.0]))
+def test_the_six_state_model_gives_the_secretion_that_makes_its_tsh():
+    patient = simulate(
+        lambda clock_h: drives.Drive(drives.daily_wave(clock_h, 0.5, 0)), bodies.six_states, [0, 24]
+    )
     tsh = patient.truth["tsh"]
     secretion = np.gradient(tsh, patient.time_h, edge_order=2) + 2.3e-4 * 3600 * tsh
     np.testing.assert_allclose(patient.truth["secretion"], secretion / secretion.mean(), rtol=0.005)
@@ -77,6 +88,20 @@ def test_another_occasion_is_the_same_person_on_another_day():
     assert np.abs(first.truth["trh"] - second.truth["trh"]).max() > 0.1
 
 
+@pytest.mark.parametrize("name", ["healthy", "central", "primary"])
+def test_pulsatile_people_have_the_pulses_that_are_stated(name):
+    patients = [POPULATIONS[name](seed, rhythm=0) for seed in range(100)]
+    assert np.mean([len(p.pulse_times_h) for p in patients]) == pytest.approx(17, abs=0.6)
+    shares = [p.pulsatile_share for p in patients]
+    assert np.mean(shares) == pytest.approx(0.3, abs=0.02)
+    # Without a rhythm, all that lies above the lowest secretion is pulses.
+    np.testing.assert_allclose(shares, [1 - p.truth["secretion"].min() for p in patients], atol=0.005)
+
+
+def test_hypothyroid_people_barely_rise_at_night():
+    assert 1 < true_ratios("primary").mean() < 1.15
+
+
 def test_bursts_are_as_many_and_as_large_as_published():
     """Roelfsema et al., ENDO 2013: 18.4 ± 4.3 a day, and a basal share of 20.7 in 40.1."""
     patients = [POPULATIONS["bursts"](seed) for seed in range(100)]
@@ -88,10 +113,10 @@ def test_bursts_are_as_many_and_as_large_as_published():
     assert np.mean(at_peaks, axis=0).argmax() == 1
 
 
-@pytest.mark.parametrize("name", ["bursts", "proportional"])
-def test_the_surge_can_be_taken_away(name):
+@pytest.mark.parametrize("name", ["healthy", "bursts", "proportional"])
+def test_the_daily_rhythm_can_be_taken_away(name):
     assert true_ratios(name).mean() > 1.3
-    assert np.log(true_ratios(name, surge=0)).mean() == pytest.approx(0, abs=0.04)
+    assert np.log(true_ratios(name, rhythm=0)).mean() == pytest.approx(0, abs=0.04)
 
 
 def test_a_wandering_drive_has_no_clock():
@@ -108,7 +133,7 @@ def test_the_assay_adds_the_noise_asked_for():
 @pytest.mark.parametrize(
     "options",
     [
-        {"surge": 2},
+        {"rhythm": 2},
         {"tsh_scale": 0},
         {"noise": -1},
         {"sample_times_h": [1, 2]},

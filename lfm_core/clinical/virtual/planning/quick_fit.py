@@ -1,7 +1,8 @@
 """A stand-in for the fit of secretion, for plans that need thousands of fits at the same sample times.
 
-It is the same kind of model, made linear: secretion is a level, a daily rhythm and a Matérn process, and is
-seen through TSH's clearance. A small grid of clearances, kernels and noises is averaged by likelihood.
+It is the same kind of model, made linear: secretion is a level, a daily rhythm, slow swells and pulses, seen
+through TSH's clearance. A small grid of clearances, amplitudes and noises is averaged by likelihood.
+Everyone in a plan shares the sample times, so a thousand people are fitted by a few products of matrices.
 It gives no band and no warnings, so it is never used on a real record.
 """
 
@@ -14,20 +15,21 @@ from lfm_core.clinical.findings.night import is_night
 from lfm_core.clinical.virtual.kinetics import Clearance
 
 CELL_H = 1 / 6
+# Secretion this long before the first sample still shows in it.
 BEFORE_H = 6.0
-TWO_POOLS = Clearance((0.3, 1.5), (0.37, 0.63))
-# Clearance, length in hours, and amplitude: smooth, then in bursts. Chosen to agree with the full fit.
-CANDIDATES = (
-    *product((Clearance((0.75,)), Clearance((1.25,)), TWO_POOLS), (0.8, 1.5, 3.0), (0.06, 0.14, 0.28)),
-    *product((TWO_POOLS,), (0.2, 0.35), (0.3, 0.5, 0.8)),
-)
+# The candidates were chosen to agree with the full fit. Amplitudes are relative to mean secretion.
+CLEARANCES = (Clearance((0.75,)), Clearance((1.25,)), Clearance((0.3, 1.5), (0.37, 0.63)))
+SWELL_AMPLITUDES = (0.06, 0.14, 0.28)
+PULSE_AMPLITUDES = (0.22, 0.35, 0.55)
+SWELL_LENGTH_H = 1.8
+PULSE_LENGTH_H = 0.25
 NOISES = np.array([0.02, 0.035, 0.05, 0.075, 0.11, 0.17])
 NOISE_LOG_PRIOR = -((np.log(NOISES / 0.05) / 0.4) ** 2) / 2
 RHYTHM_AMPLITUDE = 0.25
 
 
 def cell_times(duration_h: float) -> np.ndarray:
-    """Secretion is estimated at the middles of equal cells."""
+    """The middles of the equal cells in which secretion is estimated."""
     return CELL_H * (np.arange(max(round(duration_h / CELL_H), 1)) + 0.5)
 
 
@@ -38,12 +40,13 @@ def night_and_day(time_h: np.ndarray, start_clock_h: float) -> np.ndarray:
 
 
 def night_to_day(curves: np.ndarray, time_h: np.ndarray, start_clock_h: float) -> np.ndarray:
+    """Each curve's mean by night, over its mean by day."""
     night, day = night_and_day(time_h, start_clock_h) @ curves.T
     return night / day
 
 
 class QuickFit:
-    """For one set of sample times, from 0. Each row of `tsh` is one person's results at those times.
+    """The fit for one set of sample times, from 0. Each row of `tsh` is one person's results at those times.
 
     `among` is each candidate's covariance among the samples, and `across` that of secretion with them.
     """
@@ -51,19 +54,23 @@ class QuickFit:
     def __init__(self, sample_times_h: np.ndarray) -> None:
         self.time_h = cell_times(sample_times_h[-1])
         cells_h = np.concatenate([-cell_times(BEFORE_H)[::-1], self.time_h])
-        among, across = [], []
-        for clearance, length_h, amplitude in CANDIDATES:
-            response = _response(clearance, sample_times_h, cells_h)
-            with_tsh = _prior(cells_h, length_h, amplitude) @ response.T
+        priors = [_prior(cells_h, *amplitudes) for amplitudes in product(SWELL_AMPLITUDES, PULSE_AMPLITUDES)]
+        responses = [_response(clearance, sample_times_h, cells_h) for clearance in CLEARANCES]
+        among = []
+        across = []
+        for prior, response in product(priors, responses):
+            with_tsh = prior @ response.T
             among.append(response @ with_tsh)
             across.append(with_tsh[-len(self.time_h) :])
-        self.among, self.across = np.array(among), np.array(across)
+        self.among = np.array(among)
+        self.across = np.array(across)
         variances, self._axes = np.linalg.eigh(self.among)
         self._precisions = 1 / (variances[:, None, :] + NOISES[:, None] ** 2)
 
     def secretion(self, tsh: np.ndarray) -> np.ndarray:
         """Each person's secretion on `time_h`, 1 at its mean."""
-        swings, curves = _swings(tsh), np.ones((len(tsh), len(self.time_h)))
+        swings = _swings(tsh)
+        curves = np.ones((len(tsh), len(self.time_h)))
         candidates = zip(self.weights(tsh), self._axes, self._precisions, self.across, strict=True)
         for weights, axes, precisions, across in candidates:
             curves += (swings @ axes * (weights.T @ precisions)) @ axes.T @ across.T
@@ -81,11 +88,19 @@ def _swings(tsh: np.ndarray) -> np.ndarray:
     return tsh / tsh.mean(axis=1, keepdims=True) - 1
 
 
-def _prior(cells_h: np.ndarray, length_h: float, amplitude: float) -> np.ndarray:
+def _prior(cells_h: np.ndarray, swell_amplitude: float, pulse_amplitude: float) -> np.ndarray:
+    """The covariance of secretion between cells."""
     apart_h = np.abs(cells_h[:, None] - cells_h)
-    distance = np.sqrt(3) * apart_h / length_h
     rhythm = RHYTHM_AMPLITUDE**2 * np.cos(2 * np.pi * apart_h / 24)
-    return 1 + rhythm + amplitude**2 * (1 + distance) * np.exp(-distance)
+    swells = swell_amplitude**2 * _matern(apart_h / SWELL_LENGTH_H)
+    pulses = pulse_amplitude**2 * _matern(apart_h / PULSE_LENGTH_H)
+    return 1 + rhythm + swells + pulses
+
+
+def _matern(lengths_apart: np.ndarray) -> np.ndarray:
+    """The correlation of a Matérn 3/2 process."""
+    distance = np.sqrt(3) * lengths_apart
+    return (1 + distance) * np.exp(-distance)
 
 
 def _response(clearance: Clearance, sample_times_h: np.ndarray, cells_h: np.ndarray) -> np.ndarray:

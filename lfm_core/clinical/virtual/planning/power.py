@@ -1,4 +1,4 @@
-"""How many people does a study need, to find a weakened night-time surge?"""
+"""How many people does a study need, to find a weakened rise of secretion at night?"""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -7,8 +7,8 @@ import numpy as np
 
 from lfm_core.clinical.findings.night import sampled_hours
 from lfm_core.clinical.groups.differences import FEWEST_PEOPLE, SIGNIFICANCE
-from lfm_core.clinical.virtual.crowd import crowd_of, stage
-from lfm_core.clinical.virtual.quick_fit import QuickFit
+from lfm_core.clinical.virtual.planning.people import simulate_people, stage
+from lfm_core.clinical.virtual.planning.quick_fit import QuickFit
 from lfm_core.clinical.virtual.scenario import Scenario, run_trial
 from lfm_core.errors import InputError
 from lfm_core.estimation.estimator import Progress
@@ -36,30 +36,33 @@ class Power:
 
 
 def power_of(
-    scenario: Scenario, surge_left: float, people: int = PEOPLE, progress: Progress | None = None
+    scenario: Scenario, rhythm_left: float, count: int = PEOPLE, progress: Progress | None = None
 ) -> Power:
-    """Controls are the scenario's people. Patients keep this share of their surge."""
-    times = scenario.sample_times()
-    fit, ratios = QuickFit(times), []
+    """The power to tell the scenario's people from patients who keep this share of their daily rhythm."""
+    times_h = scenario.sample_times()
+    fit = QuickFit(times_h)
     means = _night_and_day(scenario, fit.time_h)
-    for half, surge in enumerate((scenario.surge, scenario.surge * surge_left)):
-        # The same people and noise in both pools, so that the pools differ by the surge and not by luck.
-        crowd = crowd_of(
-            replace(scenario, surge=surge), range(people), stage(progress, half / 2, (half + 1) / 2)
-        )
-        curves = fit.secretion(crowd.assayed(times, scenario.noise, np.random.default_rng(scenario.seed)))
+
+    def estimated_ratios(rhythm: float, progress: Progress | None) -> np.ndarray:
+        # Both pools have the same people and noise, so that they differ by the rhythm and not by luck.
+        people = simulate_people(replace(scenario, rhythm=rhythm), range(count), progress)
+        curves = fit.secretion(people.assayed(times_h, scenario.noise, np.random.default_rng(scenario.seed)))
         night, day = means @ curves.T
-        ratios.append(night / day)
-    return power_from(ratios[0], ratios[1], np.random.default_rng([scenario.seed, 1]))
+        return night / day
+
+    controls = estimated_ratios(scenario.rhythm, stage(progress, 0, 0.5))
+    patients = estimated_ratios(scenario.rhythm * rhythm_left, stage(progress, 0.5, 1))
+    return power_from(controls, patients, np.random.default_rng([scenario.seed, 1]))
 
 
 def power_from(controls: np.ndarray, patients: np.ndarray, generator: np.random.Generator) -> Power:
-    """Each study draws its two groups from these pools, independently."""
-    first, second = (generator.choice(pool, (STUDIES, SIZES[-1])) for pool in (controls, patients))
+    """The power of studies that draw their two groups independently from these pools of ratios."""
+    first = generator.choice(controls, (STUDIES, SIZES[-1]))
+    second = generator.choice(patients, (STUDIES, SIZES[-1]))
     p = np.array([p_values(first[:, :size], second[:, :size]) for size in SIZES])
-    return Power(
-        (p < SIGNIFICANCE).mean(axis=1), (p < SIGNIFICANCE / FINDINGS).mean(axis=1), controls, patients
-    )
+    alone = (p < SIGNIFICANCE).mean(axis=1)
+    among_findings = (p < SIGNIFICANCE / FINDINGS).mean(axis=1)
+    return Power(alone, among_findings, controls, patients)
 
 
 def p_values(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -74,6 +77,7 @@ def p_values(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def at_size(powers: np.ndarray, size: int) -> float:
+    """The power with this many people in each group."""
     return float(np.interp(size, SIZES, powers))
 
 
