@@ -3,7 +3,7 @@
 import warnings
 
 from lfm_core.errors import InputError
-from lfm_core.reading.containers.decoding import SAVE_AS
+from lfm_core.reading.containers.decoding import PASTE, SAVE_AS, UNPACK
 from lfm_core.reading.containers.grid import Sheet
 from lfm_core.reading.containers.workbook import archive, compound, ods, xls, xlsx
 
@@ -29,6 +29,10 @@ def _sheets(data: bytes) -> list[Sheet]:
     if not data.startswith(archive.SIGNATURE):
         return xls.read_sheets(data)
     parts = archive.unpack(data)
-    return (
-        ods.read_sheets(parts) if "mimetype" in parts or "content.xml" in parts else xlsx.read_sheets(parts)
-    )
+    if "word/document.xml" in parts:
+        raise InputError(f"The file is a Word document, which cannot be read. {PASTE}")
+    if "mimetype" in parts or "content.xml" in parts:
+        return ods.read_sheets(parts)
+    if "[Content_Types].xml" not in parts:
+        raise InputError(f"The file is a ZIP archive, which cannot be read. {UNPACK}")
+    return xlsx.read_sheets(parts)

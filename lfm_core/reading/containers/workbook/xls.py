@@ -21,11 +21,19 @@ BARE_SIGNATURES = (
     b"\x09\x08\x08\x00",
     b"\x09\x08\x10\x00",
 )
-_PASSWORD, _SHEET, _SHARED_STRINGS, _UNKNOWN = 0x002F, 0x0085, 0x00FC, 0x7FFF
+# The kinds of record. xlrd passes over one of a kind that it does not know.
+_PASSWORD = 0x002F
+_CONTINUATION = 0x003C
+_SHEET = 0x0085
+_SHARED_STRINGS = 0x00FC
+_UNKNOWN = 0x7FFF
 # Names, links to other books, blanks, merged areas and hyperlinks. None holds a value, and xlrd would
 # evaluate or expand them to whatever size they claim.
 _NEEDLESS = frozenset((0x0018, 0x0017, 0x01AE, 0x0201, 0x00BE, 0x00E5, 0x01B8, 0x0800))
-_SHORTEST_STRING_BYTES = 3
+# The flags of a shared string.
+_TWO_BYTE_LETTERS = 0x01
+_HAS_PHONETICS = 0x04
+_HAS_FORMATTING = 0x08
 
 
 def read_sheets(data: bytes) -> list[Sheet]:
@@ -36,16 +44,16 @@ def read_sheets(data: bytes) -> list[Sheet]:
     book = xlrd.open_workbook(
         file_contents=stream, logfile=io.StringIO(), formatting_info=True, on_demand=True, ragged_rows=True
     )
-    sheets, budget = [], Budget()
+    sheets = []
+    budget = Budget()
     for position in range(book.nsheets):
         sheets.append(_sheet(book.sheet_by_index(position), budget))
         book.unload_sheet(position)
     return sheets
 
 
-def _records(stream: bytes) -> Iterator[tuple[int, int]]:
-    """Each record's kind and position."""
-    position = 0
+def _records(stream: bytes, position: int = 0) -> Iterator[tuple[int, int]]:
+    """The kind and position of each record, from this position on."""
     while position + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, position)
         yield kind, position
@@ -53,7 +61,9 @@ def _records(stream: bytes) -> Iterator[tuple[int, int]]:
 
 
 def _checked(stream: bytes) -> bytes:
-    checked, beginnings = bytearray(stream), set()
+    """The stream with needless records disabled. Raises for one on which xlrd would run out of memory."""
+    checked = bytearray(stream)
+    beginnings = set()
     sheet_starts: list[int] = []
     for kind, position in _records(stream):
         if kind == _PASSWORD:
@@ -63,16 +73,62 @@ def _checked(stream: bytes) -> bytes:
         elif kind == _SHEET:
             sheet_starts += struct.unpack_from("<I", stream, position + 4)
         elif kind == _SHARED_STRINGS:
-            (count,) = struct.unpack_from("<I", stream, position + 8)
-            if count * _SHORTEST_STRING_BYTES > len(stream):
-                raise ValueError("more strings than the file can hold")
-        elif kind & 0xFF == 0x09:
+            _check_strings(_continued(stream, position))
+        elif kind & 0xFF == 0x09:  # The high byte of this kind is the version of Excel.
             beginnings.add(position)
     check_limit(len(sheet_starts), limits.MAX_WORKBOOK_PARTS, "sheets")
     # A sheet that began anywhere else would consist of records that were not checked.
     if not beginnings or len(beginnings.intersection(sheet_starts)) < len(sheet_starts):
         raise ValueError("a sheet does not begin where it should")
     return bytes(checked)
+
+
+def _continued(stream: bytes, start: int) -> Iterator[bytes]:
+    """The contents of a record, and of those that continue it."""
+    for kind, position in _records(stream, start):
+        if position > start and kind != _CONTINUATION:
+            return
+        (size,) = struct.unpack_from("<H", stream, position + 2)
+        yield stream[position + 4 : position + 4 + size]
+
+
+def _check_strings(parts: Iterator[bytes]) -> None:
+    """Walk the table of shared strings as xlrd will, and raise unless every step leads forward.
+
+    xlrd takes the size of a string's phonetic guide as signed. A negative one leads back to the same text,
+    which a small file can so have copied millions of times.
+    """
+    part = next(parts)
+    (count,) = struct.unpack_from("<i", part, 4)
+    position = 8
+    for _ in range(count):
+        letters, flags = struct.unpack_from("<HB", part, position)
+        position += 3
+        formats = 0
+        phonetic_bytes = 0
+        if flags & _HAS_FORMATTING:
+            (formats,) = struct.unpack_from("<H", part, position)
+            position += 2
+        if flags & _HAS_PHONETICS:
+            (phonetic_bytes,) = struct.unpack_from("<i", part, position)
+            position += 4
+        if phonetic_bytes < 0:
+            raise ValueError("the table of strings overlaps itself")
+        width = 2 if flags & _TWO_BYTE_LETTERS else 1
+        # Where the letters go on in the next part, that part begins with their flags.
+        while letters > (room := (len(part) - position) // width):
+            letters -= room
+            part = next(parts)
+            width = 2 if part[0] & _TWO_BYTE_LETTERS else 1
+            position = 1
+        position += letters * width + 4 * formats
+        while position > len(part):
+            position -= len(part)
+            part = next(parts)
+        position += phonetic_bytes
+        if position >= len(part):
+            position -= len(part)
+            part = next(parts, b"")
 
 
 def _sheet(sheet: Any, budget: Budget) -> Sheet:
@@ -96,7 +152,8 @@ def _look(cell: Any, book: Any) -> tuple[str, bool]:
         number_format = book.format_map[style.format_key].format_str or "General"
         is_struck = bool(book.font_list[style.font_index].struck_out)
     except LookupError:  # Some programs refer to styles that they never wrote.
-        number_format, is_struck = "General", False
+        number_format = "General"
+        is_struck = False
     return cell_text(_value(cell, number_format, book.datemode), number_format), is_struck
 
 

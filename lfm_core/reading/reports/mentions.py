@@ -1,0 +1,169 @@
+"""Each place where a report names a hormone, with the numbers, units, ranges and dates that belong to it.
+
+They stand after the name on its line, on the lines below it, or in the column that it heads. Which of the
+numbers is the result is left to `results`.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import takewhile
+
+from lfm_core.reading.cells.headings import Vocabulary
+from lfm_core.reading.cells.meanings import Heading, Trait
+from lfm_core.reading.cells.numbers import is_flag
+from lfm_core.reading.reports import labels
+from lfm_core.reading.reports.page import Row, hormone_named
+from lfm_core.reading.reports.phrases import Kind, Phrase, Token
+from lfm_core.reading.text import fold
+
+# A portal puts a link or a method between a name and its value. More lines than this begin something else.
+_MOST_PASSED_LINES = 3
+# Counts of words in lower case. A result is followed by a method or a status at most, and a name such as
+# "Serum thyroid stimulating hormone level" is the longest.
+_WORDS_OF_A_CLAUSE = 2
+_WORDS_OF_A_NAME = 5
+_MOST_WORDS_IN_A_LABEL = 6
+
+
+@dataclass
+class Mention:
+    """A hormone's name in the row at `position`, and the `values` that belong to it, in reading order.
+
+    It `is_doubtful` if it reads like a comment, or if unknown lines stand between the name and its number.
+    """
+
+    name: Phrase
+    heading: Heading
+    position: int
+    values: list[Token] = field(default_factory=list)
+    is_doubtful: bool = False
+
+    def of_kind(self, kind: Kind) -> list[Token]:
+        return [value for value in self.values if value.kind is kind]
+
+
+def mentions_in(rows: list[Row], vocabulary: Vocabulary) -> Iterator[Mention]:
+    named = [_named_in(row, position, vocabulary) for position, row in enumerate(rows)]
+    for position, row in enumerate(rows):
+        following = (rows[at] for at in takewhile(lambda at: not named[at], range(position + 1, len(rows))))
+        mentions = named[position]
+        if mentions and _heads_columns(row, mentions):
+            _take_columns(mentions, row, following)
+        elif len(mentions) == 1:
+            _take_lines_below(mentions[0], row, following)
+        yield from mentions
+
+
+def _named_in(row: Row, position: int, vocabulary: Vocabulary) -> list[Mention]:
+    """The hormones that a row names, each with the values up to the next one."""
+    starts = {
+        index: heading
+        for index, phrase in enumerate(row.phrases)
+        if (heading := hormone_named(phrase.label, vocabulary))
+    }
+    mentions = []
+    for index, end in zip(starts, [*starts, len(row.phrases)][1:], strict=True):
+        name, *rest = row.phrases[index:end]
+        mention = Mention(name, starts[index], position, list(name.values))
+        for phrase in rest:
+            if not _take(mention, phrase):
+                break
+        mention.is_doubtful = _reads_like_a_comment(mention, [name, *rest])
+        mentions.append(mention)
+    return mentions
+
+
+def _take(mention: Mention, phrase: Phrase) -> bool:
+    """Add a later phrase's values, unless they are another test's. Returns whether to read on."""
+    label = fold(phrase.label)
+    kinds = set(Kind)
+    if labels.PREVIOUS.search(label) or (labels.REFERENCE.search(label) and not is_flag(label)):
+        # The unit and the range may stand after an earlier result, and hold for both.
+        kinds = {Kind.UNIT, Kind.RANGE}
+    elif phrase.words and phrase.of_kind(Kind.NUMBER) and mention.of_kind(Kind.NUMBER):
+        return False
+    elif labels.dated(label) is not labels.Dated.UNKNOWN:
+        kinds -= {Kind.DATE, Kind.CLOCK}
+    mention.values += [value for value in phrase.values if value.kind in kinds]
+    return True
+
+
+def _reads_like_a_comment(mention: Mention, phrases: list[Phrase]) -> bool:
+    """A result has a range, or a cell of its own, or at least a plain name and no sentence after it."""
+    numbers = mention.of_kind(Kind.NUMBER)
+    if not numbers:
+        return False
+    cell = numbers[0].cell
+    words = [word for phrase in phrases[1:] for word in phrase.words if word.cell == cell]
+    if any(word.place.left < numbers[0].place.left for word in words):
+        return True
+    if mention.of_kind(Kind.RANGE):
+        return _is_sentence(mention.name)
+    if sum(word.text.islower() for word in words) >= _WORDS_OF_A_CLAUSE:
+        return True
+    return Trait.DOUBTFUL in mention.heading.traits and mention.name.words[-1].cell == cell
+
+
+def _heads_columns(row: Row, mentions: list[Mention]) -> bool:
+    """Whether the names are headings, as in "Date  TSH  FT4" above a row for each draw."""
+    is_first = mentions[0].name is row.phrases[0]
+    return row.is_in_columns and not row.of_kind(Kind.NUMBER) and (len(mentions) > 1 or not is_first)
+
+
+def _take_columns(mentions: list[Mention], headings: Row, following: Iterator[Row]) -> None:
+    for row in following:
+        numbers = row.of_kind(Kind.NUMBER)
+        dates = row.of_kind(Kind.DATE)
+        if not dates and (numbers or any(mention.of_kind(Kind.NUMBER) for mention in mentions)):
+            return
+        for mention in mentions:
+            for value in [*numbers, *row.of_kind(Kind.UNIT)]:
+                if max(headings.line.cells, key=value.cell.overlap) == mention.name.first.cell:
+                    mention.values += [*dates[:1], value] if value.kind is Kind.NUMBER else [value]
+
+
+def _take_lines_below(mention: Mention, own: Row, following: Iterator[Row]) -> None:
+    """Take the rest of a result that is spread over lines, or more ranges for a result that is not."""
+    had_number = bool(mention.of_kind(Kind.NUMBER))
+    if not had_number and (mention.name is not own.phrases[0] or _is_sentence(mention.name)):
+        return
+    passed = 0
+    for row in following:
+        if _is_part_of_a_result(row, mention):
+            if had_number and row.of_kind(Kind.NUMBER):
+                return
+            for phrase in row.phrases:
+                if not _take(mention, phrase):
+                    return
+        elif mention.of_kind(Kind.NUMBER) or row.of_kind(Kind.NUMBER) or passed == _MOST_PASSED_LINES:
+            return
+        elif not _is_aside(row.phrases[0]):
+            passed += 1
+            mention.is_doubtful = True
+
+
+def _is_sentence(phrase: Phrase) -> bool:
+    return sum(word.text.islower() for word in phrase.words) > _WORDS_OF_A_NAME
+
+
+def _is_part_of_a_result(row: Row, mention: Mention) -> bool:
+    """Whether a row holds only values, or values under such labels as "Your value" and "Normal range"."""
+    first = row.phrases[0]
+    label = fold(first.label)
+    if not first.words:
+        return not any(phrase.words and phrase.of_kind(Kind.NUMBER) for phrase in row.phrases)
+    if (
+        row.of_kind(Kind.RANGE)
+        and row.line.is_aligned
+        and first.first.cell.left > mention.name.first.cell.right
+    ):
+        return not row.of_kind(Kind.NUMBER)
+    kinds = (labels.CURRENT, labels.REFERENCE, labels.UNIT)
+    return is_flag(label) or (
+        len(first.words) <= _MOST_WORDS_IN_A_LABEL and any(kind.search(label) for kind in kinds)
+    )
+
+
+def _is_aside(phrase: Phrase) -> bool:
+    """Such as "(immunoassay)" or "Method: ECLIA", which cannot be the name of another test."""
+    return phrase.label.startswith("(") or phrase.words[-1].text.endswith(":") if phrase.words else False
