@@ -23,12 +23,13 @@ from lfm_core.records.record import Record
 
 # Over longer than this, a change of level would pass for a rhythm.
 LONGEST_UNFITTED_H = 14 * 24
+# After a warning with one of these codes, the curves give no findings.
 DOUBTS = ("poor_fit", "undetermined")
 
 
 @dataclass(frozen=True)
 class TrhFindings:
-    """All are None if TRH does not clearly vary."""
+    """What is read from TRH's curve. All of it is None if TRH does not clearly vary."""
 
     peak: Extreme | None = None
     trough: Extreme | None = None
@@ -38,7 +39,11 @@ class TrhFindings:
 
 @dataclass(frozen=True)
 class DayFindings:
-    """`trh` is None without a curve that can be read as TRH. `cosinors` are by curve or hormone, in SI."""
+    """All that one densely sampled stretch shows.
+
+    `trh` is None without a curve that can be read as TRH. `cosinors` are by curve or hormone, in SI units.
+    `varies` is false where the ups and downs of TSH could be assay noise.
+    """
 
     trh: TrhFindings | None = None
     cosinors: Mapping[str, Cosinor] = field(default_factory=dict)
@@ -48,6 +53,7 @@ class DayFindings:
 
 
 def day_findings(analysis: Analysis) -> DayFindings:
+    """Read the findings from an analysis. Without a sound curve, only the samples' own cosinors remain."""
     profile = analysis.profile
     record = fitted_stretch(analysis) if profile else without(analysis.record, analysis.outliers)
     is_too_long = profile is None and bool(record.measured) and np.ptp(record.time_h) > LONGEST_UNFITTED_H
@@ -82,12 +88,15 @@ def _trh_findings(profile: Profile, record: Record, varies: bool) -> TrhFindings
 
 
 def _sample_cosinors(record: Record) -> dict[str, Cosinor]:
-    # Values beyond the assay's limit are the very troughs or peaks, so no cosine is fitted around them.
-    exact = {h: record.exact(h) for h in record.measured if not record.censoring[h].any()}
-    found = {
-        h: sample_cosinor(
-            record.time_h[kept], record.values[h][kept], record.start_clock_h if h == "tsh" else None
-        )
-        for h, kept in exact.items()
-    }
-    return {hormone: cosinor for hormone, cosinor in found.items() if cosinor}
+    """The cosine through each hormone's samples."""
+    cosinors = {}
+    for hormone in record.measured:
+        # Values beyond the assay's limit are the very troughs or peaks, so no cosine is fitted around them.
+        if record.censoring[hormone].any():
+            continue
+        kept = record.exact(hormone)
+        # Only TSH is expected to peak at night.
+        start_clock_h = record.start_clock_h if hormone == "tsh" else None
+        if cosinor := sample_cosinor(record.time_h[kept], record.values[hormone][kept], start_clock_h):
+            cosinors[hormone] = cosinor
+    return cosinors

@@ -8,16 +8,20 @@ import numpy as np
 from lfm_core.clinical.findings.uncertain import Uncertain, from_draws
 from lfm_core.clinical.fit.profile import Profile, outside, resampled
 
+# Even the slowest clearance delays TSH by less than this.
 LONGEST_LEAD_H = 4.0
+# A correlation of fewer points says nothing.
 FEWEST_PAIRS = 5
+# A longer record is thinned to this many points, to bound the work.
 MOST_POINTS = 5_000
 
 
 def lead_over_tsh(profile: Profile) -> Uncertain | None:
-    """In hours; None unless the draws agree that TRH is ahead, by a shift within reach."""
+    """TRH's lead in hours; None unless the draws agree that TRH is ahead, by a shift within reach."""
     span = float(np.ptp(profile.time_h))
     even = np.linspace(profile.time_h[0], profile.time_h[-1], min(len(profile.time_h), MOST_POINTS))
-    step, usable = even[1] - even[0], outside(profile.gaps, even)
+    step = even[1] - even[0]
+    usable = outside(profile.gaps, even)
     reach = int(min(LONGEST_LEAD_H, span / 2) / step)
     trh, tsh = (resampled(profile.draws[name], profile.time_h, even) for name in ("trh", "tsh"))
     shifts = np.arange(-reach, reach + 1)
@@ -34,13 +38,16 @@ def lead_over_tsh(profile: Profile) -> Uncertain | None:
 
 
 def _pairs(usable: np.ndarray, shift: int) -> tuple[np.ndarray, np.ndarray]:
+    """The positions of all pairs of usable points that are `shift` steps apart."""
     first = np.arange(max(-shift, 0), len(usable) - max(shift, 0))
     first = first[usable[first] & usable[first + shift]]
     return first, first + shift
 
 
 def _correlation(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    first, second = (curves - curves.mean(axis=1, keepdims=True) for curves in (first, second))
+    """The correlation of each row of `first` with the same row of `second`."""
+    first = first - first.mean(axis=1, keepdims=True)
+    second = second - second.mean(axis=1, keepdims=True)
     spread = np.linalg.norm(first, axis=1) * np.linalg.norm(second, axis=1)
     return np.einsum("ij,ij->i", first, second) / np.maximum(spread, 1e-300)
 

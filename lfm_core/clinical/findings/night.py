@@ -1,4 +1,4 @@
-"""An inferred curve at night against by day."""
+"""The night-to-day ratio of an inferred curve: its mean from 22:00 to 06:00, over its mean in other hours."""
 
 import numpy as np
 
@@ -6,10 +6,13 @@ from lfm_core.clinical.findings.uncertain import Uncertain, from_draws
 from lfm_core.clinical.fit.profile import Profile
 from lfm_core.records.clock import NIGHT_END_H, NIGHT_START_H
 
+# Half of the night, and half of the day, must be sampled to stand for the whole.
 LEAST_NIGHT_H = 4.0
 LEAST_DAY_H = 8.0
 # The short surge protocol samples the day only here, where TSH is lowest.
-AFTERNOON_H, LEAST_AFTERNOON_H = (12.0, 18.0), 1.9
+AFTERNOON_H = (12.0, 18.0)
+# Three hourly draws span two hours, or a little less if one is early.
+LEAST_AFTERNOON_H = 1.9
 # A ratio to less than this share of the mean says nothing.
 LEAST_DAY_LEVEL = 0.02
 
@@ -22,7 +25,8 @@ def night_to_day(profile: Profile, name: str, start_clock_h: float | None) -> Un
     if night.sum() < LEAST_NIGHT_H or day.sum() < LEAST_AFTERNOON_H:
         return None
     curves = _midpoints(np.vstack([profile.curves[name].estimate, profile.draws[name]]))
-    at_night, by_day = curves @ night / night.sum(), curves @ day / day.sum()
+    at_night = curves @ night / night.sum()
+    by_day = curves @ day / day.sum()
     if min(by_day[0], np.quantile(by_day, 0.025)) < LEAST_DAY_LEVEL:
         return None
     ratios = np.maximum(at_night, 0.0) / np.maximum(by_day, LEAST_DAY_LEVEL)
@@ -30,6 +34,7 @@ def night_to_day(profile: Profile, name: str, start_clock_h: float | None) -> Un
 
 
 def is_night(clock_h: np.ndarray | float) -> np.ndarray:
+    """Which of these hours since some midnight fall in a night."""
     return (np.asarray(clock_h) - NIGHT_START_H) % 24 < (NIGHT_END_H - NIGHT_START_H) % 24
 
 

@@ -1,4 +1,8 @@
-"""Which arms are set against which, and the test of each finding between them."""
+"""Which arms of a study are set against which, and the test of each finding between them.
+
+An arm is the people of one group on one occasion. A contrast names two sides to compare, and a comparison is
+the test of one quantity across a contrast.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,6 +29,8 @@ Side = tuple[Arm, ...]
 
 
 class Between(StrEnum):
+    """What a contrast compares: two groups, two occasions of a group, or the changes in two groups."""
+
     GROUPS = "groups"
     OCCASIONS = "occasions"
     CHANGES = "changes"
@@ -32,7 +38,7 @@ class Between(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
-    """`within` names what is held fixed: the occasion, the group, or the change."""
+    """Two sides to compare. `within` names what is held fixed: the occasion, the group, or the change."""
 
     between: Between
     names: tuple[str, str]
@@ -42,7 +48,10 @@ class Contrast:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Without a `difference`, `why_not` gives the reason. `left_out` counts people by their reason."""
+    """The test of one quantity across a contrast.
+
+    Without a `difference`, `why_not` gives the reason. `left_out` counts people by their reason.
+    """
 
     contrast: Contrast
     quantity: Quantity
@@ -60,9 +69,11 @@ class Comparison:
 
 
 def contrasts(groups: Sequence[Sequence[Arm]]) -> Iterator[Contrast]:
-    """Each group comes as its arms."""
+    """Yield the contrasts between these groups, each given as its arms, and then those within each."""
     groups = [arms for arms in groups if arms]
-    crossed = combinations(groups, 2) if len(groups) <= MOST_CROSSED else ((groups[0], g) for g in groups[1:])
+    crossed = list(combinations(groups, 2))
+    if len(groups) > MOST_CROSSED:
+        crossed = [(groups[0], other) for other in groups[1:]]
     for first, second in crossed:
         yield from _between_groups(first, second)
     for baseline, *later in groups:
@@ -72,7 +83,7 @@ def contrasts(groups: Sequence[Sequence[Arm]]) -> Iterator[Contrast]:
 
 
 def compare(contrast: Contrast, quantity: Quantity) -> Comparison | None:
-    """None if nobody has this finding."""
+    """Test one quantity across a contrast. The result is None if nobody has that finding."""
     values = [[arm.values(quantity) for arm in side] for side in contrast.sides]
     if not any(own for side in values for own in side):
         return None
@@ -88,12 +99,15 @@ def compare(contrast: Contrast, quantity: Quantity) -> Comparison | None:
 
 
 def _recurring(contrast: Contrast) -> set[Person]:
-    """Those who are on both sides."""
+    """The people who are on both sides."""
     return set(_people(contrast.sides[0])) & set(_people(contrast.sides[1]))
 
 
 def _between_groups(first: Sequence[Arm], second: Sequence[Arm]) -> Iterator[Contrast]:
-    """A group that was studied once is set against each occasion of the other."""
+    """The contrasts of two groups at each occasion, and of their changes since the first.
+
+    A group that was studied once is set against each occasion of the other.
+    """
     names = str(first[0].group), str(second[0].group)
     if len(first) == 1 or len(second) == 1:
         pairs = [(one, other) for one in first for other in second]
@@ -118,8 +132,12 @@ def _people(side: Side) -> list[Person]:
 
 
 def _entrants(contrast: Contrast) -> tuple[bool, list[list[Person]]]:
-    """The pairs, or else those who are on one side only: whichever keeps more people."""
-    both, sides = _recurring(contrast), [_people(side) for side in contrast.sides]
+    """Whether the test is paired, and who may enter it on each side.
+
+    Those are the people on both sides, or else those on one side only, whichever keeps more of them.
+    """
+    both = _recurring(contrast)
+    sides = [_people(side) for side in contrast.sides]
     paired = bool(both) and 2 * len(both) >= min(map(len, sides))
     return paired, [[person for person in people if (person in both) == paired] for people in sides]
 
@@ -127,19 +145,26 @@ def _entrants(contrast: Contrast) -> tuple[bool, list[list[Person]]]:
 def _complete(
     entrants: Sequence[Sequence[Person]], values: Sequence[Sequence[Mapping]], paired: bool
 ) -> list[list[Person]]:
-    """Those who have every value that their side needs. Pairs come in the same order on both sides."""
+    """The people who have every value that their side needs. Pairs come in the same order on both sides."""
     first, second = (
         [person for person in people if all(person in own for own in side)]
         for people, side in zip(entrants, values, strict=True)
     )
+    if not paired:
+        return [first, second]
     partners = set(second)
-    return [[person for person in first if person in partners]] * 2 if paired else [first, second]
+    pairs = [person for person in first if person in partners]
+    return [pairs, pairs]
 
 
 def _tested(comparison: Comparison, tables: Sequence[Sequence[np.ndarray]]) -> Comparison:
-    """`tables` hold the people's values, by side and arm."""
-    scale, paired, fewest = comparison.quantity.scale, comparison.paired, min(comparison.sizes)
-    too_few = f"fewer than {FEWEST_PEOPLE} {'pairs' if paired else 'people'}" * (fewest < FEWEST_PEOPLE)
+    """The comparison with its means and its test. `tables` hold the people's values, by side and arm."""
+    scale = comparison.quantity.scale
+    paired = comparison.paired
+    fewest = min(comparison.sizes)
+    too_few = None
+    if fewest < FEWEST_PEOPLE:
+        too_few = f"fewer than {FEWEST_PEOPLE} {'pairs' if paired else 'people'}"
     if fewest == 0 or (too_few and scale is Scale.CLOCK):
         return replace(comparison, why_not=too_few)
     if scale is Scale.CLOCK and (flat := _without_rhythm(comparison.contrast, tables)):
@@ -156,7 +181,9 @@ def _tested(comparison: Comparison, tables: Sequence[Sequence[np.ndarray]]) -> C
 def _left_out(
     contrast: Contrast, quantity: Quantity, used: Sequence[Sequence[Person]], paired: bool
 ) -> Counter[str]:
-    arms, both = [arm for side in contrast.sides for arm in side], _recurring(contrast)
+    """Count the people who are not in the test, by their reason."""
+    arms = [arm for side in contrast.sides for arm in side]
+    both = _recurring(contrast)
 
     def reason(person: Person) -> str:
         if (person in both) != paired:

@@ -15,9 +15,10 @@ from lfm_core.clinical.groups.differences import FEWEST_PEOPLE, SIGNIFICANCE
 
 @dataclass(frozen=True)
 class PopulationCosinor:
-    """`p` tests that the amplitude is zero. `peak_range_h` is None unless there is a rhythm that has a peak.
+    """The mean wave of `size` people. `p` tests that its amplitude is zero.
 
-    The range may pass 0 or 24, so that it holds `peak_h`.
+    `peak_range_h` is None unless there is a rhythm that has a peak. It may pass 0 or 24, so that it
+    holds `peak_h`.
     """
 
     size: int
@@ -29,6 +30,7 @@ class PopulationCosinor:
 
 
 def wave(mesor: float, amplitude: float, crest_h: float) -> np.ndarray:
+    """One person's wave, from the cosine that is highest `crest_h` hours after midnight."""
     angle = RADIANS_PER_HOUR * crest_h
     return np.array([mesor, amplitude * np.cos(angle), amplitude * np.sin(angle)])
 
@@ -45,24 +47,26 @@ def shortest_way(hours: float) -> float:
 
 
 def population_cosinor(waves: np.ndarray) -> PopulationCosinor | None:
-    """One row for each person. None with too few, or if they are all alike."""
+    """The mean of these waves, one in each row. There is none with too few, or if they are all alike."""
     size = len(waves)
     if size < FEWEST_PEOPLE:
         return None
     turned = _along_and_across(waves)
-    amplitude, spread = float(turned[:, 0].mean()), np.cov(turned.T) / size
+    amplitude = float(turned[:, 0].mean())
+    spread = np.cov(turned.T) / size
     if np.linalg.matrix_rank(spread, tol=(1e-9 * np.abs(waves).max()) ** 2) < 2:
         return None
     f_ratio = (size - 2) / (2 * (size - 1)) * amplitude**2 * np.linalg.inv(spread)[0, 0]
-    p, peak = float(fdtrc(2, size - 2, f_ratio)), peak_h(waves)
-    turns = _plausible_turns(amplitude, stdtrit(size - 1, 0.975) ** 2 * spread) if p < SIGNIFICANCE else None
+    p = float(fdtrc(2, size - 2, f_ratio))
+    peak = peak_h(waves)
+    limits = _peak_limits(amplitude, stdtrit(size - 1, 0.975) ** 2 * spread) if p < SIGNIFICANCE else None
     mean = mean_with_interval(turned[:, 0])
     return PopulationCosinor(
         size,
         mean_with_interval(waves[:, 0]),
         mean._replace(lower=max(mean.lower, 0.0)),
         peak,
-        turns and (peak + turns[0], peak + turns[1]),
+        limits and (peak + limits[0], peak + limits[1]),
         p,
     )
 
@@ -77,7 +81,7 @@ def peak_contributions(waves: np.ndarray) -> np.ndarray:
 
 
 def mean_with_interval(values: np.ndarray) -> Uncertain:
-    """Student's interval, for two values or more."""
+    """The mean of two or more values, with Student's 95 % interval."""
     mean = float(values.mean())
     margin = float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / np.sqrt(len(values)))
     return Uncertain(mean, mean - margin, mean + margin)
@@ -89,7 +93,7 @@ def _along_and_across(waves: np.ndarray) -> np.ndarray:
     return waves[:, 1:] @ np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
-def _plausible_turns(amplitude: float, margins: np.ndarray) -> tuple[float, float] | None:
+def _peak_limits(amplitude: float, margins: np.ndarray) -> tuple[float, float] | None:
     """Fieller's limits in hours about the peak: the tangents from the origin to the confidence ellipse."""
     (along, both), (_, across) = margins
     if amplitude**2 <= along:

@@ -22,6 +22,7 @@ from lfm_core.clinical.history.indices import INDICES
 from lfm_core.clinical.result import PatientResult
 from lfm_core.records.hormones import LABELS
 
+# A 95 % interval reaches this many standard deviations to either side.
 DEVIATIONS = 1.96
 NO_CLOCK = "no time of day"
 NOT_ROUND_THE_CLOCK = "not sampled round the clock"
@@ -30,6 +31,8 @@ Finding = Uncertain | str
 
 
 class Scale(Enum):
+    """How two values of a quantity are compared."""
+
     LINEAR = auto()
     # The natural logarithm is compared, so that a difference is a ratio.
     LOG = auto()
@@ -38,7 +41,10 @@ class Scale(Enum):
 
 @dataclass(frozen=True)
 class Quantity:
-    """`hormone` is set where the unit is that hormone's, and so follows the display."""
+    """A finding that can be compared, and how to `read` it from one result.
+
+    `hormone` is set where the unit is that hormone's, and so follows the display.
+    """
 
     key: str
     label: str
@@ -63,6 +69,7 @@ def hours_on_clock(result: PatientResult, time_h: np.ndarray) -> np.ndarray:
 
 
 def why_curve_is_unusable(result: PatientResult) -> str | None:
+    """The reason why this result has no curve to compare, or None if it has one."""
     if result.analysis.profile is None:
         return "the fit failed" if result.analysis.status == "failed" else "no curve from these samples"
     return "an unreliable fit" if doubt_about(result.analysis) else None
@@ -70,7 +77,8 @@ def why_curve_is_unusable(result: PatientResult) -> str | None:
 
 def is_short_protocol(result: PatientResult) -> bool | None:
     """Whether an afternoon stands for the day in the ratio of night to day. None without that ratio."""
-    profile, start_clock_h = result.analysis.profile, result.analysis.record.start_clock_h
+    profile = result.analysis.profile
+    start_clock_h = result.analysis.record.start_clock_h
     if profile is None or start_clock_h is None or result.findings.day.secretion_night_to_day is None:
         return None
     return has_only_an_afternoon(profile, start_clock_h)
@@ -83,18 +91,19 @@ def _why_no_timing(result: PatientResult) -> str | None:
 
 
 def _about(value: float, log_deviation: float) -> Uncertain:
+    """A value with the interval of a log-normal error."""
     reach = math.exp(DEVIATIONS * log_deviation)
     return Uncertain(value, value / reach, value * reach)
 
 
 def _varying(hormone: str, level: float) -> Uncertain:
-    """Two such intervals add up to the reference change value."""
+    """A level with the interval of its ordinary variation. Two of them make the reference change value."""
     reach = variation_limits(hormone)[1] ** math.sqrt(0.5)
     return Uncertain(level, level / reach, level * reach)
 
 
 def _level(hormone: str, result: PatientResult) -> Finding:
-    """The interval is that of ordinary variation within a person."""
+    """A hormone's level at the main visit, with the interval of ordinary variation within a person."""
     visit = result.findings.main_visit
     if visit is None or hormone not in visit.levels:
         return "the fit failed" if result.analysis.status == "failed" else "not measured"
@@ -109,8 +118,9 @@ def _log_tsh(result: PatientResult) -> Finding:
 
 
 def _index(name: str, result: PatientResult) -> Finding:
-    """The interval is what the ordinary variation of its two hormones makes of it."""
-    visit, index = result.findings.main_visit, INDICES[name]
+    """An index at the main visit, with the interval that the ordinary variation of its hormones gives it."""
+    visit = result.findings.main_visit
+    index = INDICES[name]
     if visit is None:
         return "the fit failed" if result.analysis.status == "failed" else "not measured"
     if (value := visit.indices[name]) is None:
@@ -128,15 +138,16 @@ def _night_to_day(result: PatientResult) -> Finding:
 
 
 def _surge(result: PatientResult) -> Finding:
-    """The interval is that of assay noise on two means of three samples."""
+    """The nocturnal surge, with the interval of assay noise on two means of three samples."""
     if (surge := result.findings.surge) is None:
-        return NO_CLOCK if result.analysis.record.start_clock_h is None else "not sampled as the surge needs"
+        has_clock = result.analysis.record.start_clock_h is not None
+        return "too few or too coarse results for a surge" if has_clock else NO_CLOCK
     ratio = _about(1 + surge.percent / 100, ASSAY_NOISE["tsh"] * math.sqrt(2 / 3))
     return Uncertain(*(100 * (part - 1) for part in ratio))
 
 
 def _trh_test_fold(result: PatientResult) -> Finding:
-    """The interval is that of assay noise on two samples."""
+    """The fold rise in a TRH test, with the interval of assay noise on two samples."""
     test = result.findings.trh_test
     if test is None or test.fold is None:
         return "no TRH test with a measured basal value"
@@ -149,7 +160,7 @@ def _amplitude(result: PatientResult) -> Finding:
 
 
 def _rhythm_peak(result: PatientResult) -> Finding:
-    """A day too noisy to prove a rhythm still counts towards its group's."""
+    """The crest of secretion's cosine. A day too noisy to prove a rhythm still counts towards its group's."""
     cosinor = result.findings.day.cosinors.get("secretion")
     if (reason := _why_no_timing(result)) or not cosinor:
         return reason or NOT_ROUND_THE_CLOCK
@@ -169,11 +180,13 @@ def _on_clock(result: PatientResult, time_h: Uncertain) -> Uncertain:
 
 
 def _pulses_per_day(result: PatientResult) -> Finding:
-    """The interval is that of a Poisson count."""
+    """The rate of pulses, with the interval of a Poisson count."""
     if (pulses := result.findings.day.pulses) is None:
         return why_curve_is_unusable(result) or "sampled too coarsely for pulses"
-    days, count = pulses.watched_h / 24, len(pulses.times_h)
-    lower, upper = gammaincinv(count, 0.025) if count else 0.0, gammaincinv(count + 1, 0.975)
+    days = pulses.watched_h / 24
+    count = len(pulses.times_h)
+    lower = gammaincinv(count, 0.025) if count else 0.0
+    upper = gammaincinv(count + 1, 0.975)
     return Uncertain(pulses.per_day, float(lower / days), float(upper / days))
 
 

@@ -9,9 +9,10 @@ from lfm_core.band import Band
 
 @dataclass(frozen=True)
 class Recovery:
-    """`error` is the root mean square. `coverage` is the share of the truth inside the 95 % band.
+    """The scores of one estimated curve.
 
-    A flat curve has no `correlation`.
+    `error` is the root mean square, and `coverage` is the share of the truth inside the 95 % band. A flat
+    curve has no `correlation`.
     """
 
     error: float
@@ -20,6 +21,7 @@ class Recovery:
 
 
 def recovery(band: Band, truth: np.ndarray) -> Recovery:
+    """Score a band against the truth at the same times."""
     varies = min(np.ptp(truth), np.ptp(band.estimate)) > 1e-9
     return Recovery(
         error=float(np.sqrt(np.mean((band.estimate - truth) ** 2))),

@@ -4,7 +4,7 @@ The truth is kept beside the noisy record, so that an estimate can be scored. Th
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -17,7 +17,7 @@ from lfm_core.clinical.virtual.kinetics import STEP_H, varied
 from lfm_core.errors import InputError
 from lfm_core.models.hpt_parameters import DEFAULTS
 from lfm_core.records.hormones import HORMONES
-from lfm_core.records.record import DailyDose, Record
+from lfm_core.records.record import Record
 
 # The simulation begins this long before the first sample, so that TSH has forgotten its start.
 RUN_IN_H = 24.0
@@ -133,75 +133,3 @@ def _assayed(true_levels: np.ndarray, noise: float, generator: np.random.Generat
     """The levels with log-normal noise, to four digits."""
     noisy = true_levels * np.exp(noise * generator.standard_normal(len(true_levels)))
     return np.array([float(f"{value:.4g}") for value in noisy])
-
-
-@dataclass(frozen=True)
-class Condition:
-    """Factors on the model's default parameters, and any standing dose."""
-
-    factors: Mapping[str, float] = field(default_factory=dict)
-    daily_doses: tuple[DailyDose, ...] = ()
-
-
-CONDITIONS = {
-    "Healthy": Condition(),
-    "Mildly underactive thyroid": Condition({"GT": 0.45, "GH": 5.0}),
-    "Severely underactive thyroid": Condition({"GT": 0.11, "GH": 80.0}),
-    "Overactive thyroid": Condition({"GT": 25.0, "GH": 0.03}),
-    "Underactive pituitary": Condition({"GH": 0.18}),
-    "On levothyroxine, 100 µg a day": Condition({"GT": 0.05}, (DailyDose("levothyroxine", 100.0),)),
-}
-
-
-@dataclass(frozen=True)
-class Pulse:
-    """A Gaussian bump: its centre in hours since the first sample, its height, and its standard deviation."""
-
-    time_h: float
-    height: float
-    width_h: float
-
-
-@dataclass(frozen=True)
-class TrhPattern:
-    """TRH relative to nominal: a daily cosine that peaks at `peak_clock_h`, plus pulses."""
-
-    rhythm: float = 0.5
-    peak_clock_h: float = 0.5
-    pulses: tuple[Pulse, ...] = ()
-
-    def at(self, time_h: np.ndarray, start_clock_h: float) -> np.ndarray:
-        level = 1 + self.rhythm * np.cos(2 * np.pi * (time_h + start_clock_h - self.peak_clock_h) / 24)
-        for pulse in self.pulses:
-            level = level + pulse.height * np.exp(-(((time_h - pulse.time_h) / pulse.width_h) ** 2) / 2)
-        return level
-
-
-def random_pulses(generator: np.random.Generator, count: int, duration_h: float) -> tuple[Pulse, ...]:
-    return tuple(
-        Pulse(generator.uniform(0, duration_h), generator.uniform(0.3, 0.8), generator.uniform(0.5, 1.2))
-        for _ in range(count)
-    )
-
-
-def simulate_patient(
-    condition: Condition,
-    pattern: TrhPattern,
-    sample_times_h: np.ndarray,
-    *,
-    noise: float = 0.05,
-    start_clock_h: float = 9.0,
-    seed: int = 0,
-    patient_id: str | None = None,
-) -> VirtualPatient:
-    """The six-state model under a drive that is set by hand."""
-    changes = {name: DEFAULTS[name] * factor for name, factor in condition.factors.items()}
-    return simulate(
-        lambda clock_h: Drive(pattern.at(clock_h - start_clock_h, start_clock_h)),
-        partial(bodies.six_states, changes=changes),
-        sample_times_h,
-        noise=noise,
-        start_clock_h=start_clock_h,
-        assay=seed,
-        patient_id=patient_id,
-    )

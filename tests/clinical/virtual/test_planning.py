@@ -14,6 +14,7 @@ from lfm_core.clinical.virtual.planning.draw_intervals import (
     too_close_to_call,
 )
 from lfm_core.clinical.virtual.planning.draw_times import (
+    FEWEST_DRAWS,
     Plan,
     Proposal,
     gain_over,
@@ -75,14 +76,16 @@ def test_a_lucky_sparse_schedule_is_not_the_advice():
     assert [schedule.interval_h for schedule in too_close_to_call(schedules, 0.1)] == [3]
 
 
-@pytest.mark.parametrize(("draws", "start_clock_h"), [(7, 9.0), (13, 0.0), (20, 17.0)])
+@pytest.mark.parametrize(("draws", "start_clock_h"), [(7, 9.0), (9, 9.0), (13, 0.0), (20, 17.0)])
 def test_proposed_times_can_be_fitted_and_favour_the_night(draws, start_clock_h):
     scenario = replace(BURSTS, start_clock_h=start_clock_h)
     training, test = training_and_test_people(scenario, 200)
     times = propose_times(scenario, draws, training, test).proposed.times_h
     assert len(set(times)) == draws and (times[0], times[-1]) == (0, 24)
     assert np.diff(times).max() <= LONGEST_INTERVAL_H
-    assert np.mean((times + start_clock_h - 21) % 24 <= 10) >= 0.4
+    # The fewest draws have no room to gather anywhere.
+    if draws > FEWEST_DRAWS:
+        assert np.mean((times + start_clock_h - 21) % 24 <= 10) >= 0.4
     assert not np.isin(test.tsh[:, 0], training.tsh[:, 0]).any()
 
 

@@ -53,12 +53,6 @@ def has_night_statement(findings: DayFindings) -> bool:
     return findings.secretion_night_to_day is not None
 
 
-def night_statements(analysis: Analysis, findings: DayFindings) -> list[Statement]:
-    """The statement on the night, alone."""
-    found = analysis.profile and _night(analysis.profile, fitted_stretch(analysis), findings, None)
-    return [found] if found else []
-
-
 def _steady(surge: Surge | None, has_pulses: bool) -> Statement:
     if has_pulses:
         headline = "TSH is steady apart from its pulses"

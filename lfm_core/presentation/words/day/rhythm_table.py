@@ -5,6 +5,7 @@ from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words import wording
 from lfm_core.presentation.words.parts import ABSENT, Table
+from lfm_core.presentation.words.units import units_of
 from lfm_core.presentation.words.wording import number, with_interval
 
 METHOD = (
@@ -29,12 +30,13 @@ def rhythm_table(result: PatientResult) -> Table | None:
 
 
 def _rhythm_row(analysis: Analysis, name: str, cosinor: Cosinor) -> list[str]:
-    factor = wording.shown_factor(name, analysis.settings)
+    units = units_of(analysis)
+    factor = units.factor(name)
     peak = ABSENT
     if cosinor.peak_time_h:
         peak = with_interval(cosinor.peak_time_h, lambda time_h: wording.time_of_day(analysis.record, time_h))
     return [
-        wording.hormone_heading(name, analysis.settings),
+        units.heading(name),
         number(cosinor.mesor * factor),
         with_interval(cosinor.amplitude, lambda size: number(round(size * factor, 4), 2)),
         peak,

@@ -12,13 +12,18 @@ METHODS = {
 
 
 def settings_table(analysis: Analysis) -> Table | None:
+    """The method, the noise that was assumed and the fit that was reached; None without a curve."""
     if analysis.profile is None:
         return None
-    settings, misfit = analysis.settings, analysis.profile.misfit
+    settings = analysis.settings
+    misfit = analysis.profile.misfit
     noise = {hormone: float(settings.estimation.measurement_noise[hormone]) for hormone in misfit}
     model = "personalised to these levels" if settings.personalise else "generic"
+    method = f"{METHODS[settings.estimation.method]}; model {model}"
+    if settings.log_trh:
+        method += "; log TRH"
     rows = [
-        ["Method", f"{METHODS[settings.estimation.method]}; model {model}" + "; log TRH" * settings.log_trh],
+        ["Method", method],
         ["Assay noise assumed", _percentages(noise)],
         ["Distance of the samples from the curve", _percentages(dict(misfit))],
     ]
