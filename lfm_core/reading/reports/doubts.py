@@ -50,6 +50,13 @@ SEVERAL_PATIENTS = Assumption(
     "The report names several patients. Each result was given to the one who is named above it.",
     "If that is wrong, correct the patient.",
 )
+LINES_USED = Assumption(
+    "layout_assumed",
+    "report_lines",
+    "The results, their dates and the patient were read from these lines.",
+    standing=Standing.PLAIN,
+    belongs_to_file=True,
+)
 PAGES_WITHOUT_TEXT = Assumption(
     "not_understood",
     "report_pages",

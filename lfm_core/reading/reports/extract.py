@@ -59,11 +59,22 @@ def extract_report(data: bytes, options: ReadOptions) -> Extract | None:
         lines=texts,
         needs_confirmation=True,
     )
+    extract.assumptions.append(
+        causes.LINES_USED.at((line, "") for line in _lines_used(results, entries, fields))
+    )
     if len({entry.patient for entry in entries}) > 1:
         extract.assumptions.append(causes.SEVERAL_PATIENTS)
     if isinstance(data, Pdf) and (pages := data.pages_without_text()):
         extract.assumptions.append(causes.PAGES_WITHOUT_TEXT.about(pages=listing(map(str, pages))))
     return extract
+
+
+def _lines_used(results: list[Result], entries: list[Entry], fields: list[Field]) -> set[int]:
+    rows = {entry.row for entry in entries}
+    lines = {line for result in results if result.line in rows for line in result.lines}
+    lines |= {result.time.line for result in results if result.line in rows and result.time}
+    first_mentions = {(field.detail, field.text): field.line for field in reversed(fields)}
+    return rows | lines | set(first_mentions.values())
 
 
 def _without_comments(results: list[Result], doubts: Doubts) -> list[Result]:

@@ -20,7 +20,7 @@ _EXPORT_DELIMITERS = (",", ";")
 _SPACINGS = (" {2,}", r" (?![(\[])")
 _DELIMITERS = (*_EXPORT_DELIMITERS, "\t", r"\|", *_SPACINGS)
 # In a sentence, a space follows a comma. Between two digits, it may be a decimal mark.
-_SIGN_OF_AN_EXPORT = re.compile(r";\S|\D,\S|,[^\d\s]")
+_SIGN_OF_AN_EXPORT = re.compile(r";\S|\D,\S|,[^\d\s]|,\S*,")
 
 
 def report_lines(data: bytes, vocabulary: Vocabulary) -> list[Line]:

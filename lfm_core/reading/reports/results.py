@@ -25,7 +25,11 @@ _MOST_ROWS_UNDER_HEADINGS = 100
 
 @dataclass(frozen=True)
 class Result:
-    """A hormone's result on a line. One that `is_dated` has its `time` beside it or above its column."""
+    """A hormone's result, with the `line` of its number.
+
+    `lines` are all those that its name, unit and range stand on. One that `is_dated` has its `time`
+    beside it or above its column.
+    """
 
     name: str
     heading: Heading
@@ -35,6 +39,7 @@ class Result:
     unit: str | None = None
     reference_range: Range | None = None
     time: WrittenTime | None = None
+    lines: frozenset[int] = frozenset()
     is_dated: bool = False
     is_doubtful: bool = False
 
@@ -68,6 +73,7 @@ def results_of(
             unit,
             _range_of(number, unit, mention),
             time,
+            lines=frozenset(token.line for token in (*mention.name.words, *mention.values)),
             is_dated=time is not None,
             is_doubtful=mention.is_doubtful,
         )

@@ -9,6 +9,7 @@ from lfm_core.presentation.words.wording import CENSORING_SIGNS, number
 from lfm_core.reading import UNIT_CHOICES, ColumnUse, Preview, Reading, ValueRead
 from lfm_core.reading.assembly.doses import NO_AMOUNT, NO_DOSE
 from lfm_core.reading.containers.grid import column_letter
+from lfm_core.reading.reports.doubts import LINES_USED
 from lfm_core.records.hormones import DRUGS, LABELS, SI_UNITS
 from lfm_core.records.units import FREE_OF_TOTAL
 
@@ -75,6 +76,15 @@ class EditableCells:
 def grid_of(table: Reading | Preview) -> EditableCells:
     """Each value and what became of it; or, for a file that was refused, its cells as they stand."""
     return _value_grid(table.values) if isinstance(table, Reading) else _cell_grid(table)
+
+
+def lines_used(reading: Reading) -> list[str]:
+    """The lines of a report from which its results, dates and patient were read, each with its number."""
+    return [f"Line {number}: {reading.lines[number]}" for number in used_line_numbers(reading)]
+
+
+def used_line_numbers(reading: Reading) -> tuple[int, ...]:
+    return next((each.rows for each in reading.assumptions if each.reason == LINES_USED.reason), ())
 
 
 def units_by_role(columns: Sequence[ColumnUse]) -> dict[str, str]:
