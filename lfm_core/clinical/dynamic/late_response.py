@@ -21,16 +21,19 @@ LATE_RESPONSE = Notice(
 
 
 def is_late(profile: Profile, tests: Sequence[TrhTest]) -> bool:
+    """Tell whether a response is delayed, or the estimated curve peaks later than injected TRH does."""
     return any(test.delayed or curve_peak_h(profile, test) > LATEST_PROMPT_PEAK_H for test in tests)
 
 
 def curve_peak_h(profile: Profile, test: TrhTest) -> float:
-    """In hours since the injection."""
+    """Find when the estimate of TRH peaks during a test, in hours since the injection."""
     during = (profile.time_h >= test.series.time_h[0]) & (profile.time_h <= test.series.time_h[-1])
     peak = np.argmax(np.where(during, profile.curves["trh"].estimate, -np.inf))
     return float(profile.time_h[peak] - test.injection_h)
 
 
 def after_injection(day: DayFindings, late: bool) -> DayFindings:
-    """No rhythm or pulse is the patient's own, and a late peak is not TRH's."""
-    return DayFindings(day.trh and (TrhFindings() if late else replace(day.trh, night_to_day=None)))
+    """Drop the findings that an injection voids: every rhythm and pulse, and a `late` peak."""
+    if day.trh is None:
+        return DayFindings()
+    return DayFindings(TrhFindings() if late else replace(day.trh, night_to_day=None))

@@ -8,7 +8,7 @@ from lfm_core.records.record import Record
 
 
 class Series(NamedTuple):
-    """`censoring` is as in a Record."""
+    """TSH in mIU/L at distinct, rising times. `censoring` is as in a Record."""
 
     time_h: np.ndarray
     tsh: np.ndarray
@@ -19,8 +19,9 @@ class Series(NamedTuple):
 
 
 def tsh_series(record: Record, samples: np.ndarray) -> Series:
-    """Repeats are averaged, and a mean with an assay's limit in it is a limit."""
+    """Take TSH from these samples. Repeats are averaged, and a mean that holds a limit is a limit."""
     samples = samples[np.isfinite(record.values["tsh"][samples])]
     time_h, group, counts = np.unique(record.time_h[samples], return_inverse=True, return_counts=True)
-    tsh, signs = (np.bincount(group, column["tsh"][samples]) for column in (record.values, record.censoring))
-    return Series(time_h, tsh / counts, np.sign(signs).astype(int))
+    sums = np.bincount(group, record.values["tsh"][samples])
+    signs = np.bincount(group, record.censoring["tsh"][samples])
+    return Series(time_h, sums / counts, np.sign(signs).astype(int))

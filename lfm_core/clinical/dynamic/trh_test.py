@@ -1,4 +1,4 @@
-"""TSH's response to an injection of TRH."""
+"""TSH's response to an injection of TRH: its figures, and how to recognise a test that nobody declared."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -10,19 +10,29 @@ from lfm_core.clinical.dynamic.series import Series
 # Spencer et al., JCEM 76:494, 1993: the mean of the euthyroid people among 1,109 tests.
 PUBLISHED_FOLD = 8.5
 # Injected TRH, as measured in blood (Dtsch. Med. Wochenschr. 113:1354, 1988).
-INJECTED_PEAK_H, INJECTED_HALF_LIFE_H = 2 / 60, 6.5 / 60
+INJECTED_PEAK_H = 2 / 60
+INJECTED_HALF_LIFE_H = 6.5 / 60
+# The longest protocols sample for 3 hours.
 LONGEST_TEST_H = 4.0
-# The basal sample is drawn at most this long before the injection; the rest allows for rounded times.
-BASAL_WITHIN_H, ROUNDING_H = 1.0, 1e-3
+# The basal sample is drawn at most this long before the injection.
+BASAL_WITHIN_H = 1.0
+# Times that differ by less are one time, rounded in two ways.
+ROUNDING_H = 1e-3
 # Unless it is stimulated, TSH neither doubles within an hour, nor rises by half and then goes on to double.
-RESPONSE_H, DOUBLED, HALF_AGAIN = 1.1, 2.0, 1.5
-# Two basal samples agree this well, and are this close in time.
-SAME_LEVEL, BASALS_APART_H = 1.15, 0.55
-# In minutes, with room for a draw that is late.
-EARLY_SAMPLE, HOUR_SAMPLE = (14, 36), (54, 66)
+RESPONSE_H = 1.1
+DOUBLED = 2.0
+HALF_AGAIN = 1.5
+# Two results with 5 % assay noise differ by less than this ratio 19 times in 20.
+SAME_LEVEL = 1.15
+# A protocol's basal samples are at most half an hour apart.
+BASALS_APART_H = 0.55
+# The usual samples at 20 or 30 and at 60 minutes, with room for a draw that is early or late.
+EARLY_SAMPLE = (14, 36)
+HOUR_SAMPLE = (54, 66)
 MOST_USUAL_SAMPLES = 4
 # In a longer study a pulse may double TSH, so a test must triple it, with draws this much closer than before.
-TRIPLED, CLOSER = 3.0, 0.6
+TRIPLED = 3.0
+CLOSER = 0.6
 
 
 class Evidence(StrEnum):
@@ -35,7 +45,7 @@ class Evidence(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class TrhTest:
-    """`series` begins with the basal sample. A figure that rests on an assay's limit is None."""
+    """One test. `series` begins with the basal sample. A figure that rests on an assay's limit is None."""
 
     injection_h: float
     evidence: Evidence
@@ -43,13 +53,14 @@ class TrhTest:
 
     @property
     def minutes(self) -> np.ndarray:
-        """Since the injection. The basal level holds until then."""
+        """Each sample's minutes since the injection. The basal level is taken to hold until then."""
         return np.maximum(self.series.time_h - self.injection_h, 0.0) * 60
 
     @property
     def peak_position(self) -> int:
-        """Of the highest sample after the injection."""
-        return 1 + int(np.argmax(self.series.tsh[1:] * (self.series.censoring[1:] >= 0)))
+        """The position of the highest sample after the injection. One below the assay's limit counts as 0."""
+        levels = np.where(self.series.censoring < 0, 0.0, self.series.tsh)
+        return 1 + int(np.argmax(levels[1:]))
 
     @property
     def basal(self) -> float | None:
@@ -61,7 +72,7 @@ class TrhTest:
 
     @property
     def peak_time_h(self) -> float | None:
-        """In hours since the record's first sample."""
+        """The time of the peak, in hours since the record's first sample."""
         return None if self.peak is None else float(self.series.time_h[self.peak_position])
 
     @property
@@ -85,7 +96,7 @@ class TrhTest:
         early, late = (_between(self.minutes, window) for window in (EARLY_SAMPLE, HOUR_SAMPLE))
         if not (early.any() and late.any()):
             return None
-        tsh, signs = self.series.tsh, self.series.censoring
+        _, tsh, signs = self.series
         is_higher = bool(tsh[late].max() > max(tsh[early].max(), SAME_LEVEL * tsh[0]))
         # An assay's limit leaves it open if the true value could lie on the other side.
         toward = -1 if is_higher else 1
@@ -93,8 +104,9 @@ class TrhTest:
 
     @property
     def has_risen(self) -> bool:
-        """By more than two assays can differ."""
-        tsh, signs, peak = self.series.tsh, self.series.censoring, self.peak_position
+        """Whether TSH rose by more than two assays can differ."""
+        _, tsh, signs = self.series
+        peak = self.peak_position
         return bool(signs[peak] >= 0 and tsh[peak] > SAME_LEVEL * tsh[0])
 
     def _exact(self, position: int) -> float | None:
@@ -102,7 +114,7 @@ class TrhTest:
 
 
 def response_to(series: Series, injection_h: float, evidence: Evidence, until_h: float) -> TrhTest | None:
-    """None without a sample just before the injection and one after it."""
+    """Take the response to an injection out of a series. None without a sample just before and one after."""
     since = series.time_h - injection_h
     before = np.flatnonzero((since >= -BASAL_WITHIN_H) & (since <= ROUNDING_H))
     after = np.flatnonzero((since > ROUNDING_H) & (since <= LONGEST_TEST_H) & (series.time_h <= until_h))
@@ -112,7 +124,7 @@ def response_to(series: Series, injection_h: float, evidence: Evidence, until_h:
 
 
 def recognised_injection(series: Series, zero_h: float | None = None) -> tuple[float, Evidence] | None:
-    """When TRH was given, if this run of close samples holds a test. The file counts from `zero_h`."""
+    """Find when TRH was given, if this run of close samples holds a test. The file counts from `zero_h`."""
     if len(series.time_h) < 2:
         return None
     if np.ptp(series.time_h) > LONGEST_TEST_H:
@@ -129,8 +141,9 @@ def recognised_injection(series: Series, zero_h: float | None = None) -> tuple[f
 
 
 def _within_a_longer_study(series: Series) -> tuple[float, Evidence] | None:
-    """As on the morning after a surge test: the draws come closer, and TSH leaves all its earlier levels."""
-    steps, highest = np.diff(series.time_h), np.maximum.accumulate(series.tsh)
+    """Find a test among other samples: the draws come closer, and TSH leaves all its earlier levels."""
+    steps = np.diff(series.time_h)
+    highest = np.maximum.accumulate(series.tsh)
     leaps = (series.tsh[1:] > DOUBLED * highest[:-1]) & (steps * 60 <= EARLY_SAMPLE[1])
     for basal in np.flatnonzero(leaps[1:]) + 1:
         soon = (series.time_h > series.time_h[basal]) & (series.time_h <= series.time_h[basal] + RESPONSE_H)
@@ -141,14 +154,15 @@ def _within_a_longer_study(series: Series) -> tuple[float, Evidence] | None:
 
 
 def _last_basal(series: Series) -> int:
-    """Some protocols draw two or three basal samples. They are level, and TSH jumps after the last."""
-    tsh, soon = series.tsh, series.time_h - series.time_h[0] <= BASALS_APART_H
-    level = int(np.cumprod(soon & (tsh < SAME_LEVEL * tsh[0])).sum())
-    return level - 1 if level < len(tsh) and tsh[level] >= DOUBLED * tsh[level - 1] else 0
+    """Find the last basal sample. Some protocols draw two or three, and TSH jumps after the last."""
+    tsh = series.tsh
+    could_be_basal = (series.time_h - series.time_h[0] <= BASALS_APART_H) & (tsh < SAME_LEVEL * tsh[0])
+    count = int(np.logical_and.accumulate(could_be_basal).sum())
+    return count - 1 if count < len(tsh) and tsh[count] >= DOUBLED * tsh[count - 1] else 0
 
 
 def injected_trh(hours_since: np.ndarray) -> np.ndarray:
-    """The measured course of injected TRH in blood, as a share of its peak."""
+    """Give the measured course of injected TRH in blood, as a share of its peak."""
     decay = 0.5 ** (np.maximum(hours_since - INJECTED_PEAK_H, 0.0) / INJECTED_HALF_LIFE_H)
     return np.clip(hours_since / INJECTED_PEAK_H, 0.0, 1.0) * decay
 
@@ -161,7 +175,7 @@ def _rises_steeply(test: TrhTest) -> bool:
 
 
 def _is_timed_as_usual(test: TrhTest) -> bool:
-    """And TSH did not simply fall."""
+    """Tell whether the draws have a test's usual times, and TSH did not simply fall."""
     is_usual = all(_between(test.minutes, window).any() for window in (EARLY_SAMPLE, HOUR_SAMPLE))
     return is_usual and bool(test.series.tsh[1:].max() * SAME_LEVEL >= test.series.tsh[0])
 

@@ -15,11 +15,15 @@ from lfm_core.clinical.groups.quantities import (
     Scale,
     is_short_protocol,
 )
+from lfm_core.clinical.history.changes import change_between
 from lfm_core.clinical.result import PatientResult
 
 
 class FindingChange(NamedTuple):
-    """`value` is the second minus the first. It is None if either is missing."""
+    """One finding on two occasions. `value` is the second minus the first, with its interval.
+
+    It is None if either is missing, or for a level to which a healthy adult's variation does not apply.
+    """
 
     quantity: Quantity
     first: Finding
@@ -28,19 +32,21 @@ class FindingChange(NamedTuple):
 
 
 def changes(first: PatientResult, second: PatientResult) -> list[FindingChange]:
-    """For each finding that either occasion has."""
+    """Compare each finding that either occasion has."""
     found = []
     for quantity in (TRH_PEAK, *QUANTITIES):
-        before, after = _alone(quantity, first, second), _alone(quantity, second, first)
+        before = _comparable(quantity, first, second)
+        after = _comparable(quantity, second, first)
         if isinstance(before, Uncertain) and isinstance(after, Uncertain):
-            found.append(FindingChange(quantity, before, after, _change(quantity, before, after)))
+            value = _change(quantity, before, after) if _has_an_interval(quantity, first, second) else None
+            found.append(FindingChange(quantity, before, after, value))
         elif isinstance(before, Uncertain) or isinstance(after, Uncertain):
             found.append(FindingChange(quantity, before, after, None))
     return found
 
 
-def _alone(quantity: Quantity, result: PatientResult, other: PatientResult) -> Finding:
-    """Without what counts in a group, but would mislead as one of just two numbers."""
+def _comparable(quantity: Quantity, result: PatientResult, other: PatientResult) -> Finding:
+    """Read a finding, unless it counts only in a group and would mislead as one of just two numbers."""
     value = quantity.read(result)
     if isinstance(value, str):
         return value
@@ -51,10 +57,19 @@ def _alone(quantity: Quantity, result: PatientResult, other: PatientResult) -> F
     return value
 
 
+def _has_an_interval(quantity: Quantity, first: PatientResult, second: PatientResult) -> bool:
+    before = first.findings.main_visit
+    after = second.findings.main_visit
+    if quantity.hormone is None or before is None or after is None:
+        return True
+    return change_between(quantity.hormone, before, after).beyond_variation is not None
+
+
 def _change(quantity: Quantity, first: Uncertain, second: Uncertain) -> Uncertain:
-    """Newcombe's square-and-add, which keeps the skew of two independent intervals."""
+    """Subtract by Newcombe's square-and-add, which keeps the skew of two independent intervals."""
     step = second.estimate - first.estimate
-    step = shortest_way(step) if quantity.scale is Scale.CLOCK else step
+    if quantity.scale is Scale.CLOCK:
+        step = shortest_way(step)
     below = math.hypot(second.estimate - second.lower, first.upper - first.estimate)
     above = math.hypot(second.upper - second.estimate, first.estimate - first.lower)
     return Uncertain(step, step - below, step + above)

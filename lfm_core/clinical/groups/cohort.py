@@ -1,4 +1,8 @@
-"""Many patients at once, and the mean profile of each group."""
+"""Many patients at once: each one's result, their summary, the mean profile of each group, and the study.
+
+`analyse_cohort` is the entry point. It fits the patients, in other processes where that pays, and the Cohort
+works out its summary and its comparisons when they are first asked for.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, Future, as_completed
@@ -9,10 +13,10 @@ from lfm_core.cached import cached_property
 from lfm_core.clinical.fit.analysis import analyse, fitted_stretch
 from lfm_core.clinical.fit.sampling import FEWEST_SAMPLES
 from lfm_core.clinical.fit.settings import AnalysisSettings
-from lfm_core.clinical.groups.arms import identities_of
 from lfm_core.clinical.groups.mean_record import mean_record
 from lfm_core.clinical.groups.occasions import failure, with_occasions
 from lfm_core.clinical.groups.study import Study, study_of
+from lfm_core.clinical.groups.subgroups import identities_of
 from lfm_core.clinical.groups.summary import Distribution, summary_of
 from lfm_core.clinical.groups.workers import WorkerPool, usable_cores
 from lfm_core.clinical.result import PatientResult, with_findings
@@ -25,31 +29,38 @@ SAMPLES_PER_WORKER = 125
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
-    """`patients` are in the order given. `mean` is the fitted mean day of those with a curve, if any.
-    It has no visits, since indices of mixed patients would mean nothing. Groups are never pooled: each has
-    its own in `group_means`, and `mean` is the first of those.
+    """The results of one or more patients.
 
     To stay small, each analysis comes without its `estimate` and without its profile's `draws`.
+
+    Attributes:
+        patients: Each patient's result, in the order given.
+        mean: The fitted mean day of those with a curve, if any. It has no visits, since indices of mixed
+            patients would mean nothing. Groups are never pooled, so with groups it is the first one's.
+        group_means: Each group's mean day, by the group's name.
+        asked: The settings that were asked for, if they are known.
+        tuned_apart: How many patients were fitted with settings of their own, in place of those.
     """
 
     patients: tuple[PatientResult, ...]
     mean: PatientResult | None = None
     group_means: Mapping[str, PatientResult] = field(default_factory=dict)
     asked: AnalysisSettings | None = None
-    # How many patients were fitted with settings of their own, in place of those.
     tuned_apart: int = 0
 
     @property
     def settings(self) -> AnalysisSettings:
-        """Those that were asked for, where they are known. Each patient's own also hold what was learned."""
+        """The settings that were asked for. Each patient's own also hold what was learned from them."""
         return self.asked or self.patients[0].analysis.settings
 
     @property
     def means(self) -> list[PatientResult]:
+        """The mean day of each group, or of everyone."""
         return list(self.group_means.values()) or list(filter(None, [self.mean]))
 
     @cached_property
     def study(self) -> Study:
+        """The groups and occasions, and the comparisons between them."""
         return study_of(self.patients)
 
     @cached_property
@@ -71,13 +82,20 @@ def analyse_cohort(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Cohort:
-    """Whatever goes wrong for one patient gives that patient the status "failed".
+    """Analyse each record, and fit the mean day of each group.
 
-    Without an `executor`, the work is spread over the cores by processes; a few patients are fitted in this
-    one. An executor that is passed, such as Dask's `client.get_executor()`, is left running.
-    `progress` is told the fraction done, in the caller's thread.
+    Args:
+        records: One for each patient, as `read` gives them.
+        settings: The choices for everyone. By default all are automatic.
+        executor: Where to run the fits, such as Dask's `client.get_executor()`. It is left running. Without
+            one, many patients are spread over the cores by processes, and a few are fitted in this one.
+        progress: A function that is told the fraction done, in the caller's thread.
+
+    Returns:
+        The Cohort. Whatever goes wrong for one patient gives that patient the status "failed".
     """
-    settings, report = settings or AnalysisSettings(), progress or (lambda done: None)
+    settings = settings or AnalysisSettings()
+    report = progress or (lambda done: None)
     cohort = cohort_of(analyse_each(tuple(records), settings, report, executor), settings)
     report(1.0)
     return cohort
@@ -86,15 +104,15 @@ def analyse_cohort(
 def analyse_each(
     records: Sequence[Record], settings: AnalysisSettings, report: Progress, executor: Executor | None = None
 ) -> list[PatientResult]:
-    """A record too short for any curve stays in this process, since sending it would cost more."""
+    """Analyse each record. One too short for any curve stays in this process, since sending it costs more."""
     long = [record for record in records if len(record.time_h) >= FEWEST_SAMPLES]
-    lanes = min(usable_cores(), len(long), sum(len(record.time_h) for record in long) // SAMPLES_PER_WORKER)
-    if not long or (executor is None and lanes <= 1):
+    workers = min(usable_cores(), len(long), sum(len(record.time_h) for record in long) // SAMPLES_PER_WORKER)
+    if not long or (executor is None and workers <= 1):
         return _in_turn(records, settings, report)
     if executor is not None:
         fitted = iter(_on_executor(long, settings, executor, report))
     else:
-        with closing(WorkerPool(lanes, __name__)) as pool:
+        with closing(WorkerPool(workers, __name__)) as pool:
             fitted = iter(_on_executor(long, settings, pool, report))
     return [
         next(fitted) if len(r.time_h) >= FEWEST_SAMPLES else _patient_result(r, settings) for r in records
@@ -102,7 +120,7 @@ def analyse_each(
 
 
 def cohort_of(patients: Sequence[PatientResult], settings: AnalysisSettings) -> Cohort:
-    """From patients who are already fitted."""
+    """Make a cohort of patients who are already fitted, by fitting their mean days."""
     members = _by_group(patients)
     if not any(members):
         return Cohort(tuple(patients), _mean_result(patients, settings), asked=settings)
@@ -118,7 +136,7 @@ def cohort_of(patients: Sequence[PatientResult], settings: AnalysisSettings) -> 
 
 
 def regrouped(result: PatientResult, record: Record) -> PatientResult:
-    """The result for a record that differs from its own only in name or group."""
+    """Give a result the name and the group of this record, which otherwise equals its own."""
     own = replace(result.analysis.record, patient_id=record.patient_id, group=record.group)
     occasions = tuple(regrouped(occasion, record) for occasion in result.occasions)
     return replace(result, analysis=replace(result.analysis, record=own), occasions=occasions)
@@ -134,16 +152,19 @@ def _by_group(patients: Sequence[PatientResult]) -> dict[str | None, list[Patien
 def _mean_result(
     patients: Sequence[PatientResult], settings: AnalysisSettings, group: str | None = None
 ) -> PatientResult | None:
-    record = mean_record([fitted_stretch(p.analysis) for p in patients if p.analysis.profile])
+    """Fit the mean of these patients' sampled days. None if there are too few."""
+    stretches = [fitted_stretch(patient.analysis) for patient in patients if patient.analysis.profile]
+    record = mean_record(stretches)
     if record is None:
         return None
+    record = replace(record, written_units=stretches[0].written_units)
     if group:
         record = replace(record, patient_id=f"{record.patient_id} ({group})", group=group)
     if any(len(patient.occasions) > 1 for patient in patients):
         message = "Each patient counts with one occasion: the most densely sampled, and the latest of equals."
         record = replace(record, notices=(*record.notices, Notice("one_occasion", message)))
     result = _patient_result(record, settings)
-    return replace(result, findings=replace(result.findings, visits=()), occasions=())
+    return replace(result, findings=replace(result.findings, visits=(), changes=()), occasions=())
 
 
 def _in_turn(records: Sequence[Record], settings: AnalysisSettings, report: Progress) -> list[PatientResult]:
@@ -186,6 +207,7 @@ def _patient_result(
 
 
 def _slim(result: PatientResult) -> PatientResult:
+    """Drop the estimator's own result and the random draws, which are most of a result's size."""
     profile = result.analysis.profile and result.analysis.profile.without_draws()
     analysis = replace(result.analysis, profile=profile, estimate=None)
     return replace(result, analysis=analysis, occasions=tuple(map(_slim, result.occasions)))

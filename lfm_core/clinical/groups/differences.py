@@ -22,11 +22,12 @@ class MeanDifference(NamedTuple):
 
 
 def difference(first: ArrayLike, second: ArrayLike, *, paired: bool = False) -> MeanDifference | None:
-    """By Welch's t test, or the paired one. None with too few people, or if their values do not vary."""
+    """Test two means by Welch's t test, or the paired one. None with too few people, or with no spread."""
     # Imported here, since it takes half a second that a single patient should not wait for.
     from scipy import stats
 
-    first, second = np.asarray(first, dtype=float), np.asarray(second, dtype=float)
+    first = np.asarray(first, dtype=float)
+    second = np.asarray(second, dtype=float)
     if min(len(first), len(second)) < FEWEST_PEOPLE:
         return None
     spread = np.ptp(second - first) if paired else max(np.ptp(first), np.ptp(second))
@@ -38,7 +39,7 @@ def difference(first: ArrayLike, second: ArrayLike, *, paired: bool = False) -> 
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """Holm's adjustment, which bounds the chance of even one false finding among them all."""
+    """Adjust p values by Holm's method, which bounds the chance of even one false finding among them all."""
     order = np.argsort(p_values)
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))

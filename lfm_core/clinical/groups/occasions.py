@@ -1,4 +1,4 @@
-"""A patient's densely sampled stretches, each fitted by itself."""
+"""A patient's occasions: the densely sampled stretches of one record, each fitted by itself."""
 
 from dataclasses import replace
 
@@ -24,22 +24,26 @@ MOST_NAMES = 200
 def with_occasions(
     result: PatientResult, settings: AnalysisSettings, progress: Progress | None = None
 ) -> PatientResult:
-    """`settings` are those that were asked for, since the result's own hold what its one stretch taught."""
+    """Add a result for each stretch that can be fitted.
+
+    `settings` are those that were asked for, since the result's own hold what its one stretch taught.
+    """
     if result.analysis.status == "levels_only":
         return result
-    masks, occasions = stretch_masks(without(result.analysis.record, result.analysis.outliers)), []
+    masks = stretch_masks(without(result.analysis.record, result.analysis.outliers))
+    occasions = []
     for done, mask in enumerate(masks, 1):
         occasions.append(result if mask.all() else _occasion(result.analysis, mask, settings))
         if progress:
             progress(done / len(masks))
+    if not any(occasion.analysis.profile for occasion in occasions):
+        return result
     # A failed stretch keeps its place among fitted ones, so that the others keep their numbers.
-    return (
-        replace(result, occasions=tuple(occasions)) if any(o.analysis.profile for o in occasions) else result
-    )
+    return replace(result, occasions=tuple(occasions))
 
 
 def stretch_masks(record: Record) -> list[np.ndarray]:
-    """The samples of each stretch that can be fitted, in time order. None crosses a named occasion's end."""
+    """Mark the samples of each stretch that can be fitted, in time order. Each lies in one named occasion."""
     named = [mask for part in named_masks(record).values() for mask in _stretches(record, part)]
     # Names that leave nothing to fit number the draws, and not the occasions.
     masks = named or _stretches(record, np.ones(len(record.time_h), dtype=bool))
@@ -47,7 +51,7 @@ def stretch_masks(record: Record) -> list[np.ndarray]:
 
 
 def named_masks(record: Record) -> dict[str | None, np.ndarray]:
-    """The samples under each name that the file gives to an occasion, in time order."""
+    """Mark the samples under each name that the file gives to an occasion, in time order."""
     names = np.array([context.occasion for context in record.contexts], dtype=object)
     if len(distinct := dict.fromkeys(names)) > MOST_NAMES:
         return {None: np.ones(len(names), dtype=bool)}
@@ -55,13 +59,13 @@ def named_masks(record: Record) -> dict[str | None, np.ndarray]:
 
 
 def occasion_name(record: Record) -> str | None:
-    """The name that all these samples share."""
+    """Give the name of the occasion that all these samples share, if they do."""
     names = {context.occasion for context in record.contexts}
     return names.pop() if len(names) == 1 else None
 
 
 def occasion_label(record: Record) -> str | None:
-    """The name as it reads by itself, which a bare number does not."""
+    """Give the occasion's name so that it reads by itself, which a bare number does not."""
     name = occasion_name(record)
     return numbered(name) if name and name.isdecimal() else name
 
@@ -71,16 +75,17 @@ def numbered(number: int | str) -> str:
 
 
 def part_of(record: Record, mask: np.ndarray) -> Record:
-    """With its times unchanged, and of what was declared about the whole only what can hold for a part."""
+    """Select samples, with their times unchanged, and with those of the user's choices that suit a part."""
     part = record.select(mask)
-    first, last = part.time_h[0] - LONGEST_TEST_H, part.time_h[-1] + LONGEST_TEST_H
+    first = part.time_h[0] - LONGEST_TEST_H
+    last = part.time_h[-1] + LONGEST_TEST_H
     injections = tuple(time_h for time_h in record.injections_h if first <= time_h <= last)
     kind = record.kind if record.kind in (Kind.DAY, Kind.TRH_TEST, Kind.SURGE_TEST) else None
     return replace(part, kind=kind, injections_h=injections)
 
 
 def failure(record: Record, settings: AnalysisSettings, error: Exception) -> PatientResult:
-    """The result of an analysis that raised this error."""
+    """Make the result of an analysis that raised this error."""
     if isinstance(error, InputError):
         cause = Notice("unusable", str(error))
     else:
@@ -91,16 +96,20 @@ def failure(record: Record, settings: AnalysisSettings, error: Exception) -> Pat
 
 
 def _stretches(record: Record, part: np.ndarray) -> list[np.ndarray]:
-    """The best stretch, and in turn the best of what lies before it and after it."""
-    found, waiting, time_h = [], [part], record.time_h
+    """Find the best stretch, and in turn the best of what lies before it and after it."""
+    time_h = record.time_h
+    found = []
+    waiting = [part]
     while waiting:
-        if (rest := waiting.pop()).any() and (span := fitted_span(record.select(rest))):
+        rest = waiting.pop()
+        if rest.any() and (span := fitted_span(record.select(rest))):
             found.append(rest & (time_h >= span[0]) & (time_h <= span[1]))
             waiting += [rest & (time_h < span[0]), rest & (time_h > span[1])]
     return found
 
 
 def _occasion(whole: Analysis, mask: np.ndarray, settings: AnalysisSettings) -> PatientResult:
+    """Give one stretch its result, from the fit of the whole record if that was of this stretch."""
     record = part_of(whole.record, mask)
     if _has_fitted(whole, mask):
         notices = tuple(notice for notice in whole.notices if notice.reason != OUTSIDE_STRETCH)
@@ -113,8 +122,9 @@ def _occasion(whole: Analysis, mask: np.ndarray, settings: AnalysisSettings) -> 
 
 
 def _has_fitted(whole: Analysis, mask: np.ndarray) -> bool:
-    """Whether the analysis is of just these samples, and warns of no wild value among the others."""
+    """Tell whether the analysis is of just these samples, and warns of no outlier among the others."""
     if whole.profile is None or any(wild[~mask].any() for wild in whole.outliers.values()):
         return False
-    time_h, grid = whole.record.time_h, whole.profile.time_h
+    time_h = whole.record.time_h
+    grid = whole.profile.time_h
     return bool(np.array_equal(mask, (time_h >= grid[0]) & (time_h <= grid[-1])))

@@ -1,4 +1,7 @@
-"""Who is who, and in which group. Records are only ever joined because the user says so."""
+"""Who is who, and in which group: joining records into one person, and taking groups from files' names.
+
+Records are only ever joined because the user says so.
+"""
 
 import re
 from collections import Counter
@@ -12,7 +15,7 @@ import numpy as np
 from lfm_core.clinical.fit.sampling import LONGEST_INTERVAL_H, fitted_span
 from lfm_core.errors import InputError
 from lfm_core.records.hormones import HORMONES
-from lfm_core.records.record import Correction, Notice, Prescription, Record
+from lfm_core.records.record import Correction, Notice, Person, Prescription, Record
 from lfm_core.records.regimen import courses
 
 # Undated records are set this far apart: beyond the reach of any fit, and of any single dose.
@@ -23,15 +26,24 @@ _LATE_WORDS = frozenset({"after", "post", "followup", "nachher", "apres", "aprè
 
 
 def as_one_person(records: Sequence[Record]) -> Record:
-    """In the order of their dates, else as their files are named or given. Each becomes an occasion."""
+    """Join records into one, in which each becomes an occasion.
+
+    They follow their dates, or else the names of their files, or else the order given.
+    """
     if len(records) == 1:
         return records[0]
     _check_joinable(records)
     is_dated = all(record.start_date and record.occasions_are_dated for record in records)
-    records = records if is_dated else sorted(records, key=_named_stage)
-    starts = [_dated_start(record) for record in records] if is_dated else _made_up_starts(records)
-    placed = sorted(zip(starts, records, strict=True), key=lambda pair: pair[0])
-    parts = [_moved(record, start - placed[0][0]) for start, record in placed]
+    if is_dated:
+        records = sorted(records, key=_dated_start)
+        starts = [_dated_start(record) for record in records]
+    else:
+        records = sorted(records, key=_named_stage)
+        starts = _made_up_starts(records)
+    parts = [
+        _moved(_with_person_noted(record), start - starts[0])
+        for start, record in zip(starts, records, strict=True)
+    ]
     drugs = dict.fromkeys(entry.drug for part in parts for entry in part.prescriptions)
     parts = [_with_silence_noted(part, drugs) for part in parts]
     if any(part.start_clock_h is not None for part in parts):
@@ -41,14 +53,14 @@ def as_one_person(records: Sequence[Record]) -> Record:
 
 
 def joined_by_name(records: Sequence[Record]) -> tuple[Record, ...]:
-    """A name that recurs in several files is one person."""
+    """Join the records that bear one name in several files."""
     if len(people := by_own_name(records)) == len(records):
         raise InputError("No name recurs, so nobody was joined. Give each person one name in every file.")
     return tuple(map(as_one_person, people))
 
 
 def by_own_name(records: Sequence[Record]) -> list[list[Record]]:
-    """The records that bear each name. One without a name stands alone.
+    """Gather the records that bear each name. One without a name stands alone.
 
     A name that one file has in several groups may be several people, so it is matched within each group.
     """
@@ -57,20 +69,19 @@ def by_own_name(records: Sequence[Record]) -> list[list[Record]]:
     ambiguous = {name for (name, _), count in uses.items() if count > 1}
     namesakes: dict[tuple, list[Record]] = {}
     for position, (name, record) in enumerate(zip(names, records, strict=True)):
-        namesakes.setdefault((name or position, record.group if name in ambiguous else None), []).append(
-            record
-        )
+        group = record.group if name in ambiguous else None
+        namesakes.setdefault((name or position, group), []).append(record)
     return list(namesakes.values())
 
 
 def recur_in_groups(records: Sequence[Record]) -> set[str]:
-    """The names that are in more than one group."""
+    """Find the names that are in more than one group."""
     members = Counter(name for name, _ in {(r.patient_id, r.group) for r in records if r.group})
     return {name for name, count in members.items() if name and count > 1}
 
 
 def unpaired(records: Sequence[Record]) -> tuple[Record, ...]:
-    """A name that recurs in several groups is a different person in each, as when each counts from 1."""
+    """Make a name that recurs in several groups another person in each, as when each counts from 1."""
     names = recur_in_groups(records)
     return tuple(
         replace(r, patient_id=f"{r.patient_id} ({r.group})") if r.patient_id in names else r for r in records
@@ -78,17 +89,22 @@ def unpaired(records: Sequence[Record]) -> tuple[Record, ...]:
 
 
 def grouped_by_file(records: Sequence[Record]) -> tuple[Record, ...]:
-    """Files of several people are a group each. Files of one are grouped by the word in which they agree."""
+    """Take the groups from the files' names.
+
+    Files of several people are a group each. Files of one person are grouped by a word that they share.
+    """
     stems = list(dict.fromkeys(map(_stem, records)))
     if len(stems) < 2:
         raise InputError("Groups from the files' names need at least two files with different names.")
-    groups = dict(zip(stems, _telling_words(stems) if len(stems) == len(records) else stems, strict=True))
+    names = _grouping_words(stems) if len(stems) == len(records) else stems
+    groups = dict(zip(stems, names, strict=True))
     return tuple(replace(record, group=groups[_stem(record)]) for record in records)
 
 
 def own_name(record: Record) -> str | None:
-    """Without what the file's name added to tell namesakes apart, or to name the group."""
-    name, stem = record.patient_id, _stem(record)
+    """Give a patient's name without what the file's name added to part namesakes, or to name the group."""
+    name = record.patient_id
+    stem = _stem(record)
     if name is None or not stem:
         return name
     if name == stem and record.group:
@@ -96,8 +112,12 @@ def own_name(record: Record) -> str | None:
     return re.sub(rf" \({re.escape(stem)}( #\d+)?\)$", "", name)
 
 
-def _telling_words(stems: Sequence[str]) -> list[str]:
-    """Of the words at one place in every name, those that make the fewest groups; letters before digits."""
+def _grouping_words(stems: Sequence[str]) -> list[str]:
+    """Choose a word of each file's name as its group.
+
+    The words stand at one place in every name, counted from either end. Of such places, one with letters is
+    preferred to one with digits, and then the one that makes the fewest groups.
+    """
     words = [_WORD.findall(stem.casefold()) for stem in stems]
     shortest = min(map(len, words))
     places = [[each[place] for each in words] for place in (*range(shortest), *range(-shortest, 0))]
@@ -110,6 +130,14 @@ def _telling_words(stems: Sequence[str]) -> list[str]:
 
 
 def _check_joinable(records: Sequence[Record]) -> None:
+    """Refuse records that are of different people, cannot share a clock, or are copies of one another."""
+    by_birth = {record.person.birth_date: record for record in records if record.person.birth_date}
+    if len(by_birth) > 1:
+        first, second = map(_label, list(by_birth.values())[:2])
+        raise InputError(
+            f"{first} and {second} have different dates of birth, so they were not joined. "
+            "If they are one person, correct the date in one of the files."
+        )
     clockless = [r for r in records if r.start_clock_h is None and fitted_span(r)]
     if clockless and any(record.start_clock_h is not None for record in records):
         raise InputError(
@@ -126,7 +154,9 @@ def _check_joinable(records: Sequence[Record]) -> None:
 
 
 def _concatenated(parts: Sequence[Record], name: str | None, is_dated: bool) -> Record:
-    order = np.argsort(time_h := np.concatenate([part.time_h for part in parts]), kind="stable")
+    """Make one record of parts whose times already count from the same moment."""
+    time_h = np.concatenate([part.time_h for part in parts])
+    order = np.argsort(time_h, kind="stable")
     contexts = [context for part in parts for context in part.contexts]
     declared = Correction("Declared to be one person", ", ".join(map(_label, parts)), name or "one patient")
     return Record(
@@ -148,7 +178,31 @@ def _concatenated(parts: Sequence[Record], name: str | None, is_dated: bool) -> 
         group=_shared(part.group for part in parts),
         source=", ".join(dict.fromkeys(part.source for part in parts if part.source)) or None,
         injections_h=_all(part.injections_h for part in parts),
+        person=_joined_person([part.person for part in parts]),
+        written_units={hormone: unit for part in parts for hormone, unit in part.written_units.items()},
     )
+
+
+def _joined_person(people: Sequence[Person]) -> Person:
+    """Gather what holds for a person at all times. Age and pregnancy stay with each part's own samples."""
+    columns = dict.fromkeys(column for person in people for column in person.attributes)
+    texts = {column: _shared(person.attributes.get(column) for person in people) for column in columns}
+    return Person(
+        label=_shared(person.label for person in people),
+        birth_date=next((person.birth_date for person in people if person.birth_date), None),
+        sex=next((person.sex for person in people if person.sex), None),
+        attributes={column: text for column, text in texts.items() if text},
+    )
+
+
+def _with_person_noted(record: Record) -> Record:
+    """Write the age and a pregnancy beside the samples, since they need not hold on another occasion."""
+    contexts = list(record.contexts)
+    if contexts[0].age_years is None:
+        contexts[0] = replace(contexts[0], age_years=record.person.age_years)
+    if record.person.is_pregnant:
+        contexts = [replace(context, remarks=(*context.remarks, "pregnant")) for context in contexts]
+    return replace(record, contexts=tuple(contexts))
 
 
 def _dated_start(record: Record) -> float:
@@ -157,19 +211,19 @@ def _dated_start(record: Record) -> float:
 
 
 def _named_stage(record: Record) -> int:
-    """-1 for a file named as the earlier, 1 as the later. Shells and file dialogs list "after" first."""
+    """Give -1 for a file named as the earlier, and +1 as the later. Shells list "after" before "before"."""
     words = set(_WORD.findall(_stem(record).casefold()))
     return bool(words & _LATE_WORDS) - bool(words & _EARLY_WORDS)
 
 
 def _made_up_starts(records: Sequence[Record]) -> list[float]:
-    """Whole days apart, so that each keeps its time of day."""
+    """Place undated records whole days apart, so that each keeps its time of day."""
     days = np.cumsum([0, *(record.time_h[-1] // 24 + MADE_UP_DAYS for record in records[:-1])])
     return [24.0 * float(day) + (r.start_clock_h or 0.0) for day, r in zip(days, records, strict=True)]
 
 
 def _moved(record: Record, hours: float) -> Record:
-    """What held for the whole of a record becomes a note at its start."""
+    """Shift a record in time. A dose that held for the whole of it becomes a note at its start."""
     hours = round(hours, 6)
     noted = [replace(c.undated, time_h=0.0) for c in courses(record) if c.undated]
     dated = [entry for course in courses(record) for entry in course.dated]
@@ -183,7 +237,7 @@ def _moved(record: Record, hours: float) -> Record:
 
 
 def _with_silence_noted(part: Record, drugs: Iterable[str]) -> Record:
-    """A day that names no dose is fitted without one, as it would be alone, and not with another day's."""
+    """Note "none" on a sampled day that names no dose, so that it is not fitted with another day's."""
     unnamed = [drug for drug in drugs if all(entry.drug != drug for entry in part.prescriptions)]
     if not unnamed or fitted_span(part) is None:
         return part
@@ -194,6 +248,7 @@ def _with_silence_noted(part: Record, drugs: Iterable[str]) -> Record:
 
 
 def _with_clock_noted(part: Record) -> Record:
+    """Put a part that has no time of day at midnight, and mark its samples as having none."""
     if part.start_clock_h is not None:
         return part
     contexts = tuple(replace(context, has_clock=False) for context in part.contexts)
@@ -201,7 +256,7 @@ def _with_clock_noted(part: Record) -> Record:
 
 
 def _named(parts: Sequence[Record]) -> Sequence[Record]:
-    """By their groups if those differ, else by their files. Parts that adjoin are one occasion."""
+    """Name each part's occasion by its group if those differ, or else by its file, unless they adjoin."""
     if any(later.time_h[0] - early.time_h[-1] <= LONGEST_INTERVAL_H for early, later in pairwise(parts)):
         return parts
     by_group = len({part.group for part in parts}) == len(parts)
@@ -221,10 +276,11 @@ def _label(record: Record) -> str:
 
 
 def _shared(names: Iterable[str | None]) -> str | None:
+    """Give the one name among these, or None if there are none or several."""
     given = set(filter(None, names))
     return given.pop() if len(given) == 1 else None
 
 
 def _all(parts: Iterable[tuple]) -> tuple:
-    """Each once."""
+    """Join tuples, and keep only the first of equal items."""
     return tuple(dict.fromkeys(item for part in parts for item in part))

@@ -1,4 +1,7 @@
-"""What a whole record is, and the warnings that follow from that."""
+"""What a whole record is, such as a history or a TRH test, and the warnings that follow from that.
+
+The kind is recognised from the kinds of its visits, unless the user chose one that the samples allow.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +13,8 @@ from lfm_core.records.clock import describe_time
 from lfm_core.records.record import Kind, Notice, Record
 
 # Three draws or more within this time were meant to follow a day, however far apart they are.
-LONGEST_DAY_H, FEWEST_IN_A_DAY = 36.0, 3
+LONGEST_DAY_H = 36.0
+FEWEST_IN_A_DAY = 3
 NEEDS = {
     Kind.HISTORY: "A history needs two draws or more",
     Kind.DAY: "A day needs two draws or more, on one day or the next",
@@ -30,7 +34,7 @@ NO_CURVE_EXPECTED = {
 
 
 def as_chosen(analysis: Analysis) -> Analysis:
-    """Whoever calls a record a history or one draw wants no curve, nor any warning about one."""
+    """Drop the curve, and the warnings about it, if the user calls the record a history or a single draw."""
     kind = analysis.record.kind
     if kind not in (Kind.HISTORY, Kind.SINGLE_DRAW) or analysis.status == "levels_only":
         return analysis
@@ -39,7 +43,7 @@ def as_chosen(analysis: Analysis) -> Analysis:
 
 
 def kind_of(record: Record, visits: Sequence[Visit]) -> Kind:
-    """The user's choice, if the samples allow it, and else the kind that they look like."""
+    """Give the user's choice if the samples allow it, and otherwise the kind that they look like."""
     recognised = _recognised(record, visits)
     if record.kind is None or not _allows(record.kind, visits):
         return recognised
@@ -48,7 +52,7 @@ def kind_of(record: Record, visits: Sequence[Visit]) -> Kind:
 
 
 def fitting_notices(notices: Sequence[Notice], kind: Kind) -> list[Notice]:
-    """Advice on how to sample a day is for those who tried to."""
+    """Replace the advice on how to sample a day, for the kinds of record that were never meant to be one."""
     return [
         replace(notice, message=NO_CURVE_EXPECTED[kind], reason=kind.value)
         if notice.code == "too_sparse" and kind in NO_CURVE_EXPECTED
@@ -58,7 +62,7 @@ def fitting_notices(notices: Sequence[Notice], kind: Kind) -> list[Notice]:
 
 
 def unmet_choices(record: Record, visits: Sequence[Visit]) -> list[Notice]:
-    """What the user said of the record, and the samples do not bear out."""
+    """Warn of a kind or an injection that the user declared, and the samples do not bear out."""
     notices = []
     if record.kind is not None and not _allows(record.kind, visits):
         message = f"{NEEDS[record.kind]}. The record is shown as what it looks like instead."
@@ -85,6 +89,7 @@ def _recognised(record: Record, visits: Sequence[Visit]) -> Kind:
 
 
 def _allows(kind: Kind, visits: Sequence[Visit]) -> bool:
+    """Tell whether these visits hold what this kind NEEDS."""
     gaps = (after.time_h - before.end_h for before, after in pairwise(visits))
     return {
         Kind.HISTORY: len(visits) > 1,

@@ -8,10 +8,12 @@ import numpy as np
 from scipy.special import stdtrit
 
 from lfm_core.clinical.findings.uncertain import Uncertain
+from lfm_core.clinical.history.circumstances import Stage
 from lfm_core.clinical.history.visits import Visit
 
 # What the largest study asked for (Rothacker et al., JCEM 101:1151, 2016).
-FEWEST_PAIRS, LEAST_TSH_RANGE = 6, 5.0
+FEWEST_PAIRS = 6
+LEAST_TSH_RANGE = 5.0
 
 
 class NoLine(Enum):
@@ -34,29 +36,35 @@ class Line:
     margin: float
 
     def band(self, ft4: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """TSH on the line, and the lower and upper limits of the line itself."""
+        """Give TSH on the line, and the lower and upper limits of the line itself."""
         centre = self.intercept + self.slope.estimate * ft4
         width = np.hypot(self.margin, (self.slope.upper - self.slope.estimate) * (ft4 - self.ft4.mean()))
         return np.exp(centre), np.exp(centre - width), np.exp(centre + width)
 
 
 def line_through(ft4: np.ndarray, tsh: np.ndarray) -> Line:
-    slope, intercept = np.polyfit(ft4, np.log(tsh), 1)
-    residuals, freedom = np.log(tsh) - intercept - slope * ft4, len(ft4) - 2
+    """Fit the line to pairs of FT4 and TSH, with Student's 95 % interval for its slope."""
+    slope, intercept = map(float, np.polyfit(ft4, np.log(tsh), 1))
+    residuals = np.log(tsh) - intercept - slope * ft4
+    freedom = len(ft4) - 2
     margin = float(stdtrit(freedom, 0.975) * np.sqrt(residuals @ residuals / freedom / len(ft4)))
-    slope, reach = float(slope), margin / float(ft4.std())
-    return Line(ft4, tsh, float(intercept), Uncertain(slope, slope - reach, slope + reach), margin)
+    reach = margin / float(ft4.std())
+    return Line(ft4, tsh, intercept, Uncertain(slope, slope - reach, slope + reach), margin)
 
 
 def is_point(visit: Visit) -> bool:
-    """TSH lags behind a new dose, and liothyronine lowers it whatever FT4 is."""
+    """Tell whether a visit belongs on the line.
+
+    TSH lags behind a new dose, liothyronine and pregnancy lower it whatever FT4 is, and an interferent
+    falsifies both.
+    """
     is_exact = all(visit.censoring.get(hormone) == 0 for hormone in ("tsh", "ft4"))
-    return (
-        is_exact and visit.medication.settled is not False and "liothyronine" not in visit.medication.acting
-    )
+    is_steady = visit.medication.settled is not False and "liothyronine" not in visit.medication.acting
+    return is_exact and is_steady and visit.stage is not Stage.PREGNANT and not visit.interferents
 
 
 def personal_line(visits: Sequence[Visit], from_total: Collection[str]) -> Line | NoLine:
+    """Fit the line to a history's visits, or say why they support none."""
     if "ft4" in from_total or not any("ft4" in visit.levels for visit in visits):
         return NoLine.NO_FREE_T4
     pairs = [(visit.levels["ft4"], visit.levels["tsh"]) for visit in visits if is_point(visit)]

@@ -133,14 +133,14 @@ def test_groups_are_never_pooled(two_groups):
 
 def test_a_groups_curve_is_aligned_by_the_clock(two_groups):
     grid = day_grid(two_groups.patients[:1])
-    for arm, peak in zip(two_groups.study.arms, (23.8, 2.8), strict=True):
+    for subgroup, peak in zip(two_groups.study.subgroups, (23.8, 2.8), strict=True):
         cosine = 1 + 0.3 * np.cos(2 * np.pi * (grid - peak) / 24)
         assert (
             np.median(
                 np.abs(
-                    spread_between_people(arm, "tsh", grid).estimate
+                    spread_between_people(subgroup, "tsh", grid).estimate
                     / cosine
-                    / arm.cosinors["tsh"].mesor.estimate
+                    / subgroup.cosinors["tsh"].mesor.estimate
                     - 1
                 )
             )
@@ -153,7 +153,7 @@ def test_people_without_a_clock_have_no_night_and_no_peak_time(two_groups):
     study = cohort_of([*two_groups.patients, *lost.patients], lost.settings).study
     left_out = {c.quantity.key: c.left_out for c in study.comparisons}
     assert left_out["secretion_peak_clock_h"] == left_out["secretion_night_to_day"] == {"no time of day": 1}
-    assert left_out["ln_tsh_level"] == {} and study.arms[1].cosinors["tsh"].size == 4
+    assert left_out["ln_tsh_level"] == {} and study.subgroups[1].cosinors["tsh"].size == 4
 
 
 def test_one_persons_change_holds_the_truth_and_levels_get_the_reference_change_value():

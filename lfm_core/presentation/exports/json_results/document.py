@@ -2,15 +2,15 @@
 
 import json
 
-from lfm_core.clinical.groups.arms import Arm
 from lfm_core.clinical.groups.cohort import Cohort
 from lfm_core.clinical.groups.occasions import occasion_name
+from lfm_core.clinical.groups.subgroups import Subgroup
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.exports.json_results.patient import patient_document
 from lfm_core.presentation.exports.json_results.study import (
-    arm_document,
     changes_document,
     comparisons_document,
+    subgroup_document,
     summary_document,
 )
 from lfm_core.presentation.exports.json_results.values import Document
@@ -21,18 +21,18 @@ FORMAT_VERSION = 1
 def results_json(cohort: Cohort) -> str:
     """In mIU/L and pmol/L whatever is displayed, and the same for the same measurements."""
     study = cohort.study
-    is_plain = len(study.arms) == 1 and study.arms[0].group is None
+    is_plain = len(study.subgroups) == 1 and study.subgroups[0].group is None
     return json_text(
         {
             "summary": summary_document(cohort.summary),
             "patients": [_patient(result) for result in cohort.patients],
             "mean_profile": cohort.mean and _patient(cohort.mean),
-            "cosinor": arm_document(study.arms[0])["cosinor"] if is_plain else None,
+            "cosinor": subgroup_document(study.subgroups[0])["cosinor"] if is_plain else None,
             "groups": [_group(group, cohort) for group in study.groups if group.group],
             "occasions": [
-                {"name": arm.occasion, "group": arm.group} | arm_document(arm)
-                for arm in study.arms
-                if arm.occasion
+                {"name": subgroup.occasion, "group": subgroup.group} | subgroup_document(subgroup)
+                for subgroup in study.subgroups
+                if subgroup.occasion
             ],
             **comparisons_document(study),
         }
@@ -54,11 +54,11 @@ def _patient(result: PatientResult, first: PatientResult | None = None) -> Docum
     }
 
 
-def _group(group: Arm, cohort: Cohort) -> Document:
+def _group(group: Subgroup, cohort: Cohort) -> Document:
     mean = cohort.group_means.get(str(group.group))
     return {
         "name": group.group,
-        **arm_document(group),
+        **subgroup_document(group),
         "summary": summary_document(cohort.group_summaries[str(group.group)]),
         "mean_profile": mean and _patient(mean),
     }

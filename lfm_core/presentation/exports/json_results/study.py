@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from lfm_core.clinical.findings.uncertain import Uncertain
-from lfm_core.clinical.groups.arms import RHYTHMS, Arm
 from lfm_core.clinical.groups.before_after import changes
 from lfm_core.clinical.groups.comparisons import Comparison
 from lfm_core.clinical.groups.population_cosinor import PopulationCosinor
 from lfm_core.clinical.groups.study import Study
+from lfm_core.clinical.groups.subgroups import RHYTHMS, Subgroup
 from lfm_core.clinical.groups.summary import Distribution
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.exports.json_results.values import Document, interval, rounded
@@ -18,9 +18,9 @@ def summary_document(summary: Mapping[str, Distribution]) -> Document | None:
     return {hormone: _distribution(found) for hormone, found in summary.items()} or None
 
 
-def arm_document(arm: Arm) -> Document:
-    cosinors = {name: _cosinor(arm.cosinors.get(name), arm.has_clock) for name in RHYTHMS}
-    return {"size": len(arm.people), "cosinor": cosinors}
+def subgroup_document(subgroup: Subgroup) -> Document:
+    cosinors = {name: _cosinor(subgroup.cosinors.get(name), subgroup.has_clock) for name in RHYTHMS}
+    return {"size": len(subgroup.people), "cosinor": cosinors}
 
 
 def comparisons_document(study: Study) -> Document:

@@ -9,7 +9,7 @@ from lfm_core.presentation.words.day.day_statements import INTERVAL_NOTE
 from lfm_core.presentation.words.parts import Block, Heading, Paragraph
 from lfm_core.presentation.words.study.cohort_table import cohort_counts, cohort_table, cohort_warnings
 from lfm_core.presentation.words.study.occasion_words import change_tables, other_occasions
-from lfm_core.presentation.words.study.study_words import arm_counts, study_statements, study_tables
+from lfm_core.presentation.words.study.study_words import study_statements, study_tables, subgroup_counts
 from lfm_core.presentation.words.study.summary_words import summary_opening, summary_table
 from lfm_core.presentation.words.units import cohort_units
 
@@ -44,7 +44,7 @@ def _cohort_blocks(cohort: Cohort) -> list[Block]:
         *study.notices,
     ]
     if study.compares:
-        blocks += [Heading(arm_counts(study)), *study_statements(study, units)]
+        blocks += [Heading(subgroup_counts(study)), *study_statements(study, units)]
     else:
         for mean in cohort.means:
             blocks += [Heading("Mean day"), *patient_blocks(mean)]

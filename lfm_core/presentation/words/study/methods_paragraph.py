@@ -10,25 +10,25 @@ from lfm_core.clinical.groups.quantities import Scale
 from lfm_core.clinical.groups.study import Study
 from lfm_core.estimation.settings import Settings
 from lfm_core.presentation.words.day.settings_table import METHODS
-from lfm_core.presentation.words.wording import counted
+from lfm_core.presentation.words.wording import counted, uncapitalised
 from lfm_core.records.clock import NIGHT_END_H, NIGHT_START_H, clock_text
 
 
 def methods_paragraph(cohort: Cohort) -> str:
-    """It names only what this study used."""
+    """Write the methods of this analysis, naming only what it used."""
     study = cohort.study
     software = f"Data were analysed with HPT Explorer {__version__} (SciPy {version('scipy')})."
     sentences = [software]
     if study.is_simulated:
         sentences.append("The data are simulated.")
-    if any(seen.result.analysis.profile for seen in study.observations):
+    if any(observation.result.analysis.profile for observation in study.observations):
         sentences += _estimation(cohort.settings)
     if cohort.tuned_apart:
         tuned = counted(cohort.tuned_apart, "patient")
         sentences.append(f"For {tuned}, the settings were instead set by hand.")
-    if any(arm.cosinors for arm in study.arms):
+    if any(subgroup.cosinors for subgroup in study.subgroups):
         sentences.append("Daily rhythms were described by the population-mean cosinor with a period of 24 h.")
-    if any(seen.number > 1 for seen in study.observations):
+    if any(observation.number > 1 for observation in study.observations):
         sentences.append(
             "For one person's change, the intervals of the two occasions were squared and added."
         )
@@ -39,11 +39,12 @@ def _estimation(settings: AnalysisSettings) -> list[str]:
     method = METHODS[settings.estimation.method]
     is_automatic = settings.estimation == Settings(method=settings.estimation.method)
     choices = [
-        method[0].lower() + method[1:] if settings.estimation.method != "kalman" else method,
+        method if settings.estimation.method == "kalman" else uncapitalised(method),
         "model personalised to each record's levels" if settings.personalise else "generic model",
-        *["logarithm of TRH"] * settings.log_trh,
-        "automatic settings" if is_automatic else "settings as given below",
     ]
+    if settings.log_trh:
+        choices.append("logarithm of TRH")
+    choices.append("automatic settings" if is_automatic else "settings as given below")
     return [
         "For each person and occasion, TRH was estimated as the latent force of a six-state model of the "
         f"thyroid axis (Wolff, Lopez, Müller and Beckers; {'; '.join(choices)}).",
@@ -58,7 +59,8 @@ def _tests(study: Study) -> list[str]:
     tested = study.tested
     tests = {"paired t tests" if comparison.paired else "Welch's t tests": None for comparison in tested}
     sentences = [f"With the person as the unit, findings were compared by two-sided {' and '.join(tests)}."]
-    keys, scales = {c.quantity.key for c in tested}, {c.quantity.scale for c in tested}
+    keys = {comparison.quantity.key for comparison in tested}
+    scales = {comparison.quantity.scale for comparison in tested}
     optional = {
         "TSH levels were log-transformed.": Scale.LOG in scales,
         "The nocturnal surge followed Rose and Nisula (JCEM 68:1086, 1989).": "surge_percent" in keys,

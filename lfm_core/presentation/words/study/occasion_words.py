@@ -5,24 +5,25 @@ from dataclasses import replace
 
 from lfm_core.clinical.groups.before_after import FindingChange, changes
 from lfm_core.clinical.groups.occasions import numbered, occasion_label
-from lfm_core.clinical.groups.quantities import Scale
+from lfm_core.clinical.groups.quantities import Finding, Quantity, Scale
+from lfm_core.clinical.history.indices import INDICES
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words.parts import ABSENT, Table
 from lfm_core.presentation.words.patient.sections import shown_notices
 from lfm_core.presentation.words.study.quantity_words import difference_text, quantity_heading, value_text
-from lfm_core.presentation.words.units import units_of
-from lfm_core.presentation.words.wording import counted
+from lfm_core.presentation.words.units import Units, units_of
+from lfm_core.presentation.words.wording import listed
 from lfm_core.records.clock import date_at
 from lfm_core.records.record import Notice
 
-CHANGE_NOTE = (
-    "* Beyond its uncertainty. For levels and indices, that is a healthy person's ordinary variation. "
-    "For the rest it is only these two records' uncertainty; a person's days also differ by themselves."
+WHICH_UNCERTAINTY = (
+    "For levels and indices, the uncertainty is a healthy adult's ordinary variation. For the other findings "
+    "it is only that of these two records, although a person's days also differ by themselves."
 )
 
 
 def occasion_titles(occasions: Sequence[PatientResult]) -> list[str]:
-    """The file's name for each, or else its date or number. No two are the same."""
+    """Title each occasion by the file's name for it, or else its date or number. No two are the same."""
     titles = []
     for number, result in enumerate(occasions, 1):
         record = result.analysis.record
@@ -32,7 +33,7 @@ def occasion_titles(occasions: Sequence[PatientResult]) -> list[str]:
 
 
 def other_occasions(result: PatientResult) -> dict[str, PatientResult]:
-    """By title, all but the one that the result's own curves are of."""
+    """Give the occasions by their titles, without the one that the result's own curves are of."""
 
     def span(fitted: PatientResult) -> tuple[float, ...] | None:
         profile = fitted.analysis.profile
@@ -43,7 +44,7 @@ def other_occasions(result: PatientResult) -> dict[str, PatientResult]:
 
 
 def occasion_notices(occasions: Sequence[PatientResult]) -> list[Notice]:
-    """Each warning once, with the occasions that it concerns unless those are all."""
+    """Give each warning once, with the occasions that it concerns unless those are all."""
     concerned: dict[Notice, list[str]] = {}
     for title, occasion in zip(occasion_titles(occasions), occasions, strict=True):
         for notice in shown_notices(occasion):
@@ -57,41 +58,58 @@ def occasion_notices(occasions: Sequence[PatientResult]) -> list[Notice]:
 
 
 def change_tables(occasions: Sequence[PatientResult]) -> list[Table]:
-    """Each later occasion against the first."""
+    """Compare each later occasion with the first."""
     return [change_table(occasions, 0, later) for later in range(1, len(occasions))]
 
 
 def change_opening(occasions: Sequence[PatientResult], first: int, second: int) -> str:
-    """One sentence on what the table shows."""
-    found = [change for change in changes(occasions[first], occasions[second]) if change.value]
-    clear = sum(map(_stands_out, found))
-    return (
-        f"{len(occasions)} occasions were fitted. Of {counted(len(found), 'finding')} compared here, "
-        f"{clear or 'none'} changed beyond {'their' if clear > 1 else 'its'} uncertainty."
-    )
+    """Say in one sentence which findings clearly differ between two occasions. The levels come first."""
+    titles = occasion_titles(occasions)
+    clear = [change for change in changes(occasions[first], occasions[second]) if _stands_out(change)]
+    # An index only repeats what its levels did.
+    clear = [change for change in clear if change.quantity.key not in INDICES]
+    clear.sort(key=lambda change: change.quantity.hormone is None)
+    moves = listed([_move_text(change) for change in clear]) or "no finding changed beyond its uncertainty"
+    return f"From {titles[first]} to {titles[second]}, {moves}."
+
+
+def _move_text(change: FindingChange) -> str:
+    """Say which way a finding went, as in "TSH fell"."""
+    assert change.value is not None
+    quantity = change.quantity
+    less, more = ("came earlier", "came later") if quantity.scale is Scale.CLOCK else ("fell", "rose")
+    name = quantity.label if quantity.hormone else f"“{quantity.label}”"
+    return f"{name} {more if change.value.estimate > 0 else less}"
 
 
 def change_table(occasions: Sequence[PatientResult], first: int, second: int) -> Table:
+    """Set two occasions' findings side by side, with each change and its interval."""
     titles = occasion_titles(occasions)
     units = units_of(occasions[first].analysis)
-    rows = [
-        [
-            quantity_heading(change.quantity, units),
-            *(
-                value if isinstance(value, str) else value_text(change.quantity, value.estimate, units)
-                for value in (change.first, change.second)
-            ),
-            difference_text(change.quantity, change.value, units) + " *" * _stands_out(change)
-            if change.value
-            else ABSENT,
-        ]
-        for change in changes(occasions[first], occasions[second])
-    ]
+    rows = [_change_row(change, units) for change in changes(occasions[first], occasions[second])]
     headings = ["", titles[first], titles[second], "Change (95 % interval)"]
-    return Table(f"From {titles[first]} to {titles[second]}", headings, rows, CHANGE_NOTE)
+    title = f"From {titles[first]} to {titles[second]}"
+    return Table(title, headings, rows, "* Beyond its uncertainty.", WHICH_UNCERTAINTY)
+
+
+def _change_row(change: FindingChange, units: Units) -> list[str]:
+    quantity = change.quantity
+    difference = difference_text(quantity, change.value, units) if change.value else ABSENT
+    return [
+        quantity_heading(quantity, units),
+        _finding_text(quantity, change.first, units),
+        _finding_text(quantity, change.second, units),
+        f"{difference} *" if _stands_out(change) else difference,
+    ]
+
+
+def _finding_text(quantity: Quantity, finding: Finding, units: Units) -> str:
+    return finding if isinstance(finding, str) else value_text(quantity, finding.estimate, units)
 
 
 def _stands_out(change: FindingChange) -> bool:
-    """On a clock, a whole day later is no change either."""
-    none = (-24, 0, 24) if change.quantity.scale is Scale.CLOCK else (0,)
-    return change.value is not None and not any(change.value.lower <= n <= change.value.upper for n in none)
+    """Tell whether a change's interval excludes no change. On a clock, a whole day later is none either."""
+    if change.value is None:
+        return False
+    no_change = (-24, 0, 24) if change.quantity.scale is Scale.CLOCK else (0,)
+    return not any(change.value.lower <= step <= change.value.upper for step in no_change)

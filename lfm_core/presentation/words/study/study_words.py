@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from lfm_core.clinical.findings.uncertain import Uncertain
-from lfm_core.clinical.groups.arms import Arm
 from lfm_core.clinical.groups.comparisons import Between, Comparison, Contrast
-from lfm_core.clinical.groups.differences import SIGNIFICANCE
+from lfm_core.clinical.groups.differences import FEWEST_PEOPLE, SIGNIFICANCE
 from lfm_core.clinical.groups.population_cosinor import PopulationCosinor
 from lfm_core.clinical.groups.quantities import Scale
 from lfm_core.clinical.groups.study import Study
+from lfm_core.clinical.groups.subgroups import Subgroup
+from lfm_core.clinical.history.indices import INDICES
 from lfm_core.presentation.words import wording
+from lfm_core.presentation.words.clinic.index_tables import index_meaning
 from lfm_core.presentation.words.parts import ABSENT, Statement, Table
 from lfm_core.presentation.words.study.quantity_words import (
     difference_text,
@@ -26,36 +28,104 @@ from lfm_core.presentation.words.units import Units
 
 MOST_STATEMENTS = 4
 MOST_NAMED = 6
+NOT_PROOF_OF_NONE = (
+    "A difference that does not stand out may still exist: its interval says how large it could be."
+)
+COSINOR_METHOD = (
+    "Each row is the mean of its people's 24-hour cosines, with 95 % intervals. The p value tests for a common "
+    "rhythm, and is not adjusted. A person needs samples round the clock, none beyond an assay's limit."
+)
 
 
-def arm_counts(study: Study) -> str:
-    """Such as "controls: 14 people; treated: 12 people"."""
-    counts = [f"{arm.name}: {people(len(arm.people))}" for arm in study.arms[:MOST_NAMED]]
-    rest = [f"and {len(study.arms) - MOST_NAMED:,} more"] if len(study.arms) > MOST_NAMED else []
-    return "; ".join([*counts, *rest])
+def subgroup_counts(study: Study) -> str:
+    """Count the people on each side, as in "controls: 14 people; treated: 12 people"."""
+    counts = [f"{subgroup.name}: {people(len(subgroup.people))}" for subgroup in study.subgroups[:MOST_NAMED]]
+    if len(study.subgroups) > MOST_NAMED:
+        counts.append(f"and {len(study.subgroups) - MOST_NAMED:,} more")
+    return "; ".join(counts)
 
 
 def study_statements(study: Study, units: Units) -> list[Statement]:
-    """The differences that stand out after allowing for their number, the clearest first."""
-    if not (tested := study.tested):
-        detail = "A test needs at least 3 people on each side who have the same finding."
+    """State the differences that stand out after allowing for their number, the clearest first."""
+    tested = study.tested
+    if not tested:
+        detail = f"A test needs at least {FEWEST_PEOPLE} people on each side who have the same finding."
         return [Statement("tsh", "Too few people to compare", detail)]
     clear = sorted((c for c in tested if c.is_significant), key=lambda c: c.p_adjusted or 0.0)
+    allowance = f"After allowing for {wording.counted(len(tested), 'comparison')}."
+    if not clear:
+        return [Statement("tsh", "No difference stands out", f"{allowance} {NOT_PROOF_OF_NONE}")]
     found = [_statement(comparison, units) for comparison in clear[:MOST_STATEMENTS]]
-    headline = f"{len(clear)} of {len(tested)} differences stand out" if clear else "No difference stands out"
-    if len(clear) == 1:
-        headline = f"1 of {len(tested)} differences stands out"
-    detail = (
-        f"After allowing for {wording.counted(len(tested), 'comparison')}. "
-        "A difference that does not stand out may still exist: its interval says how large it could be."
-    )
-    return [*found, Statement("tsh", headline, detail)]
+    verb = "stands" if len(clear) == 1 else "stand"
+    headline = f"{len(clear)} of {len(tested)} differences {verb} out"
+    return [*found, Statement("tsh", headline, allowance, NOT_PROOF_OF_NONE)]
+
+
+def study_tables(study: Study, units: Units) -> list[Table]:
+    """List all the tables of a study: its comparisons, and then its daily rhythms."""
+    return [*comparison_tables(study, units), *filter(None, [cosinor_table(study, units)])]
 
 
 def comparison_tables(study: Study, units: Units) -> list[Table]:
+    """Give one table for each pair of sides that was compared."""
     by_contrast = groupby(study.comparisons, key=lambda comparison: comparison.contrast)
-    count = len(study.tested)
-    return [_comparison_table(contrast, list(own), count, units) for contrast, own in by_contrast]
+    return [_comparison_table(contrast, list(own), len(study.tested), units) for contrast, own in by_contrast]
+
+
+def cosinor_table(study: Study, units: Units) -> Table | None:
+    """Give each subgroup's daily rhythms, or None if nobody was sampled round the clock."""
+    rows = [
+        _cosinor_row(subgroup, name, cosinor, units)
+        for subgroup in study.subgroups
+        for name, cosinor in subgroup.cosinors.items()
+    ]
+    if not rows:
+        return None
+    headings = ["", "", "People", "Mean (mesor)", "Amplitude", "Peak", "p"]
+    return Table("Daily rhythm (population-mean cosinor)", headings, rows, more=COSINOR_METHOD)
+
+
+def _statement(comparison: Comparison, units: Units) -> Statement:
+    quantity = comparison.quantity
+    contrast = comparison.contrast
+    assert comparison.difference is not None and comparison.p_adjusted is not None
+    difference = comparison.difference.value
+    if contrast.between is Between.CHANGES:
+        first_name, second_name = contrast.names
+        headline = f"{quantity.label}: the change {contrast.within} differs in {second_name}"
+    else:
+        first_name, second_name = (side[0].name for side in contrast.sides)
+        less, more = ("earlier", "later") if quantity.scale is Scale.CLOCK else ("lower", "higher")
+        headline = f"{quantity.label}: {more if difference.estimate > 0 else less} in {second_name}"
+    first, second = _means(comparison, units)
+    is_ratio = quantity.scale is Scale.LOG
+    unit = "" if is_ratio and contrast.between is Between.CHANGES else quantity_unit(quantity, units)
+    detail = (
+        f"{second} against {f'{first} {unit}'.strip()} in {first_name}. "
+        f"{'Ratio' if is_ratio else 'Difference'} {difference_text(quantity, difference, units)}; "
+        f"adjusted p {p_text(comparison.p_adjusted)}."
+    )
+    return Statement(quantity.hormone or "tsh", headline, detail)
+
+
+def _comparison_table(
+    contrast: Contrast, comparisons: Sequence[Comparison], count: int, units: Units
+) -> Table:
+    """Tabulate one contrast. `count` is the number of tests in the whole study."""
+    headings = ["", *contrast.names, "Difference (95 % interval)", "p", "Adjusted p", "People"]
+    rows = [_comparison_row(comparison, units) for comparison in comparisons]
+    notes = _left_out(comparisons)
+    if any(comparison.is_significant for comparison in comparisons):
+        notes.insert(0, f"* Adjusted p below {SIGNIFICANCE}.")
+    method = []
+    if any(comparison.difference for comparison in comparisons):
+        test = "Paired t tests" if comparisons[0].paired else "Welch's t tests"
+        method.append(
+            f"{test} on one number for each person; TSH by its geometric mean. "
+            f"P values are adjusted by Holm's method for all {count}, and the intervals are not."
+        )
+    method += [index_meaning(c.quantity.key) for c in comparisons if c.quantity.key in INDICES]
+    return Table(_contrast_title(contrast), headings, rows, " ".join(notes), " ".join(method))
 
 
 def _contrast_title(contrast: Contrast) -> str:
@@ -65,108 +135,56 @@ def _contrast_title(contrast: Contrast) -> str:
     return f"{second} against {first}" + (f" ({contrast.within})" if contrast.within else "")
 
 
-def cosinor_table(study: Study, units: Units) -> Table | None:
-    rows = [
-        _cosinor_row(arm, name, cosinor, units)
-        for arm in study.arms
-        for name, cosinor in arm.cosinors.items()
-    ]
-    headings = ["", "", "People", "Mean (mesor)", "Amplitude", "Peak", "p"]
-    note = (
-        "The mean of each person's 24-hour cosine, with 95 % intervals; p tests for a common rhythm, "
-        "unadjusted. It needs samples round the clock, with no assay's limit among them, and a time of day."
-    )
-    return Table("Daily rhythm (population-mean cosinor)", headings, rows, note) if rows else None
-
-
-def study_tables(study: Study, units: Units) -> list[Table]:
-    return [*comparison_tables(study, units), *filter(None, [cosinor_table(study, units)])]
-
-
-def _statement(comparison: Comparison, units: Units) -> Statement:
-    quantity, contrast, difference = comparison.quantity, comparison.contrast, comparison.difference
-    assert difference is not None and comparison.p_adjusted is not None
-    words = ("earlier", "later") if quantity.scale is Scale.CLOCK else ("lower", "higher")
-    direction = words[difference.value.estimate > 0]
-    if contrast.between is Between.CHANGES:
-        names = contrast.names
-        headline = f"{quantity.label}: the change {contrast.within} differs in {names[1]}"
-    else:
-        names = contrast.sides[0][0].name, contrast.sides[1][0].name
-        headline = f"{quantity.label}: {direction} in {names[1]}"
-    first, second = _means(comparison, units)
-    size, adjusted = difference_text(quantity, difference.value, units), p_text(comparison.p_adjusted)
-    is_ratio = quantity.scale is Scale.LOG
-    unit = "" if is_ratio and contrast.between is Between.CHANGES else quantity_unit(quantity, units)
-    detail = (
-        f"{second} against {f'{first} {unit}'.strip()} in {names[0]}. "
-        f"{'Ratio' if is_ratio else 'Difference'} {size}; adjusted p {adjusted}."
-    )
-    return Statement(quantity.hormone or "tsh", headline, detail)
-
-
-def _comparison_table(
-    contrast: Contrast, comparisons: Sequence[Comparison], count: int, units: Units
-) -> Table:
-    headings = ["", *contrast.names, "Difference (95 % interval)", "p", "Adjusted p", "People"]
-    test = "Paired t tests" if comparisons[0].paired else "Welch's t tests"
-    note = (
-        f"{test} on one number for each person; TSH by its geometric mean. Adjusted by Holm's method for all "
-        f"{count}; * marks those below {SIGNIFICANCE}. The intervals are not adjusted."
-    )
-    rows = [_comparison_row(comparison, units) for comparison in comparisons]
-    notes = [note] * any(comparison.difference for comparison in comparisons) + _left_out(comparisons)
-    return Table(_contrast_title(contrast), headings, rows, " ".join(notes))
-
-
 def _comparison_row(comparison: Comparison, units: Units) -> list[str]:
-    quantity, difference, (first, second) = comparison.quantity, comparison.difference, comparison.sizes
+    quantity = comparison.quantity
+    difference = comparison.difference
     test = [f"not tested: {comparison.why_not}", ABSENT, ABSENT]
     if difference and comparison.p_adjusted is not None:
-        adjusted = p_text(comparison.p_adjusted) + " *" * comparison.is_significant
+        adjusted = p_text(comparison.p_adjusted) + (" *" if comparison.is_significant else "")
         test = [difference_text(quantity, difference.value, units), p_text(difference.p), adjusted]
+    first, second = comparison.sizes
     sizes = wording.counted(first, "pair") if comparison.paired else f"{first:,} and {second:,}"
     return [quantity_heading(quantity, units), *_means(comparison, units), *test, sizes]
 
 
 def _means(comparison: Comparison, units: Units) -> list[str]:
-    quantity = comparison.quantity
+    """Give each side's mean, which between changes is a mean change."""
     if comparison.means is None:
         return [ABSENT, ABSENT]
-    if comparison.contrast.between is Between.CHANGES:
-        return [step_text(quantity, mean, units) for mean in comparison.means]
-    return [value_text(quantity, mean, units) for mean in comparison.means]
+    as_text = step_text if comparison.contrast.between is Between.CHANGES else value_text
+    return [as_text(comparison.quantity, mean, units) for mean in comparison.means]
 
 
 def _left_out(comparisons: Sequence[Comparison]) -> list[str]:
-    """Findings that lose the same people for the same reasons are named together."""
-    findings: dict[str, list[str]] = {}
+    """Say who was left out, and why. Findings that lose the same people for one reason are named together."""
+    labels_by_reasons: dict[str, list[str]] = {}
     for comparison in comparisons:
         if reasons := ", ".join(f"{count:,} ({why})" for why, count in comparison.left_out.items()):
-            findings.setdefault(reasons, []).append(comparison.quantity.label)
-    return [
+            labels_by_reasons.setdefault(reasons, []).append(comparison.quantity.label)
+    sentences = [
         f"Left out of {'all' if len(labels) == len(comparisons) else '; '.join(labels)}: {reasons}."
-        for reasons, labels in findings.items()
-    ] or ["Nobody was left out."]
+        for reasons, labels in labels_by_reasons.items()
+    ]
+    return sentences or ["Nobody was left out."]
 
 
-def _cosinor_row(arm: Arm, name: str, cosinor: PopulationCosinor, units: Units) -> list[str]:
-    is_secretion = name == "secretion"
-    factor = 1.0 if is_secretion else wording.shown_factor(name, units)
+def _cosinor_row(subgroup: Subgroup, name: str, cosinor: PopulationCosinor, units: Units) -> list[str]:
+    factor = units.factor(name)
+    size = f"{cosinor.size:,}"
+    if cosinor.size < len(subgroup.people):
+        size += f" of {len(subgroup.people):,}"
+    mesor = wording.with_interval(cosinor.mesor, lambda level: wording.number(level * factor))
+    amplitude = wording.with_interval(
+        cosinor.amplitude, lambda size: wording.number(round(size * factor, 4), 2)
+    )
     peak = "no clear rhythm"
     if cosinor.peak_range_h:
-        show = rough_clock_text if arm.has_clock else lambda hours: f"{hours % 24:.1f} h"
+        show = rough_clock_text if subgroup.has_clock else lambda hours: f"{hours % 24:.1f} h"
         peak = wording.with_interval(Uncertain(cosinor.peak_h, *cosinor.peak_range_h), show)
-    return [
-        arm.name,
-        "Secretion (× mean)" if is_secretion else wording.hormone_heading(name, units),
-        f"{len(arm.people):,}"
-        if cosinor.size == len(arm.people)
-        else f"{cosinor.size:,} of {len(arm.people):,}",
-        ABSENT
-        if is_secretion
-        else wording.with_interval(cosinor.mesor, lambda v: wording.number(v * factor)),
-        wording.with_interval(cosinor.amplitude, lambda v: wording.number(round(v * factor, 4), 2)),
-        peak,
-        p_text(cosinor.p),
-    ]
+    # Secretion is relative to its own mean, so its mesor says nothing.
+    mesor = ABSENT if name == "secretion" else mesor
+    return [subgroup.name, units.heading(name), size, mesor, amplitude, peak, p_text(cosinor.p)]
+
+
+# Superseded by `subgroup_counts`.
+arm_counts = subgroup_counts
