@@ -32,8 +32,8 @@ NOT_PROOF_OF_NONE = (
     "A difference that does not stand out may still exist: its interval says how large it could be."
 )
 COSINOR_METHOD = (
-    "Each row is the mean of its people's 24-hour cosines, with 95 % intervals. The p value tests for a common "
-    "rhythm, and is not adjusted. A person needs samples round the clock, none beyond an assay's limit."
+    "Each row is the mean of its people's 24-hour cosines, with 95 % intervals. The p value tests for a "
+    "common rhythm, and is not adjusted. A person needs samples round the clock, none beyond an assay's limit."
 )
 
 

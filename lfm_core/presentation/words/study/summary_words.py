@@ -7,6 +7,7 @@ from lfm_core.clinical.groups.summary import Distribution
 from lfm_core.clinical.history.ranges import Source
 from lfm_core.presentation.words.parts import ABSENT, Table
 from lfm_core.presentation.words.patient.levels import generic_note
+from lfm_core.presentation.words.study.quantity_words import people
 from lfm_core.presentation.words.units import Units, cohort_units
 from lfm_core.presentation.words.wording import CENSORING_SIGNS, number
 from lfm_core.records.hormones import LABELS
@@ -29,15 +30,15 @@ def summary_opening(cohort: Cohort) -> str:
     hormone, found = next(iter(cohort.summary.items()))
     units = cohort_units(cohort)
     median = f"{_quantile_text(found, 0.5, units.factor(hormone))} {units.name(hormone)}"
-    sentence = f"In {_people(found.count)}, the median {LABELS[hormone]} is {median}"
-    judged = found.count - found.unjudged
-    if judged == 0:
+    sentence = f"In {people(found.count)}, the median {LABELS[hormone]} is {median}"
+    if found.unjudged == found.count:
         return f"{sentence}."
     if found.within == found.count:
         return f"{sentence}, and all are within range."
     low = _count_text(found.below, found.count)
     high = _count_text(found.above, found.count)
-    return f"{sentence}. It is low in {low} and high in {high}."
+    rest = f"; {found.unjudged:,} could not be judged" if found.unjudged else ""
+    return f"{sentence}. It is low in {low} and high in {high}{rest}."
 
 
 def summary_table(cohort: Cohort) -> Table | None:
@@ -67,7 +68,7 @@ def _cells(found: Distribution, hormone: str, units: Units) -> dict[str, str]:
     def between(lower: float, upper: float) -> str:
         return " to ".join(_quantile_text(found, share, units.factor(hormone)) for share in (lower, upper))
 
-    is_judged = found.sources[None] < found.count
+    is_judged = found.unjudged < found.count
     return {
         "People": f"{found.count:,}",
         "Median": _quantile_text(found, 0.5, units.factor(hormone)),
@@ -75,7 +76,7 @@ def _cells(found: Distribution, hormone: str, units: Units) -> dict[str, str]:
         "Central 95 %": between(0.025, 0.975) if found.count >= FEWEST_FOR_CENTILES else ABSENT,
         "Low": _count_text(found.below, found.count) if is_judged else ABSENT,
         "High": _count_text(found.above, found.count) if is_judged else ABSENT,
-        "Not judged": _count_text(found.unjudged, found.count) if found.unjudged else ABSENT,
+        "Not judged": f"{found.unjudged:,}" if found.unjudged else ABSENT,
     }
 
 
@@ -84,6 +85,11 @@ def _range_note(summary: Mapping[str, Distribution]) -> str:
     sentences = []
     if generic := {hormone for hormone, found in summary.items() if found.sources[Source.GENERIC]}:
         sentences.append(generic_note(generic))
+    if without := max(found.sources[None] for found in summary.values()):
+        sentences.append(
+            f"No range applies to {people(without)}: a child's or a pregnant patient's must be given, and a "
+            "level derived from the total has none."
+        )
     if any(found.sources[Source.USER] for found in summary.values()):
         sentences.append("Your ranges judge everyone whose file prints none, whatever their age.")
     return " ".join(sentences)
@@ -104,7 +110,3 @@ def _count_text(count: int, total: int) -> str:
     is_extreme = count < total and not 10 <= percent <= 99
     share = "<0.1" if percent < 0.05 else f"{percent:.{1 if is_extreme else 0}f}"
     return f"{count:,} ({share} %)"
-
-
-def _people(count: int) -> str:
-    return "1 person" if count == 1 else f"{count:,} people"
