@@ -104,6 +104,8 @@ def test_a_pregnancy_is_read_with_its_week(remark, weeks):
         "miscarriage at 9 weeks of pregnancy",
         "wife is pregnant",
         "gravida 2 para 2",
+        "Pregnancies: 2",
+        "was pregnant, miscarried",
         "Gestational week: 0",
         "nicht schwanger",
         "Schwanger: nein",

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 import pytest
+from hypothesis import given, settings, strategies as st
 from scipy.stats import linregress
 
 from benchmarks.clinic import POPULATIONS, called_real
@@ -13,6 +14,7 @@ from lfm_core.clinical.history.changes import Caution, variation_limits
 from lfm_core.clinical.history.tsh_ft4_line import NoLine, line_through
 from lfm_core.clinical.result import with_findings
 from lfm_core.presentation.exports.summary.document import summary_text
+from lfm_core.records.hormones import DRUGS
 from lfm_core.records.record import Prescription, SampleContext
 
 WEEK = 7 * 24.0
@@ -55,7 +57,7 @@ def test_a_change_counts_from_the_hormones_last_measurement():
     assert [visit["change"].get("tsh") for visit in visits] == [
         None,
         None,
-        {"percent": -45.0, "beyond_variation": True, "cautions": []},
+        {"percent": -45.0, "beyond_variation": True, "cautions": [], "against_dose": False},
     ]
 
 
@@ -87,7 +89,9 @@ def test_an_assays_limit_gives_no_percentage_and_a_verdict_only_where_it_settles
             history([0, 10], contexts=(SampleContext({"tsh": (0.3, 4)}), SampleContext({"tsh": (0.4, 5)}))),
             Caution.LABORATORY,
         ),
-        (history([0, 10], [50, 75]), Caution.DOSE),
+        (history([0, 10], [50, 75], tsh=[4, 2]), Caution.DOSE),
+        (history([0, 10], [75, 50], tsh=[2, 4]), Caution.DOSE),
+        (history([0, 10], [50, 75], tsh=[2, 4]), None),
         (history([0, 10], tsh=[0.02, 0.04]), Caution.LOW_TSH),
         (history([0, 10], [50, 50], start_clock_h=8.0), None),
         (
@@ -105,8 +109,34 @@ def test_what_else_could_explain_a_change_is_named(record, caution):
 
 
 def test_a_dose_that_may_have_been_new_at_the_earlier_visit_could_explain_the_next_change():
-    changes = findings(history([0, 20, 40, 60], [0, 50, 50, 50])).changes
+    changes = findings(history([0, 20, 40, 60], [0, 50, 50, 50], tsh=[16, 8, 4, 2])).changes
     assert [Caution.DOSE in found["tsh"].cautions for found in changes[1:]] == [True, True, False]
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(st.sampled_from(DRUGS), st.permutations([0, 25, 50]), st.sampled_from([0.1, 0.4, 2.5, 9]))
+def test_a_large_change_on_a_new_dose_is_either_with_it_or_against_it(drug, amounts, ratio):
+    noted = (Prescription(drug, 0.0, amounts[0]), Prescription(drug, 12 * WEEK, amounts[1]))
+    change = document(history([0, 12], tsh=[2, 2 * ratio], prescriptions=noted))["visits"][1]["change"]["tsh"]
+    should_fall = (amounts[1] > amounts[0]) == drug.endswith(("thyroxine", "thyronine"))
+    is_explained = should_fall == (ratio < 1)
+    assert ("dose" in change["cautions"], change["against_dose"]) == (is_explained, not is_explained)
+
+
+def test_a_pause_that_ended_just_before_the_visit_explains_a_rise_and_no_fall():
+    course = (
+        Prescription(LT4, None, 100),
+        *(Prescription(LT4, w * WEEK, a, True) for w, a in ((5, 0), (9, 100))),
+    )
+    rise, fall = (findings(history([0, 10], tsh=tsh, prescriptions=course)) for tsh in ([2, 9], [9, 2]))
+    assert [found.changes[1]["tsh"].cautions for found in (rise, fall)] == [(Caution.DOSE,), ()]
+
+
+@pytest.mark.parametrize(
+    ("tsh", "beyond"), [([3, 4], False), ([40, 55], None), ([40, 90], True), ([0.03, 0.04], None)]
+)
+def test_ordinary_variation_reassures_only_near_the_range(tsh, beyond):
+    assert findings(history([0, 10], tsh=tsh)).changes[1]["tsh"].beyond_variation is beyond
 
 
 def test_small_steps_that_add_up_are_not_passed_off_as_ordinary():
@@ -158,6 +188,7 @@ def test_no_index_is_averaged_across_a_large_dose(micrograms, given):
     assert (findings(record).visits[0].indices["tsh_index"] is not None) == given
 
 
+@pytest.mark.slow
 def test_declaring_blakesleys_dose_does_not_bring_the_indices_back(studies):
     record = read(studies / "blakesley-600ug.csv").records[0].with_doses(Dose(LT4, 24.0, 600.0))
     assert set(findings(record).main_visit.indices.values()) == {None}

@@ -36,6 +36,8 @@ def test_the_tsh_index_is_jostels():
         ({"doses": (Dose("liothyronine", -24, 20),)}, {"spina_gd"}),
         ({"doses": (Dose("liothyronine", -24 * 30, 20),)}, set()),
         ({"censoring": {"tsh": [-1]}}, {"spina_gt", "tsh_index"}),
+        ({"tsh": 0.05}, {"spina_gt", "tsh_index"}),
+        ({"tsh": 0.2}, set()),
         ({"ft3": math.nan}, {"spina_gd"}),
     ],
 )

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 _PREGNANCY = re.compile(
-    r"pregnan\w*|\bpreg\b|\bgestation\w*|\bgesta[cçnz]\w*|\bgr[aá]vid(?!a ?\d|ity)\w*|\btrimenon"
+    r"pregnan(?!cies)\w*|\bpreg\b|\bgestation\w*|\bgesta[cçnz]\w*|\bgr[aá]vid(?!a ?\d|ity)\w*|\btrimenon"
     r"|\b(1st|2nd|3rd|first|second|third) trimester|^trimest\w*|\bantenatal|\b\d{1,2}(\+\d)?/40\b"
     r"|^ga\b(?=.*\d)|\w*schwanger\w*|(?<![a-z])ssw\b|enceinte|grossesse|\b\d{1,2} ?sa\b|embaraz\w*|incinta"
     r"|zwanger\w*|ciąż\w*|t[eě]hotn\w*|t[eě]hoten\w*|raskaana|raskaus\w*|terhes\w*|hamile\w*|\bgebe(lik)?\b"
@@ -38,24 +38,24 @@ _INTERFERENTS = {
 # Up to two words may stand between these and what they deny, as in "not known to be pregnant".
 _DENIED_BEFORE = re.compile(
     r"(\b(not|non|no|never|denies|without|off|stopped|discontinued|negative|nicht|keine?|ohne|pas|sans|sin"
-    r"|não|sem|senza|niet|geen|ikke|inte|ej|ei|nie|не|нет|без)\b[- ](\w+ ){0,3}|\bn/|[未非无無否])$"
+    r"|não|sem|senza|niet|geen|ikke|inte|ej|ei|nie|не|нет|без)\b[- ](\w+ ){0,3}|\bnon|[未非无無否不避])$"
 )
 _DENIED_AFTER = re.compile(
     r"^( ?\(.*?\))?[^:=]*[:=] ?(n|0|f|-+|–|n/?a|none|not\b.*)$"
     r"|^( test| status| use)?\W*(no|nein|non|não|nee|nej|nie|нет|false|none|否|なし|无|değil)\W*$"
     r"|^[^:=]*[:=] ?(no|nein|non|não|nee|nej|nie|нет|false|否|なし|无)\b"
-    r"|^\W*(\w+\W+){0,2}(neg|negati\w+|excluded|ruled out|denied|stopped|discontinued|held|paused|abgesetzt"
-    r"|pausiert|ausgeschlossen|arrêtée?|exclue)\b|^-free|していない"
+    r"|^( (test|status|interference|is|was|has been|now|\d+ ?mg))*\W*(neg|negati\w+|excluded|ruled out|denied"
+    r"|stopped|discontinued|held|paused|abgesetzt|pausiert|ausgeschlossen|arrêtée?|exclue)\b|^-free|していない"
 )
 # A pregnancy that is wished for, past, or someone else's.
 _NOT_NOW_BEFORE = re.compile(
-    r"\b(plan\w*|wish\w*|wants?|trying|hop\w+|consider\w*|before|pre|prior|previous|past|last|history|h/o"
+    r"\b(plans?|planning|wish\w*|wants?|was|trying|hop\w+|consider\w*|before|pre|prior|previous|past|last|history|h/o"
     r"|after|post|if|avoid|vor|nach|geplante|avant|après|désir|projet|antes|deseo|busca|планир\w*"
     r"|wife|partner|mother|maternal|sister|daughter)\b[- ](\w+ ){0,3}$"
 )
 _NOT_NOW_AFTER = re.compile(
     r"^\W*(plan\w*|desired|wish\w*|geplant|at birth|age at birth|test\W*$|in (19|20)\d\d|.*\bago\b)"
-    r"|^[^:=]*[:=] ?(unknown|\?)?$|^(希望|前)"
+    r"|^[^:=]*[:=] ?(unknown|\?)?$|^ status: [2-9]$|^(希望|前)"
 )
 _WISH = re.compile(r"wunsch|wens")
 # Laboratories append the same advice and the same table of ranges to everyone's result.
@@ -115,7 +115,8 @@ def _clauses(text: str) -> Iterator[str]:
 
 
 def _says_pregnant(clause: str) -> bool | None:
-    if _PREGNANCY_IS_OVER.search(clause):
+    """Read one clause: True for a pregnancy now, False for its denial or its end, and None for neither."""
+    if _PREGNANCY_IS_OVER.search(clause) and "pregnant" not in clause:
         return False
     match = _PREGNANCY.search(clause)
     if match is None or _ABOUT_RANGES.search(clause):
