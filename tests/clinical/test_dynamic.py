@@ -156,8 +156,8 @@ def test_a_late_response_is_the_pituitarys_and_no_late_peak_of_trh():
     cohort = analyse_cohort(read(files()["simulated-delayed-trh-test.csv"].encode()).records)
     found, words = json.loads(results_json(cohort))["patients"][0], " ".join(summary_text(cohort).split())
     assert found["trh"] and found["findings"]["trh_peak"] is None and found["findings"]["trh_test"]["delayed"]
-    assert "pituitary's response is delayed" in words and "TRH peaks at 2 min" in words
-    assert words.count("TRH peaks") == 1
+    assert "The response is delayed" in words and "the delay is the pituitary's" in words
+    assert "TRH peaks" not in words
 
 
 def test_injected_trh_peaks_at_2_minutes_and_halves_every_6_5():

@@ -33,7 +33,7 @@ NOT_PROOF_OF_NONE = (
 )
 COSINOR_METHOD = (
     "Each row is the mean of its people's 24-hour cosines, with 95 % intervals. The p value tests for a "
-    "common rhythm, and is not adjusted. A person needs samples round the clock, none beyond an assay's limit."
+    "common rhythm, and is not adjusted. A person needs samples round the clock, with no assay's limit."
 )
 
 
