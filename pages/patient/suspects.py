@@ -27,7 +27,7 @@ def show_suspects(analysis: Analysis) -> None:
         if cell in shown:
             _show_cell(position, cell)
     if len(cells) > MOST_SHOWN:
-        st.caption(f"And {counted(len(cells) - MOST_SHOWN, 'more cell')}, under **How the file was read**.")
+        st.caption(f"And {counted(len(cells) - MOST_SHOWN, 'more cell')}, under **Check the reading**.")
     for correction in [c for c in analysis.record.corrections if c.what != MEDICATION][:MOST_SHOWN]:
         st.caption(plain(correction_text(correction)))
 

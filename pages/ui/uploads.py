@@ -1,6 +1,10 @@
-"""The visitor's own files. Those that can be read become the current patients."""
+"""The visitor's own files, from their upload through the import step to the patients on show.
 
-from collections.abc import Mapping, Sequence
+Files that need a check are a draft until it is accepted, so a bad upload never displaces good data. What the
+user entered, grouped or tuned by hand is carried over whenever a correction has the files read again.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -9,7 +13,11 @@ import streamlit as st
 from lfm_core.clinical.fit.settings import AnalysisSettings
 from lfm_core.errors import InputError
 from lfm_core.examples import EXAMPLES
+from lfm_core.presentation.words.inputs.typed_values import PASTED
 from lfm_core.presentation.words.wording import counted
+from lfm_core.reading import Reading
+from lfm_core.reading.assumptions import Assumption
+from lfm_core.reading.containers.files import kept
 from lfm_core.reading.open_file import OpenFile
 from lfm_core.records.record import Record
 from lfm_core.saved_work.sources import Declaration, Identity, Sources, identities, with_handwork
@@ -20,10 +28,13 @@ from pages.ui import state, unsaved
 UPLOADS = "uploads"
 IN_MEMORY = "Your data are held in memory, and not stored."
 WITHOUT_FILES = "Saved work, without files that read the same, so the reading cannot be corrected further."
+ALL_ONE_PERSON = Declaration("one_person")
 
 
 @dataclass(frozen=True)
 class _Handwork:
+    """One patient's record as it was read and as the user left it, with any tuning."""
+
     as_read: Record
     edited: Record
     tuned: AnalysisSettings | None
@@ -40,47 +51,80 @@ class Offer:
 
 @dataclass
 class _Uploads:
-    # Files of which none can be read. The page must not show other data as if they were the upload.
-    refused: Sources | None = None
-    # The files that are being opened, until they can be read. A correction has none.
+    # The files in the import step. The page must not show other data as if they were these.
+    draft: Sources | None = None
+    # Where the draft came from, if it is a new upload and no correction of the patients on show.
     opening: Offer | None = None
     # Files that wait for the word to replace unsaved work.
     waiting: Offer | None = None
     # Kept for everyone who was ever read from these files, since a slip may hide a patient for a while.
     handwork: dict[Identity, _Handwork] = field(default_factory=dict)
+    # All that the import step has asked or stated, by the content of the file.
+    seen: dict[bytes, dict[Assumption, Assumption]] = field(default_factory=dict)
     problem: str | None = None
     revision: int = 0
 
 
 def files() -> Sequence[OpenFile]:
-    """The files behind what is on show: none while that is an example."""
+    """The files in the import step, or else those behind what is on show. An example has none."""
     return _sources().files
 
 
-def is_refused() -> bool:
-    return _uploads().refused is not None
+def is_checking() -> bool:
+    """Whether the import step holds the page."""
+    return _uploads().draft is not None
+
+
+is_refused = is_checking
+
+
+def was_accepted() -> bool:
+    """Whether the files are those of the patients on show, and not a new upload."""
+    return _uploads().opening is None
+
+
+def is_one_person() -> bool:
+    return ALL_ONE_PERSON in _sources().declarations
 
 
 def revision() -> int:
-    """Changes with the files or their corrections. In a widget's key, it resets the widget."""
+    """A number that changes with the files or their corrections. In a widget's key, it resets the widget."""
     return _uploads().revision
+
+
+def report_problem(problem: str) -> None:
+    """Have the data bar say why something could not be done."""
+    _uploads().problem = problem
+    _uploads().revision += 1
 
 
 def take_problem() -> str | None:
     """Why the last thing that was asked could not be done. It is given once."""
-    problem, _uploads().problem = _uploads().problem, None
+    problem = _uploads().problem
+    _uploads().problem = None
     return problem
 
 
+def seen_assumptions(file: OpenFile, raised: Iterable[Assumption]) -> list[Assumption]:
+    """All that a file has raised so far, in the order in which it first did."""
+    seen = _uploads().seen
+    if file.content not in seen:
+        earlier = file.as_written().questions if file.options.summary else ()
+        seen[file.content] = {question: question for question in earlier}
+    # Equal assumptions may differ in their rows, and the latest are right.
+    seen[file.content].update((assumption, assumption) for assumption in raised)
+    return list(seen[file.content].values())
+
+
 def open_files(opened: Sequence[OpenFile], are_on_disk: bool = False) -> None:
-    """If that would replace unsaved work, they wait for `replace_work`. Typed values are on no disk."""
+    """Open files in place of the earlier ones. If unsaved work would be lost, wait for `replace_work`."""
     uploads = _uploads()
     uploads.revision += 1
+    uploads.waiting = None
     try:
-        uploads.waiting = Offer(tuple(opened), _saved_work_in(opened), are_on_disk)
+        uploads.waiting = Offer(_to_keep(opened), _saved_work_in(opened), are_on_disk)
     except InputError as error:
-        uploads.waiting, uploads.problem = None, str(error)
-        return
+        report_problem(str(error))
     if not unsaved.has_handwork(state.UPLOAD):
         replace_work()
 
@@ -94,23 +138,65 @@ def keep_work() -> None:
 
 
 def replace_work() -> None:
+    """Go on with the waiting files: straight to their result if all are clean, else to the import step."""
     uploads = _uploads()
     if (offer := uploads.waiting) is None:
         return
-    uploads.waiting, uploads.opening = None, offer
-    if offer.work is None:
-        _read(Sources(offer.files))
-    else:
+    uploads.waiting = None
+    uploads.opening = offer
+    uploads.seen = {}
+    if offer.work is not None:
         _open_work(offer.files[0].name, offer.work)
+    elif all(map(_is_clean, offer.files)):
+        _show(Sources(offer.files))
+    else:
+        _check(Sources(offer.files))
+
+
+def check_again() -> None:
+    """Bring the files of the patients on show back into the import step."""
+    _check(_sources())
 
 
 def replace_file(position: int, changed: OpenFile) -> None:
-    now = _sources()
-    _read(replace(now, files=(*now.files[:position], changed, *now.files[position + 1 :])))
+    """Correct a file. Outside the import step, that takes effect at once if the file can still be read."""
+    before = _sources()
+    after = replace(before, files=(*before.files[:position], changed, *before.files[position + 1 :]))
+    if is_checking() or not isinstance(changed.outcome, Reading):
+        _check(after)
+    else:
+        _show(after)
+
+
+def add_files(added: Sequence[OpenFile]) -> None:
+    if saved := [file.name for file in added if is_saved_work(file.content)]:
+        report_problem(_opens_alone(saved[0]))
+    else:
+        _check(replace(_sources(), files=(*files(), *_to_keep(added))))
+
+
+def remove_file(position: int) -> None:
+    """Take a file out of the import step. With the last one, the step closes and earlier data return."""
+    if rest := (*files()[:position], *files()[position + 1 :]):
+        _check(replace(_sources(), files=rest))
+    elif was_accepted():
+        show_instead(state.example_dataset(state.DEFAULT_EXAMPLE))
+        del state.session().held[state.UPLOAD]
+    else:
+        _close_step()
+
+
+def accept(as_one_person: bool | None = None) -> None:
+    """End the import step with the proposed answer to each open question."""
+    draft = _sources()
+    others = tuple(each for each in draft.declarations if each != ALL_ONE_PERSON or as_one_person is None)
+    answered = tuple(file.as_proposed() if file.questions else file for file in draft.files)
+    _show(Sources(answered, others), as_one_person=bool(as_one_person))
 
 
 def show_instead(data: state.Dataset, selected: int = 0) -> None:
-    _uploads().refused = _uploads().opening = None
+    """Leave the import step, and show these patients."""
+    _close_step()
     is_new = data.source == state.VIRTUAL and data is not state.session().held.get(state.VIRTUAL)
     state.load(data, selected)
     if is_new:
@@ -131,12 +217,12 @@ def declarations() -> tuple[str, ...]:
 
 
 def declare(name: str) -> None:
-    """One of DECLARATIONS, about the patients on show. Raises InputError, and then changes nothing."""
+    """Declare one of DECLARATIONS about the patients on show. If it raises InputError, nothing changes."""
     _declare(state.dataset(), Declaration(name))
 
 
 def join(data: state.Dataset, positions: Sequence[int]) -> None:
-    """Declare these to be one person. Raises InputError, and then changes nothing."""
+    """Declare these to be one person. If it raises InputError, nothing changes."""
     _declare(data, Declaration("one_person", tuple(positions)))
 
 
@@ -144,7 +230,7 @@ def undo_declarations() -> None:
     if (data := state.dataset()).source in EXAMPLES:
         state.load(state.example_dataset(data.source))
     elif data.sources.files:
-        _read(Sources(data.sources.files))
+        _show(Sources(data.sources.files))
 
 
 def _declare(data: state.Dataset, declaration: Declaration) -> None:
@@ -161,54 +247,89 @@ def _saved_work_in(opened: Sequence[OpenFile]) -> Work | None:
     if not (saved := [file for file in opened if is_saved_work(file.content)]):
         return None
     if len(opened) > 1:
-        raise InputError(f"{saved[0].name} is saved work, which opens by itself. Upload it alone.")
+        raise InputError(_opens_alone(saved[0].name))
     try:
         return work_from_json(saved[0].content)
     except InputError as error:
         raise InputError(f"{saved[0].name}: {error}") from error
 
 
+def _opens_alone(name: str) -> str:
+    return f"{name} is saved work, which opens by itself. Upload it alone."
+
+
+def _to_keep(opened: Sequence[OpenFile]) -> tuple[OpenFile, ...]:
+    return tuple(replace(file, content=kept(file.content)) for file in opened)
+
+
+def _is_clean(file: OpenFile) -> bool:
+    """Pasted text is always confirmed, since copying loses columns unseen."""
+    return isinstance(file.outcome, Reading) and file.outcome.is_clean and file.name != PASTED
+
+
 def _open_work(name: str, work: Work) -> None:
-    uploads, shown = _uploads(), work.settings[work.selected]
-    uploads.refused, uploads.opening, uploads.handwork = None, None, {}
+    _close_step()
+    _uploads().handwork = {}
     sources = work.sources if work.sources.gave(work.records) else Sources()
-    data = state.Dataset(state.UPLOAD, work.records, name, IN_MEMORY if sources.files else WITHOUT_FILES)
-    state.set_display(shown.units, shown.reference_ranges)
+    origin = IN_MEMORY if sources.files else WITHOUT_FILES
     tunings = [None if is_automatic(settings) else settings for settings in work.settings]
-    state.load(replace(data, sources=sources), work.selected, tunings)
+    state.load(
+        state.Dataset(state.UPLOAD, work.records, name, origin, sources=sources), work.selected, tunings
+    )
+    shown = work.settings[work.selected]
+    state.set_display(shown.units, shown.user_ranges)
     unsaved.note_opened(state.dataset(), is_saved_work=True)
 
 
-def _read(sources: Sources) -> None:
-    uploads = _uploads()
-    uploads.revision += 1
-    uploads.refused = None if sources.readable else sources
-    if uploads.refused:
+def _check(sources: Sources) -> None:
+    _uploads().draft = sources
+    _uploads().revision += 1
+
+
+def _close_step() -> None:
+    _uploads().draft = None
+    _uploads().opening = None
+    _uploads().revision += 1
+
+
+def _show(sources: Sources, as_one_person: bool = False) -> None:
+    """Make the files' patients the current ones. If they cannot be joined, the files stay in the step."""
+    offer = _uploads().opening
+    sources = _with_what_holds(sources)
+    if as_one_person:
+        sources = replace(sources, declarations=(*sources.declarations, ALL_ONE_PERSON))
+    try:
+        records = sources.records
+    except InputError as error:
+        report_problem(str(error))
+        _check(_uploads().draft or sources)
         return
-    offer, uploads.opening = uploads.opening, None
+    _close_step()
     if offer is None:
         _note_handwork()
-    else:
-        uploads.handwork = {}
-    _publish(_with_what_holds(sources), 0 if offer else state.selected())
-    if offer and offer.are_on_disk and offer.files == sources.files:
+        _publish(sources, state.selected() if state.selected() < len(records) else 0)
+        return
+    _uploads().handwork = {}
+    _publish(sources, 0)
+    # Ranges that were typed for other people must not judge these.
+    state.set_display(state.shared_settings().units, {})
+    if offer.are_on_disk and offer.files == sources.files:
         unsaved.note_opened(state.dataset())
 
 
 def _with_what_holds(sources: Sources) -> Sources:
-    """A correction may change who is in the files, and must never have the wrong people joined."""
+    """Drop the declarations if a correction changed who is in the files, or they would join others."""
     if not sources.declarations:
         return sources
     with suppress(InputError):
         if sources.has_people_of(state.session().held[state.UPLOAD].sources) and sources.records:
             return sources
-    _uploads().problem = (
-        "After this correction, what you declared about who is who was undone. Declare it again."
-    )
+    report_problem("After this correction, what you declared about who is who was undone. Declare it again.")
     return Sources(sources.files)
 
 
 def _publish(sources: Sources, selected: int) -> None:
+    """Load the records, each with what the user had made of the same person before."""
     earlier = [_uploads().handwork.get(identity) for identity in identities(sources.records)]
     records = tuple(
         with_handwork(fresh, done.as_read, done.edited) if done else fresh
@@ -217,9 +338,7 @@ def _publish(sources: Sources, selected: int) -> None:
     names = [name for name, _ in sources.readable]
     title = names[0] if len(names) == 1 else counted(len(names), "file")
     data = state.Dataset(state.UPLOAD, records, title, IN_MEMORY, sources=sources)
-    state.load(
-        data, selected if selected < len(records) else 0, [done.tuned if done else None for done in earlier]
-    )
+    state.load(data, selected, [done.tuned if done else None for done in earlier])
 
 
 def _note_handwork() -> None:
@@ -230,7 +349,7 @@ def _note_handwork() -> None:
 
 
 def _sources() -> Sources:
-    return _uploads().refused or state.dataset().sources
+    return _uploads().draft or state.dataset().sources
 
 
 def _uploads() -> _Uploads:

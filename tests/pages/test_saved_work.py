@@ -90,6 +90,7 @@ def edit_save_reopen_and_correct():
     uploads.open_files([OpenFile("work.json", content)], are_on_disk=True)
     for change in st.secrets["changes"]:
         uploads.replace_file(0, uploads.files()[0].corrected(values={tuple(change[:2]): change[2]}))
+    uploads.accept()
 
 
 def after(*changes):

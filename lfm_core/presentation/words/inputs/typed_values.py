@@ -11,8 +11,11 @@ from lfm_core.reading.open_file import OpenFile
 from lfm_core.records.hormones import HORMONES, LABELS
 from lfm_core.records.units import display_unit
 
-TYPED, PASTED = "Typed values", "Pasted values"
-VISITS, ONE_DAY, TRH_TEST = "Visits, or one draw", "A day or a surge test", "A TRH test"
+TYPED = "Typed values"
+PASTED = "Pasted text"
+VISITS = "Visits, or one draw"
+ONE_DAY = "A day or a surge test"
+TRH_TEST = "A TRH test"
 HINTS = {
     VISITS: "Dates as 2025-03-14, ranges as 0.27-4.2, limits as <0.01. Leave out whatever you do not have.",
     ONE_DAY: "Times as 15:00, in the order of the draws, which may pass midnight.",

@@ -1,4 +1,4 @@
-"""Values that are typed in, or pasted from a spreadsheet, with no file."""
+"""Values that are typed in, or pasted from a report or a spreadsheet. Each becomes a file like any other."""
 
 from dataclasses import replace
 
@@ -21,36 +21,47 @@ DRAFT = "typed draft"
 
 
 def typing_button() -> None:
-    label = "Edit the values" if _draft() or _typed_before() else "Type values in"
+    label = "Edit the values" if _draft() or _typed_before() else "Type or paste"
     st.button(label, "type in", on_click=_open, args=(not is_open(),), type="tertiary")
 
 
 def is_open() -> bool:
-    """Until it is closed, or other data arrive."""
+    """Whether the grid is on show. It stays until it is closed, or until other data arrive."""
     return st.session_state.get(IS_OPEN) == _data_on_show()
 
 
 def declare_typed_test() -> None:
-    """Once its values are on show, which may have had to wait for unsaved work or a correction."""
+    """Mark typed values as a TRH test once they are on show, which may have had to wait for a check."""
     typed = _typed_before()
-    if typed and typed.content == st.session_state.get(TYPED_TEST) and not uploads.is_refused():
+    if typed and typed.content == st.session_state.get(TYPED_TEST) and not uploads.is_checking():
         del st.session_state[TYPED_TEST]
         uploads.set_entries(replace(state.record(), kind=Kind.TRH_TEST))
 
 
 def show_typing() -> None:
-    typed, pasted = st.tabs(["Type into a table", "Paste a table with its own headings"])
+    typed, pasted = st.tabs(["Type into a table", "Paste a report or a table"])
     with typed:
         _show_grid()
     with pasted:
-        text = st.text_area(
-            "Copy the cells in your spreadsheet, with the row of headings, and paste them here.",
-            height=260,
-            placeholder="Date\tTSH (mIU/L)\tFT4 (pmol/L)\n2025-03-14\t6.1\t12",
-        )
-        if st.button("Read the pasted table", type="primary"):
-            uploads.open_files([OpenFile(typed_values.PASTED, text.encode(errors="replace"))])
+        if file := pasted_file("Read the pasted text"):
+            uploads.open_files([file])
             st.rerun()
+
+
+def pasted_file(action: str) -> OpenFile | None:
+    """A box for text, and a button that bears the `action`. Returns the text once that is pressed."""
+    with st.form(action, border=False):
+        text = st.text_area(
+            "Paste a laboratory's report with its date, or cells from a spreadsheet with their headings.",
+            height=220,
+            placeholder="Collected: 14 March 2025\nTSH  6.1  mIU/L  0.27-4.2\nFree T4  12  pmol/L  12-22",
+        )
+        if not st.form_submit_button(action, type="primary"):
+            return None
+    if not text.strip():
+        st.error("The box is empty. Paste the text into it first.")
+        return None
+    return OpenFile(typed_values.PASTED, text.encode(errors="replace"))
 
 
 def _show_grid() -> None:
