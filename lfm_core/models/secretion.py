@@ -14,6 +14,8 @@ from lfm_core.estimation.model import Force, Model, Output, State
 from lfm_core.unknown import Unknown
 
 Values = Mapping[str, Any]
+# The prior's 95 % range about this is 40 to 160 minutes. TSH clears slowly in hypothyroidism.
+HALF_LIFE_H = 80 / 60
 POOLS = {"slow": "half_life", "fast": "fast_half_life"}
 
 
@@ -32,6 +34,13 @@ def secretion_model(first: float, floor: float) -> Model:
     return replace(_template(), states=[State(pool, initial=first, scale=1.0, lower=floor) for pool in POOLS])
 
 
+def one_pool_half_life(parameters: Values) -> float:
+    """The half-life, in hours, of a single pool that holds as much TSH for the same secretion."""
+    p = {**_template().parameters, **parameters}
+    share = float(p["fast_share"])
+    return share * float(p["fast_half_life"]) + (1 - share) * float(p["half_life"])
+
+
 @cache
 def _template() -> Model:
     return Model(
@@ -39,8 +48,7 @@ def _template() -> Model:
         forces=[Force("secretion", mean=1.0, log=True)],
         outputs=[Output("tsh", log=True)],
         parameters={
-            # 35 to 140 minutes.
-            "half_life": Unknown(70 / 60, 0.35),
+            "half_life": Unknown(HALF_LIFE_H, 0.35),
             "fast_half_life": 18 / 60,
             # At its lower limit, which takes over a third of the prior, there is one pool.
             "fast_share": Unknown(0.1, 0.3, log=False, lower=0.0, upper=0.6),

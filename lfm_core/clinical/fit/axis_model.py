@@ -22,16 +22,12 @@ class Compartment(NamedTuple):
 
 
 class Posed(NamedTuple):
-    """The model for one stretch: in hours, with the force "trh" and an output for each hormone.
-
-    `swing` is a first estimate of TRH's standard deviation, relative to its mean.
-    """
+    """The model for one stretch: in hours, with the force "trh" and an output for each hormone."""
 
     model: Model
     inputs: Mapping[str, Callable[[np.ndarray], np.ndarray]]
     process_noise: Mapping[str, float]
     initial_spread: Mapping[str, float]
-    swing: float
 
 
 class Description(NamedTuple):
@@ -46,9 +42,11 @@ class Description(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class AxisModel:
-    """`foremost` names the parameters that always have a slider.
+    """A model of the thyroid axis, with what is needed to fit it to a patient and to describe it.
 
-    `published` gives the settings of the model's paper. `tsh_band` may narrow the estimator's own band.
+    `foremost` names the parameters that always have a slider. `pose` builds the model for one stretch.
+    `published` gives the settings of the model's paper. `clearance` gives the parameters with which TSH has
+    a half-life of so many hours. `tsh_band` may narrow the estimator's own band.
     """
 
     states: Mapping[str, Compartment]
@@ -57,4 +55,5 @@ class AxisModel:
     description: Description
     pose: Callable[[Record, AnalysisSettings], Posed]
     published: Callable[[Record], AnalysisSettings]
+    clearance: Callable[[float], Mapping[str, float]]
     tsh_band: Callable[[Model, Estimate], Band] = lambda model, found: found.outputs["tsh"]

@@ -1,4 +1,8 @@
-"""One densely sampled stretch, fitted by a model of the axis."""
+"""One densely sampled stretch, fitted twice: by the model of secretion, and by a model of the whole axis.
+
+The model of the axis gives TRH's line and the hormones' curves. It takes the pituitary's gain and TSH's
+clearance as known, so its bands are widened to hold those of the model of secretion, which does not.
+"""
 
 from collections.abc import Callable
 from dataclasses import astuple, replace
@@ -8,12 +12,13 @@ import numpy as np
 
 from lfm_core.band import Band
 from lfm_core.clinical.fit.absorption import timed_doses
+from lfm_core.clinical.fit.automatic import informed_by_secretion, with_remaining_choices
 from lfm_core.clinical.fit.profile import Profile
 from lfm_core.clinical.fit.quality import misfit
 from lfm_core.clinical.fit.resolution import averaging_window, moving_mean
 from lfm_core.clinical.fit.sampling import gaps_in, time_mean
 from lfm_core.clinical.fit.secretion import Secretion, fit_secretion
-from lfm_core.clinical.fit.settings import AnalysisSettings, assay_noise, with_automatic_choices
+from lfm_core.clinical.fit.settings import AnalysisSettings, assay_noise, grid_step
 from lfm_core.clinical.fit.six_state import SIX_STATE
 from lfm_core.errors import EstimationError, InputError
 from lfm_core.estimation.estimator import Progress, estimate_as_given
@@ -27,29 +32,33 @@ from lfm_core.unknown import Unknown
 
 # The one place that names the model.
 AXIS = SIX_STATE
+# This keeps a fit within about a gigabyte.
 MAX_GRID_POINTS = 20_000
+# The search for the mean that TRH's bounds refer to ends at this change, or fails after this many solves.
+MEAN_TOLERANCE = 1e-6
 MEAN_ITERATIONS = 25
 # Learned noise above this multiple of the assay's has to look like noise.
 PLAUSIBLE_NOISE = 1.5
+BAND_LEFT_BY_MEAN = 0.2
 
 
-def estimation_problem(record: Record, settings: AnalysisSettings) -> tuple[Model, Measurements, Settings]:
-    """The arguments of `estimate` for this stretch."""
-    posed, given = AXIS.pose(record, settings), settings.estimation
+def estimation_problem(
+    record: Record, settings: AnalysisSettings, secretion: Secretion | None = None
+) -> tuple[Model, Measurements, Settings]:
+    """The arguments of `estimate` for this stretch. Settings without a kernel need its secretion."""
+    _require_manageable_grid(record, settings)
+    if not settings.estimation.kernel:
+        settings = informed_by_secretion(settings, record, secretion or fit_secretion(record), AXIS)
+    posed = AXIS.pose(record, settings)
     model = posed.model
     if settings.log_trh:
         model = replace(model, forces=[replace(model.forces[0], log=True)])
+    given = settings.estimation
     chosen = replace(
-        with_automatic_choices(given, record, posed.swing),
+        with_remaining_choices(given, record),
         process_noise={**posed.process_noise, **given.process_noise},
         initial_spread={**posed.initial_spread, **given.initial_spread},
     )
-    assert chosen.step is not None
-    if (points := max(np.ptp(record.time_h) / chosen.step, len(record.time_h))) > MAX_GRID_POINTS:
-        raise InputError(
-            f"This record needs {points:,.0f} grid points, and the limit is {MAX_GRID_POINTS:,}. "
-            "Split it into shorter periods."
-        )
     measurements = Measurements(
         record.time_h,
         record.values,
@@ -67,22 +76,42 @@ def fit(
     secretion: Secretion | None,
     progress: Progress | None,
 ) -> tuple[Profile, Estimate]:
-    """`start` and `secretion` are an earlier fit's, if there is one."""
-    model, measurements, chosen = estimation_problem(record, settings)
-    limits = (
-        (None, None) if chosen.method == "kalman" else (chosen.bounds.forces or {}).get("trh", (None, None))
-    )
+    """Fit this stretch. `start` and `secretion` are those of an earlier fit of it, if there is one."""
+    _require_manageable_grid(record, settings)
+    secretion = secretion or fit_secretion(record)
+    model, measurements, chosen = estimation_problem(record, settings, secretion)
+    limits = _trh_limits(chosen)
     run = partial(estimate_as_given, model, measurements, progress=progress)
     found = _within_relative_bounds(run, chosen, limits, start)
     plausible = PLAUSIBLE_NOISE * assay_noise(record, "tsh")
     if isinstance(chosen.measurement_noise["tsh"], Unknown) and _takes_pulses_for_noise(found, plausible):
         stricter = replace(chosen, measurement_noise={**chosen.measurement_noise, "tsh": plausible})
         found = _within_relative_bounds(run, stricter, limits, found)
-    return _profile(record, model, found, limits, secretion or fit_secretion(record)), found
+    return _profile(record, model, found, limits, secretion), found
+
+
+def _require_manageable_grid(record: Record, settings: AnalysisSettings) -> None:
+    step = settings.estimation.step or grid_step(record)
+    points = max(np.ptp(record.time_h) / step, len(record.time_h))
+    if points > MAX_GRID_POINTS:
+        raise InputError(
+            f"This record needs {points:,.0f} grid points, and the limit is {MAX_GRID_POINTS:,}. "
+            "Split it into shorter periods."
+        )
+
+
+def _trh_limits(chosen: Settings) -> Interval:
+    """The user's bounds on TRH, relative to its mean. The Kalman smoother has none."""
+    if chosen.method == "kalman" or not chosen.bounds.forces:
+        return None, None
+    return chosen.bounds.forces.get("trh", (None, None))
 
 
 def _takes_pulses_for_noise(found: Estimate, plausible: float) -> bool:
-    """Noise leaves a smoother's residuals alternating in sign. Pulses that were smoothed away leave runs."""
+    """Whether the learned noise of TSH is high only because a smooth kernel has left the pulses out.
+
+    Noise leaves a smoother's residuals alternating in sign. Pulses that were smoothed away leave runs.
+    """
     errors = found.residuals["tsh"][np.isfinite(found.residuals["tsh"])]
     return float(found.settings.measurement_noise["tsh"]) > plausible and errors[1:] @ errors[:-1] > 0
 
@@ -90,21 +119,28 @@ def _takes_pulses_for_noise(found: Estimate, plausible: float) -> bool:
 def _within_relative_bounds(
     run: Callable[..., Estimate], chosen: Settings, limits: Interval, start: Estimate | None
 ) -> Estimate:
-    """Bounds on TRH are relative to a mean that they themselves move, so the secant method settles it."""
+    """Solve with TRH between these multiples of its own mean.
+
+    The bounds move the mean that they refer to, so the secant method settles it.
+    """
     lower, upper = limits
     if not lower and upper is None:
         return run(chosen, start=start)
     if (lower or 0) >= 1 or (upper is not None and upper <= 1):
         raise EstimationError("TRH is relative to its own mean, so its bounds must lie on either side of 1.")
-    mean, last = 1.0, None
+    mean = 1.0
+    last_mean = last_error = None
     for _ in range(MEAN_ITERATIONS):
-        scaled = (lower and lower * mean, upper and upper * mean)
-        start = run(replace(chosen, bounds=replace(chosen.bounds, forces={"trh": scaled})), start=start)
+        scaled = tuple(None if limit is None else limit * mean for limit in limits)
+        start = run(replace(chosen, bounds=replace(chosen.bounds, forces={"trh": scaled})), start=start)  # type: ignore
         error = float(time_mean(start.time, start.forces["trh"].estimate)) - mean
-        if abs(error) < 1e-6:
+        if abs(error) < MEAN_TOLERANCE:
             return start
-        slope = (error - last[1]) / (mean - last[0]) if last else -1.0
-        last, chosen = (mean, error), start.settings
+        slope = -1.0 if last_mean is None or last_error is None else (error - last_error) / (mean - last_mean)
+        last_mean = mean
+        last_error = error
+        chosen = start.settings
+        # The error falls as the mean rises. A slope that says otherwise must not send the search astray.
         mean = float(np.clip(mean - error / min(slope, -0.02), mean / 2, mean * 2))
     raise EstimationError("No TRH curve settles within these bounds. Widen them.")
 
@@ -112,51 +148,57 @@ def _within_relative_bounds(
 def _profile(
     record: Record, model: Model, found: Estimate, limits: Interval, secretion: Secretion
 ) -> Profile:
-    trh = found.forces["trh"]
-    mean = time_mean(found.time, trh.estimate)
-    if not mean > 1e-6:
-        raise EstimationError(
-            "The estimated TRH has no positive mean. Switch its bound on, or use milder settings."
-        )
-    lowest, highest = limits[0] or -np.inf, limits[1] or np.inf
-    own = {
-        "trh": Band(trh.estimate / mean, trh.lower / mean, trh.upper / mean),
-        "tsh": AXIS.tsh_band(model, found),
-    }
-    averaged = {name: _on_grid(band, secretion.time_h, found.time) for name, band in secretion.bands.items()}
-    # The model's own bands take gain, clearance and a smooth drive as known. The averaged ones do not.
-    whole = {
+    """Join the curves of both models, on the grid of the model of the axis."""
+
+    def on_grid(band: Band) -> Band:
+        return Band(*(np.interp(found.time, secretion.time_h, curve) for curve in astuple(band)))
+
+    own = {"trh": _clipped(_relative_trh(found), limits), "tsh": AXIS.tsh_band(model, found)}
+    curves = {
         **found.outputs,
-        **averaged,
-        **{name: _widened(band, averaged[name]) for name, band in own.items()},
+        "trh": _clipped(_widened(own["trh"], on_grid(secretion.bands["trh"])), limits),
+        "secretion": on_grid(secretion.bands["secretion"]),
+        "tsh": _widened(own["tsh"], on_grid(secretion.bands["tsh"])),
     }
-    for bands in (own, whole):
-        bands["trh"] = Band(*np.clip(astuple(bands["trh"]), lowest, highest))
-    profile = Profile(
+    window_h = averaging_window(record)
+    averaged = {name: on_grid(band) for name, band in secretion.averaged.items()}
+    if window_h is not None:
+        own_mean = _averaged_trh(own["trh"], found.time, window_h)
+        averaged["trh"] = _clipped(_widened(own_mean, averaged["trh"]), limits)
+    return Profile(
         time_h=found.time,
-        curves={name: whole[name] for name in (*INFERRED, *record.measured)},
+        curves={name: curves[name] for name in (*INFERRED, *record.measured)},
         gaps=gaps_in(record),
         misfit={hormone: misfit(found.residuals[hormone]) for hormone in record.measured},
         assay_bands=own,
         secretion=secretion,
+        window_h=window_h,
+        averaged=averaged,
     )
-    window_h = averaging_window(record)
-    if window_h is None:
-        return profile
-    means = {}
-    for name in INFERRED:
-        line = moving_mean(found.time, whole[name].estimate, window_h)
-        lower, upper = np.quantile(
-            moving_mean(found.time, profile.draws[name], window_h), [0.025, 0.975], axis=0
+
+
+def _relative_trh(found: Estimate) -> Band:
+    """The estimator's own TRH and band, as multiples of its mean."""
+    trh = found.forces["trh"]
+    mean = time_mean(found.time, trh.estimate)
+    if not mean > MEAN_TOLERANCE:
+        raise EstimationError(
+            "The estimated TRH has no positive mean. Switch its bound on, or use milder settings."
         )
-        means[name] = Band(line, np.minimum(lower, line), np.maximum(upper, line))
-    return replace(profile, window_h=window_h, averaged=means)
+    return Band(trh.estimate / mean, trh.lower / mean, trh.upper / mean)
 
 
-def _on_grid(band: Band, time_h: np.ndarray, grid: np.ndarray) -> Band:
-    return Band(*(np.interp(grid, time_h, curve) for curve in astuple(band)))
+def _averaged_trh(own: Band, time_h: np.ndarray, window_h: float) -> Band:
+    """The moving mean of the estimator's own TRH, with the least band that it may have."""
+    line, lower, upper = moving_mean(time_h, np.array(astuple(own)), window_h)
+    return Band(line, line - BAND_LEFT_BY_MEAN * (line - lower), line + BAND_LEFT_BY_MEAN * (upper - line))
 
 
 def _widened(band: Band, other: Band) -> Band:
-    """A curve without a band stays without one."""
+    """The first band, widened to hold the other. A curve without a band stays without one."""
     return Band(band.estimate, np.minimum(band.lower, other.lower), np.maximum(band.upper, other.upper))
+
+
+def _clipped(band: Band, limits: Interval) -> Band:
+    """The band, cut at the user's bounds. A lower bound of zero is the model's own, and already holds."""
+    return Band(*np.clip(astuple(band), limits[0] or -np.inf, limits[1] or np.inf))

@@ -9,23 +9,18 @@ import numpy as np
 from lfm_core.clinical.fit.absorption import timed_doses
 from lfm_core.errors import InputError
 from lfm_core.estimation.settings import Settings
-from lfm_core.kernels import Constant, Kernel, Matern, QuasiPeriodic
 from lfm_core.records.hormones import HORMONES, LABELS
 from lfm_core.records.record import Record
-from lfm_core.unknown import Unknown, require_finite
+from lfm_core.unknown import require_finite
 
 # SPINA's defaults, in mIU/L and pmol/L.
 REFERENCE_RANGES = {"tsh": (0.4, 4.0), "ft4": (13.0, 20.0), "ft3": (3.9, 6.7)}
 ASSAY_NOISE = {"tsh": 0.05, "ft4": 0.04, "ft3": 0.04}
 RESOLUTIONS = np.array([1, 0.1, 0.01, 0.001])
-# Learned noise stops at this multiple of the assay's, so that it cannot explain everything away.
-NOISE_CEILING = 3.0
 # Below this, as in group means, the wiggles that remain are the model's error and not TRH.
 LEAST_NOISE = 0.02
 # The gut model has no distribution phase for T4, so a tablet is followed only roughly.
 ERROR_PER_MICROGRAM = 5e-5
-# Longer than usual, since the daily rhythm is informed by the days on either side.
-HORIZON = 120
 LONGEST_STEP_H = 0.5
 SHORTEST_STEP_H = 2.5 / 60
 # A record that would need more points than this gets one step per sample instead of two.
@@ -89,34 +84,6 @@ def _checked_range(hormone: str, pair: tuple[float, float]) -> tuple[float, floa
     if not 0 <= pair[0] < pair[1]:
         raise InputError(f"{what} must run from a low limit of 0 or more up to a higher one.")
     return float(pair[0]), float(pair[1])
-
-
-def with_automatic_choices(chosen: Settings, record: Record, swing: float) -> Settings:
-    """`swing` is a first estimate of TRH's standard deviation, relative to its mean."""
-    noise = {h: assay_noise(record, h) for h in HORMONES}
-    measurement_noise = {
-        h: Unknown(level, 0.3, lower=LEAST_NOISE, upper=NOISE_CEILING * level)
-        if h in record.measured
-        else level
-        for h, level in noise.items()
-    }
-    return replace(
-        chosen,
-        kernel=chosen.kernel or automatic_kernel(record, swing),
-        measurement_noise=measurement_noise | dict(chosen.measurement_noise),
-        horizon=chosen.horizon or HORIZON,
-        step=chosen.step or grid_step(record),
-    )
-
-
-def automatic_kernel(record: Record, swing: float) -> Kernel:
-    """A daily rhythm, pulses as short as the sampling can show, and a free level."""
-    pulse_length = min(1.3 * np.sqrt(sample_interval(record)), np.ptp(record.time_h) / 6)
-    return (
-        QuasiPeriodic(period=24.0, length_scale=480.0, amplitude=Unknown(0.4, 0.5), harmonics=2)
-        + Matern(1.5, Unknown(float(pulse_length), 0.45), Unknown(max(0.22, swing / 2), 0.5))
-        + Constant(0.3)
-    )
 
 
 def sample_interval(record: Record) -> float:

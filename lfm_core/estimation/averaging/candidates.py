@@ -7,7 +7,6 @@ kernels and noise levels. No model, settings or problem is built for it.
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import factorial
 
 from lfm_core.estimation.averaging.smoother import Chains
 from lfm_core.estimation.methods.learning import resolved, unknowns_of
@@ -17,9 +16,8 @@ from lfm_core.estimation.problem.linearisation import CollocatedSteps, Linearisa
 from lfm_core.estimation.problem.statistics import build_statistics
 from lfm_core.estimation.problem.system import System
 from lfm_core.estimation.settings import Settings
+from lfm_core.kernels.state_space import discretise
 
-# For a matrix of norm 1 or less, this many terms give its exponential to within rounding.
-TAYLOR_TERMS = 19
 # Added to a kernel's noise, relative to its variance, since a constant has none and a root needs some.
 JITTER = 1e-13
 
@@ -107,7 +105,8 @@ class Candidates:
         """The kernels' transitions and the roots of their noise: first the prior, and then for each step."""
         drift = self._interpolated([s.process.drift for s in self._probed], scores, power=-1)
         stationary = self._interpolated([s.process.stationary for s in self._probed], scores, power=2)
-        transition = np.concatenate([np.zeros((1, *drift.shape)), _exponentials(drift, lengths)])
+        over_steps, _ = discretise(drift, np.zeros_like(drift), lengths)
+        transition = np.concatenate([np.zeros((1, *drift.shape)), over_steps.swapaxes(0, 1)])
         noise = stationary - transition @ stationary @ transition.mT
         return transition, np.linalg.cholesky(noise + JITTER * stationary * np.eye(drift.shape[-1]))
 
@@ -119,21 +118,3 @@ class Candidates:
         """
         shares = np.expm1(power * self._spreads * scores) / np.expm1(power * self._spreads)
         return probed[0] + np.tensordot(shares, np.array(probed)[1:] - probed[0], axes=1)
-
-
-def _exponentials(drifts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """exp(drift·length) as (lengths, candidates, …), by a Taylor series over a part of the step, squared.
-
-    SciPy's `expm` takes the matrices one by one, which is slow where every step has a length of its own.
-    """
-    longest = lengths.max(initial=0.0) or 1.0
-    squarings = int(np.ceil(np.log2(max(np.abs(drifts).sum(axis=-1).max() * longest, 1.0))))
-    scaled = drifts * longest / 2**squarings
-    powers = [np.broadcast_to(np.eye(drifts.shape[-1]), drifts.shape)]
-    while len(powers) < TAYLOR_TERMS:
-        powers.append(powers[-1] @ scaled)
-    orders = np.arange(TAYLOR_TERMS)
-    exponentials = np.tensordot((lengths[:, None] / longest) ** orders / factorial(orders), powers, axes=1)
-    for _ in range(squarings):
-        exponentials = exponentials @ exponentials
-    return exponentials

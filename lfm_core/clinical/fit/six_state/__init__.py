@@ -6,10 +6,10 @@ from functools import partial
 from lfm_core.clinical.fit.absorption import oral_inputs
 from lfm_core.clinical.fit.axis_model import AxisModel, Compartment, Posed
 from lfm_core.clinical.fit.settings import AnalysisSettings, tablet_allowance
-from lfm_core.clinical.fit.six_state.clearance import tsh_band
+from lfm_core.clinical.fit.six_state.clearance import clearance_parameters, tsh_band
 from lfm_core.clinical.fit.six_state.description import DESCRIPTION
 from lfm_core.clinical.fit.six_state.paper_preset import paper_settings
-from lfm_core.clinical.fit.six_state.personalisation import personal_model, trh_swing
+from lfm_core.clinical.fit.six_state.personalisation import personal_model
 from lfm_core.clinical.fit.t3_pool import SECOND, tablet_t3
 from lfm_core.models.hpt import POOL_INPUTS, hpt_model
 from lfm_core.models.hpt_parameters import PARAMETERS
@@ -37,7 +37,7 @@ def _pose(record: Record, settings: AnalysisSettings) -> Posed:
         partial(prompt, pool=SECOND),
     )
     inputs = oral_inputs(record) | dict(zip(POOL_INPUTS, pools, strict=True))
-    return Posed(model, {name: inputs[name] for name in model.inputs}, drift, spread, trh_swing(record))
+    return Posed(model, {name: inputs[name] for name in model.inputs}, drift, spread)
 
 
 SIX_STATE = AxisModel(
@@ -55,5 +55,6 @@ SIX_STATE = AxisModel(
     description=DESCRIPTION,
     pose=_pose,
     published=paper_settings,
+    clearance=clearance_parameters,
     tsh_band=tsh_band,
 )

@@ -16,6 +16,11 @@ from lfm_core.models.hpt import SECONDS_PER_HOUR
 NEGLIGIBLE_DRIFT = 0.01
 
 
+def clearance_parameters(half_life_h: float) -> dict[str, float]:
+    """The model's parameters for this half-life of TSH."""
+    return {"beta_S": float(np.log(2)) / (half_life_h * SECONDS_PER_HOUR)}
+
+
 def tsh_band(model: Model, found: Estimate) -> Band:
     band, trh = found.outputs["tsh"], found.forces["trh"]
     is_held = float(found.settings.process_noise["TSH"]) <= NEGLIGIBLE_DRIFT

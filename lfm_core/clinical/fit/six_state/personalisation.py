@@ -78,13 +78,6 @@ def personal_model(record: Record, overrides: Mapping[str, float | Unknown]) -> 
     return hpt.with_t3_pool(model, arrival) if takes_t3(record) else model
 
 
-def trh_swing(record: Record) -> float:
-    """A first estimate of TRH's standard deviation relative to its mean, from TSH alone."""
-    drive, weights = _drive(*_series(record, "tsh"), 1.0, DEFAULTS)
-    relative = drive / np.average(drive, weights=weights)
-    return float(np.sqrt(np.average((relative - 1) ** 2, weights=weights)))
-
-
 def _drive(
     times: np.ndarray, tsh: np.ndarray, t3c: float, p: Mapping[str, float]
 ) -> tuple[np.ndarray, np.ndarray]:

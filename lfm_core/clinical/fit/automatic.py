@@ -1,0 +1,80 @@
+"""The automatic choices behind the fit of TRH, which make tuning unnecessary.
+
+Where the user gives no kernel, the fit of secretion lends its kernel, its half-life and its noise, so that
+the two curves tell one story and nothing is learned twice. Whatever the user does give is kept.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lfm_core.clinical.fit.axis_model import AxisModel
+from lfm_core.clinical.fit.secretion import LEVEL, Secretion
+from lfm_core.clinical.fit.settings import LEAST_NOISE, AnalysisSettings, assay_noise, grid_step
+from lfm_core.estimation.settings import Settings
+from lfm_core.kernels import Kernel, Sum
+from lfm_core.kernels.families import summands
+from lfm_core.records.hormones import HORMONES
+from lfm_core.records.record import Record
+from lfm_core.unknown import Unknown
+
+# TRH swings this much further than secretion, since the pituitary damps it. The model's own damping is 2.
+TRH_SWING = 1.75
+# Noise is taken to be at most this multiple of the assay's, so that it cannot explain everything away.
+NOISE_CEILING = 3.0
+# The standard deviation of the log of a noise level that is learned.
+NOISE_SPREAD = 0.3
+# A median of this many second differences says as much about the noise as that prior does.
+PRIOR_DIFFERENCES = 15
+# The median size of a second difference of unit normal noise.
+MEDIAN_SECOND_DIFFERENCE = 0.6745 * np.sqrt(6)
+# MHE's horizon in samples. It is longer than usual, since the days on either side inform the daily rhythm.
+HORIZON = 120
+
+
+def informed_by_secretion(
+    settings: AnalysisSettings, record: Record, secretion: Secretion, axis: AxisModel
+) -> AnalysisSettings:
+    """Give settings without a kernel the one of secretion, and the half-life and noise that go with it."""
+    given = settings.estimation
+    noise = {hormone: _scatter(record, hormone) for hormone in record.measured} | {"tsh": secretion.noise}
+    clearance = axis.clearance(secretion.half_life_h) if settings.personalise else {}
+    informed = replace(
+        given,
+        kernel=_trh_kernel(secretion.kernel),
+        measurement_noise={**noise, **given.measurement_noise},
+        parameters={**clearance, **given.parameters},
+    )
+    return replace(settings, estimation=informed)
+
+
+def with_remaining_choices(given: Settings, record: Record) -> Settings:
+    """Fill in the horizon and the grid step, and have any noise level that is still open learned."""
+    noise: dict[str, float | Unknown] = {hormone: assay_noise(record, hormone) for hormone in HORMONES}
+    for hormone in record.measured:
+        usual = assay_noise(record, hormone)
+        noise[hormone] = Unknown(usual, NOISE_SPREAD, lower=LEAST_NOISE, upper=NOISE_CEILING * usual)
+    return replace(
+        given,
+        measurement_noise={**noise, **given.measurement_noise},
+        horizon=given.horizon or HORIZON,
+        step=given.step or grid_step(record),
+    )
+
+
+def _trh_kernel(of_secretion: Kernel) -> Kernel:
+    """The same terms, with every swing larger."""
+    swings = [term for term in summands(of_secretion) if term != LEVEL]
+    larger = [replace(term, amplitude=TRH_SWING * term.amplitude) for term in swings]  # type: ignore
+    return Sum((*larger, LEVEL))
+
+
+def _scatter(record: Record, hormone: str) -> float:
+    """The relative noise of a hormone that changes slowly, from its second differences and the assay's."""
+    usual = assay_noise(record, hormone)
+    differences = np.abs(np.diff(np.log(record.values[hormone][record.exact(hormone)]), 2))
+    if len(differences) == 0:
+        return usual
+    seen = np.clip(np.median(differences) / MEDIAN_SECOND_DIFFERENCE, LEAST_NOISE, NOISE_CEILING * usual)
+    weight = len(differences) / (len(differences) + PRIOR_DIFFERENCES)
+    return float(usual * (seen / usual) ** weight)
