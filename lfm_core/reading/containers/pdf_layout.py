@@ -24,9 +24,11 @@ from pypdfium2 import raw as pdfium
 WORD_GAP = 0.15
 # One space of a typewriter font is 0.6 em wide, and two are 1.2.
 CELL_GAP = 0.75
-# A superscript is raised by about a third of an em, and the next line is at least one em away.
+# The cells of one row may stand a little higher or lower, and the next line is at least one em away.
 SAME_LINE = 0.45
-RAISED = 0.15
+# A superscript or subscript is set between these distances from its line.
+RAISED = 0.1
+MOST_RAISED = 0.6
 # Lines that are nearer than this cannot stand above each other, so they are parts of one row.
 HALF_LINE = 0.85
 
@@ -74,7 +76,7 @@ def _lay_out(data: bytes, most_pages: int, most_characters: int) -> dict[str, An
         characters += text_page.count_chars()
         if characters > most_characters:
             return {"problem": "characters"}
-        words = _words(_letters(text_page))
+        words = _without_raised_marks(_words(_letters(text_page)))
         lines = list(_rows([_cells(line) for line in _lines(words)]))
         pages.append([[(cell.text, cell.left, cell.right) for cell in line] for line in lines])
     return {"pages": pages}
@@ -137,6 +139,21 @@ def _continues(word: Text, letter: Text) -> bool:
     return is_level and -word.size < letter.left - word.right < WORD_GAP * word.size
 
 
+def _without_raised_marks(words: list[Text]) -> list[Text]:
+    """Drop the numbers of footnotes, which would pass for digits. Put the 4 of T4 back on its line."""
+    kept: list[Text] = []
+    for word in words:
+        before = kept[-1] if kept else word
+        height = word.baseline - before.baseline
+        is_beside = word.size < before.size and abs(word.left - before.right) < CELL_GAP * before.size
+        if is_beside and RAISED * before.size < abs(height) < MOST_RAISED * before.size:
+            if height > 0 and word.text.strip("()*,").isdigit():
+                continue
+            word.baseline = before.baseline
+        kept.append(word)
+    return kept
+
+
 def _lines(words: list[Text]) -> list[list[Text]]:
     usual_size = median(word.size for word in words) if words else 0
     lines: list[list[Text]] = []
@@ -151,29 +168,17 @@ def _lines(words: list[Text]) -> list[list[Text]]:
 def _cells(words: list[Text]) -> list[Text]:
     cells: list[Text] = []
     for before, word in zip([None, *words], words, strict=False):
-        if before and (_is_overprint(before, word) or _is_footnote_mark(before, word)):
+        # Some programs make text bold by printing it twice.
+        if before and before.text == word.text and word.left - before.left < WORD_GAP * word.size:
             continue
-        if cells and (gap := (word.left - cells[-1].right) / max(word.size, 1)) < CELL_GAP:
-            cells[-1].text += word.text if _touches(cells[-1], word, gap) else f" {word.text}"
+        gap = word.left - cells[-1].right if cells else math.inf
+        if gap < CELL_GAP * word.size:
+            touches = abs(gap) < WORD_GAP * word.size
+            cells[-1].text += word.text if touches else f" {word.text}"
             cells[-1].right = word.right
         else:
-            cells.append(word)
+            cells.append(replace(word))
     return cells
-
-
-def _is_overprint(before: Text, word: Text) -> bool:
-    """Some programs make text bold by printing it twice."""
-    return before.text == word.text and word.left - before.left < WORD_GAP * word.size
-
-
-def _is_footnote_mark(before: Text, word: Text) -> bool:
-    is_raised = word.size < before.size and word.baseline - before.baseline > RAISED * before.size
-    return is_raised and word.text.strip("()*,").isdigit()
-
-
-def _touches(cell: Text, word: Text, gap: float) -> bool:
-    """Whether the word touches the one before it, as the 4 of T4 does when it is set lower."""
-    return abs(gap) < WORD_GAP and not (cell.text[-1].isdigit() and word.text[0].isdigit())
 
 
 def _rows(lines: list[list[Text]]) -> Iterator[list[Text]]:

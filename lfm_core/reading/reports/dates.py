@@ -21,11 +21,16 @@ class WrittenTime:
 
     text: str
     moment: Moment
-    day: WrittenDate
+    date: WrittenDate
     line: int
     place: Cell
     label: str
     event: Dated
+
+    @property
+    def day(self) -> tuple[int | None, ...]:
+        """The same for one day however it is written, while the order of day and month is not known."""
+        return self.date.year, *sorted((self.date.first, self.date.second))
 
 
 def written_times(rows: list[Row]) -> dict[Token, WrittenTime]:

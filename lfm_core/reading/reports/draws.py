@@ -49,7 +49,7 @@ def _without_rival_dates(results: list[Result], draws: list[WrittenTime], doubts
 def _likeliest(times: list[WrittenTime], doubts: Doubts) -> list[WrittenTime]:
     """Where no date is labelled as the draw's: the dates with the label that the user chooses."""
     possible = [time for time in times if time.event > Dated.EARLIER_RESULT]
-    newest = max((time.day.year or 0 for time in possible), default=0)
+    newest = max((time.date.year or 0 for time in possible), default=0)
     by_label = defaultdict(list)
     for time in possible:
         by_label[words_of(time.label).replace(" ", "-") or "unlabelled"].append(time)
@@ -57,8 +57,8 @@ def _likeliest(times: list[WrittenTime], doubts: Doubts) -> list[WrittenTime]:
     def rank(label: str) -> tuple[int, ...]:
         """The draw comes before all else that a laboratory does."""
         time = by_label[label][-1]
-        year = time.day.year or 0
-        return year < newest - _MOST_YEARS_APART, -time.event, year, time.day.second, time.day.first
+        year = time.date.year or 0
+        return year < newest - _MOST_YEARS_APART, -time.event, year, time.date.second, time.date.first
 
     ranked = sorted(by_label, key=rank)
     if len(ranked) < 2 or len({time.day for time in possible}) == 1:
@@ -78,7 +78,7 @@ def _by_section(lines: list[int], times: list[WrittenTime], doubts: Doubts) -> d
     below = {line: next((t for t in times if t.line >= line), times[-1]) for line in lines}
     if times[0].line > lines[0]:
         chosen = below
-    elif times[-1].line <= lines[-1] or all(above[line].day == below[line].day for line in lines):
+    elif times[-1].line <= lines[-1] or len({time.day for time in times}) == 1:
         chosen = above
     else:
         sides = {"above": "Above its results", "below": "Below its results"}
@@ -89,5 +89,5 @@ def _by_section(lines: list[int], times: list[WrittenTime], doubts: Doubts) -> d
 
 def _with_time_of_day(time: WrittenTime, times: list[WrittenTime]) -> WrittenTime:
     """The head of a later page may repeat the date of the draw without its time of day."""
-    timed = {other.moment: other for other in times if other.day == time.day and other.moment.clock_s}
+    timed = {other.moment: other for other in times if other.date == time.date and other.moment.clock_s}
     return next(iter(timed.values())) if time.moment.clock_s is None and len(timed) == 1 else time

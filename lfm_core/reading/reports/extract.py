@@ -8,6 +8,7 @@ from lfm_core.reading.cells.durations import time_points
 from lfm_core.reading.cells.headings import Vocabulary
 from lfm_core.reading.containers.lines import Pdf
 from lfm_core.reading.entries import Entry, Extract, Stamp
+from lfm_core.reading.limits import MAX_REPORT_DETAILS, MAX_REPORT_RESULTS, check_limit
 from lfm_core.reading.options import ReadOptions
 from lfm_core.reading.reports import doubts as causes
 from lfm_core.reading.reports.dates import written_times
@@ -39,10 +40,12 @@ def extract_report(data: bytes, options: ReadOptions) -> Extract | None:
         if isinstance(data, Pdf):
             raise InputError(_NO_RESULTS)
         return None
+    check_limit(len(mentions), MAX_REPORT_RESULTS, "thyroid results")
     texts = {line.number: line.text for line in lines}
     doubts = Doubts(options.answers, texts)
     times = written_times(rows)
     fields = fields_in(rows)
+    check_limit(len(times) + len(fields), MAX_REPORT_DETAILS, "dates and details of patients")
     results = [result for mention in mentions for result in results_of(mention, rows, times, doubts)]
     results = _without_comments(results, doubts)
     results += _unreadable(mentions, results, rows)
@@ -54,7 +57,7 @@ def extract_report(data: bytes, options: ReadOptions) -> Extract | None:
         entries,
         facts={"File": "PDF report" if isinstance(data, Pdf) else "Text of a report"},
         columns=list({e.label: ColumnUse(e.label, e.role, e.unit, is_test=True) for e in entries}.values()),
-        other_dates={time.day for time in times.values()},
+        other_dates={time.date for time in times.values()},
         assumptions=doubts.open,
         lines=texts,
         needs_confirmation=True,
@@ -150,10 +153,10 @@ def _one_for_each_draw(entries: list[Entry], doubts: Doubts) -> list[Entry]:
         same.sort(key=lambda entry: (entry.reference_range is None, entry.unit is None))
         first = same[0]
         if len({entry.number for entry in same}) > 1:
-            by_line = {str(entry.row): entry for entry in same}
-            choices = {line: f"Line {line}: {e.text} {e.unit or ''}".strip() for line, e in by_line.items()}
+            by_value = {entry.text: entry for entry in reversed(same)}
+            choices = {e.text: f"{e.text} {e.unit or ''} (line {by_value[e.text].row})" for e in same}
             key = f"{first.role}-line-{first.row}"
             lines = [entry.row for entry in same]
-            first = by_line[doubts.ask(key, choices, causes.WHICH_LINE, lines, name=quoted(first.label))]
+            first = by_value[doubts.ask(key, choices, causes.WHICH_LINE, lines, name=quoted(first.label))]
         kept.append(first)
     return sorted(kept, key=lambda entry: entry.row)

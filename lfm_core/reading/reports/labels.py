@@ -74,11 +74,14 @@ REFERENCE = any_of(
 UNIT = any_of(r"units? einheit unites? unidad(?:es|e)? unita eenheid")
 _PATIENT = r"(?:patient(?:in|e|en)?|pat|pt|pa[cz]iente|pac[ij]ent|patsient|hasta)"
 _NUMBER = r"(?:id|nr|no|n|num|number|nummer|numero|code|codice|codigo)"
-_NAME = r"(?:(?:full|last|sur|nach) ?)?name|nom(?: prenom)?|nombre|apellidos|(?:cog)?nome|naam|fio|氏名|姓名"
+_NAME = (
+    r"(?:(?:full|last|sur|nach) ?)?name|nom(?: prenom)?|nombre|apellidos|(?:cog)?nome|naam|fio"
+    r"|adi(?: soyadi)?|氏名|姓名"
+)
 # Each must match a whole label: "specimen ID" and "physician name" are not the patient's.
 _DETAILS = {
     Detail.NUMBER: re.compile(
-        rf"{_PATIENT} ?{_NUMBER}|{_NUMBER}(?: d[eu]l?)? {_PATIENT}|(?:hospital|medical record) {_NUMBER}"
+        rf"{_PATIENT} ?{_NUMBER}|{_NUMBER}(?: d[eu]l?)? {_PATIENT}|(?:hosp(?:ital)?|medical record) {_NUMBER}"
         rf"|(?:mrn?|nhs|chi|uhid|pid|ipp|nhc|bsn|pesel|cpr|codice fiscale|personnummer)(?: {_NUMBER})?"
     ),
     Detail.NAME: re.compile(rf"(?:{_PATIENT}(?: s)? ?)?(?:{_NAME})(?:(?: d[eou]l?)? {_PATIENT})?|{_PATIENT}"),

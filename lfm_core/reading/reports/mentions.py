@@ -111,15 +111,17 @@ def _heads_columns(row: Row, mentions: list[Mention]) -> bool:
 
 
 def _take_columns(mentions: list[Mention], headings: Row, following: Iterator[Row]) -> None:
-    for row in following:
-        numbers = row.of_kind(Kind.NUMBER)
-        dates = row.of_kind(Kind.DATE)
-        if not dates and (numbers or any(mention.of_kind(Kind.NUMBER) for mention in mentions)):
+    """Take the values under each name, each number with the date of its row."""
+    by_heading = {mention.name.first.cell: mention for mention in mentions}
+    for count, row in enumerate(following):
+        values = [value for phrase in row.phrases for value in phrase.values]
+        dates = row.of_kind(Kind.DATE)[:1]
+        if not row.is_in_columns or not (values or count < _MOST_PASSED_LINES):
             return
-        for mention in mentions:
-            for value in [*numbers, *row.of_kind(Kind.UNIT)]:
-                if max(headings.line.cells, key=value.cell.overlap) == mention.name.first.cell:
-                    mention.values += [*dates[:1], value] if value.kind is Kind.NUMBER else [value]
+        for value in values:
+            mention = by_heading.get(max(headings.line.cells, key=value.place.overlap))
+            if mention and value.kind not in (Kind.DATE, Kind.CLOCK):
+                mention.values += [*dates, value] if value.kind is Kind.NUMBER else [value]
 
 
 def _take_lines_below(mention: Mention, own: Row, following: Iterator[Row]) -> None:

@@ -15,6 +15,8 @@ from lfm_core.reading.text import any_of, fold
 # After a hormone's name, these words make it another test.
 _OTHER_TEST = any_of(r"^reverse ^uptake ^re[cz]eptor\w* ^binding ^index")
 _MOST_WORDS_IN_A_NAME = 12
+# A longer line is a paragraph of comment. The widest page holds about 300 characters.
+_LONGEST_LINE = 1_000
 
 
 @dataclass
@@ -41,7 +43,7 @@ def rows_of(lines: list[Line], vocabulary: Vocabulary) -> list[Row]:
     """A row for each line that says anything, with the wrapped names of hormones put together again."""
     rows: list[Row] = []
     for line in lines:
-        row = Row(line, phrases_of(line))
+        row = Row(line, phrases_of(line) if len(line.text) <= _LONGEST_LINE else [])
         if not row.phrases:
             continue
         if rows and _name_wraps(rows[-1], row, vocabulary):

@@ -2,20 +2,24 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from lfm_core.reading.containers.lines import Cell
-from lfm_core.reading.reports.labels import Dated, Detail, dated, detail
+from lfm_core.reading.reports.labels import CURRENT, Dated, Detail, dated, detail
 from lfm_core.reading.reports.page import Row
 from lfm_core.reading.reports.phrases import Kind
-from lfm_core.reading.text import fold
+from lfm_core.reading.text import fold, words_of
 
 _MOST_WORDS_IN_A_LABEL = 4
 _WORD = re.compile(r"[^\s:：]+(?: ?[:：])?")
 
 
 class Field(NamedTuple):
+    """A detail of a patient, with the words of its `label`."""
+
     detail: Detail
+    label: str
     text: str
     line: int
 
@@ -25,39 +29,43 @@ def fields_in(rows: list[Row]) -> list[Field]:
     fields = []
     for position, row in enumerate(rows):
         cells = row.line.cells
-        for index, cell in enumerate(cells):
-            for kind, text in _labelled(cell.text, "".join(each.text for each in cells[index + 1 :][:1])):
-                if text:
-                    fields.append(Field(kind, text, row.line.number))
-                else:
-                    fields += _below(kind, cell, row, rows[position + 1 :])
+        for cell, next_cell in zip(cells, [*(cell.text for cell in cells[1:]), ""], strict=True):
+            for field in _labelled(cell.text, next_cell, row):
+                fields += (
+                    [field] if field.text else _below(field, cell, row, islice(rows, position + 1, None))
+                )
     return [field._replace(text=text) for field in fields if (text := _trimmed(field))]
 
 
-def details_at(line: int, fields: list[Field]) -> dict[Detail, str]:
-    """The details that hold for a line: the last of each kind above it, or else the first below.
+def details_at(line: int, fields: list[Field]) -> list[Field]:
+    """The details of the patient whom a line is about.
 
-    A new name or number begins a new patient, who inherits nothing from the one before.
+    A new name or number under the same label begins a new patient, who inherits nothing from the last one.
     """
-    details: dict[Detail, str] = {}
+    details: dict[str, Field] = {}
     for field in fields:
-        known = details.get(field.detail)
-        if known and field.detail in (Detail.NAME, Detail.NUMBER) and not _is_same(known, field.text):
+        known = details.get(field.label)
+        if known and field.detail in (Detail.NAME, Detail.NUMBER) and not _is_same(known.text, field.text):
             if field.line > line:
                 break
             details = {}
-        details.setdefault(field.detail, field.text)
-    return details
+        details.setdefault(field.label, field)
+    return list(details.values())
 
 
-def label_of(details: dict[Detail, str]) -> str | None:
+def first_of(kind: Detail, details: list[Field]) -> str | None:
+    return next((field.text for field in details if field.detail is kind), None)
+
+
+def label_of(details: list[Field]) -> str | None:
     """What the patient is called. A name alone may be two people's, so a number or birthday goes with it."""
-    name = details.get(Detail.NAME)
-    number = details.get(Detail.NUMBER)
+    name = first_of(Detail.NAME, details)
+    number = first_of(Detail.NUMBER, details)
+    birth = first_of(Detail.BIRTH, details)
     if name and number:
         return f"{name} ({number})"
-    if name and Detail.BIRTH in details:
-        return f"{name} (born {details[Detail.BIRTH]})"
+    if name and birth:
+        return f"{name} (born {birth})"
     return name or number
 
 
@@ -67,42 +75,45 @@ def _is_same(first: str, second: str) -> bool:
     return words[0] <= words[1] or words[1] <= words[0]
 
 
-def _labelled(text: str, next_cell: str) -> Iterator[tuple[Detail, str]]:
+def _labelled(text: str, next_cell: str, row: Row) -> Iterator[Field]:
     """The labels in a cell, each with the text after it. That is empty if the value must stand below."""
     words = _WORD.findall(text)
-    found = list(_labels(words, next_cell))
-    for (kind, _, end), following in zip(found, [*found[1:], None], strict=False):
+    found = list(_labels(words, next_cell, row))
+    for (kind, start, end), following in zip(found, [*found[1:], None], strict=False):
         value = " ".join(words[end : following[1] if following else len(words)])
         if not value and not following and not _is_label(next_cell):
             value = next_cell.lstrip(":： ")
         if value or not following:
-            yield kind, value
+            yield Field(kind, words_of(" ".join(words[start:end])), value, row.line.number)
 
 
-def _labels(words: list[str], next_cell: str) -> Iterator[tuple[Detail, int, int]]:
-    """Each label's kind, start and end. It has a colon, fills the cell, or stands before a number."""
-    start = 0
-    for end in range(1, len(words) + 1):
-        after = words[end] if end < len(words) else next_cell
+def _labels(words: list[str], next_cell: str, row: Row) -> Iterator[tuple[Detail, int, int]]:
+    """Each label's kind, start and end. It has a colon, fills its cell, or stands before a number."""
+    earliest = 0
+    for end, after in enumerate([*words[1:], next_cell], 1):
         has_colon = words[end - 1].endswith((":", "：")) or after.startswith((":", "："))
-        if not (has_colon or end == len(words) or re.search(r"\d", after)):
+        ends_cell = end == len(words)
+        if not (has_colon or ends_cell or re.search(r"\d", after)):
             continue
-        for first in range(max(start, end - _MOST_WORDS_IN_A_LABEL), end):
-            label = " ".join(words[first:end])
+        for start in range(max(earliest, end - _MOST_WORDS_IN_A_LABEL), end):
+            label = " ".join(words[start:end])
             kind = None if re.search(r"\d", label) else detail(label)
-            if kind is Detail.NAME and not _names_the_patient(label, first, has_colon, end == len(words)):
-                continue
-            if kind and (has_colon or first == 0 or end < len(words)):
-                yield kind, first, end
-                start = end
+            fills_cell = start == 0 and ends_cell
+            if kind is Detail.NAME:
+                is_label = _names_the_patient(label, start == 0, row) and (has_colon or fills_cell)
+            else:
+                is_label = has_colon or fills_cell or not ends_cell
+            if kind and is_label:
+                yield kind, start, end
+                earliest = end
                 break
 
 
-def _names_the_patient(label: str, first: int, has_colon: bool, ends_cell: bool) -> bool:
-    """ "Name" alone may head a column of tests, or end "Physician name"."""
-    if re.match(r"pa[tcz]", fold(label)):
-        return has_colon or (ends_cell and first == 0)
-    return has_colon and first == 0
+def _names_the_patient(label: str, begins_cell: bool, row: Row) -> bool:
+    """The word "name" alone may head a column of tests, or be the end of "physician name"."""
+    return bool(re.match(r"pa[tcz]", fold(label))) or (
+        begins_cell and not CURRENT.search(fold(row.line.text))
+    )
 
 
 def _is_label(text: str) -> bool:
@@ -113,7 +124,7 @@ def _is_label(text: str) -> bool:
     return bool(re.search(r"\D[:：]", text)) or (is_word and is_heading)
 
 
-def _below(kind: Detail, label: Cell, own: Row, rows: list[Row]) -> Iterator[Field]:
+def _below(field: Field, label: Cell, own: Row, rows: Iterator[Row]) -> Iterator[Field]:
     """The cell under a label. In a table of several patients, each row of results has one."""
     for count, row in enumerate(rows):
         if count and not (own.is_in_columns and row.of_kind(Kind.NUMBER) and row.of_kind(Kind.DATE)):
@@ -121,7 +132,7 @@ def _below(kind: Detail, label: Cell, own: Row, rows: list[Row]) -> Iterator[Fie
         is_list = len(own.line.cells) == len(row.line.cells) == 1 and label.text.endswith(":")
         cell = row.cell_over(label) if is_list or (own.is_in_columns and row.is_in_columns) else None
         if cell and not _is_label(cell.text):
-            yield Field(kind, cell.text, row.line.number)
+            yield field._replace(text=cell.text, line=row.line.number)
 
 
 def _trimmed(field: Field) -> str:

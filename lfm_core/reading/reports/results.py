@@ -159,7 +159,7 @@ def _by_column(
         column.place.overlap(mention.name.first.cell) <= 0 for column in columns
     )
     for count, number in enumerate(numbers):
-        over = [column for column in columns if column.place.overlap(number.cell) > 0]
+        over = [column for column in columns if column.place.overlap(number.place) > 0]
         if is_laid_out and len(over) == 1:
             yield number, over[0]
             continue
