@@ -1,6 +1,6 @@
-"""Which arms of a study are set against which, and the test of each finding between them.
+"""Which subgroups of a study are set against which, and the test of each finding between them.
 
-An arm is the people of one group on one occasion. A contrast names two sides to compare, and a comparison is
+A subgroup is the people of one group on one occasion. A contrast names two sides to compare, and a comparison is
 the test of one quantity across a contrast.
 """
 
@@ -12,7 +12,6 @@ from itertools import combinations
 
 import numpy as np
 
-from lfm_core.clinical.groups.arms import Arm, Person
 from lfm_core.clinical.groups.differences import FEWEST_PEOPLE, SIGNIFICANCE, MeanDifference, difference
 from lfm_core.clinical.groups.population_cosinor import (
     peak_contributions,
@@ -21,11 +20,12 @@ from lfm_core.clinical.groups.population_cosinor import (
     shortest_way,
 )
 from lfm_core.clinical.groups.quantities import NO_CLOCK, Quantity, Scale
+from lfm_core.clinical.groups.subgroups import Person, Subgroup
 
 # More groups than this are each set against the first, and not all against all.
 MOST_CROSSED = 4
-# One arm, or two whose difference is each person's change.
-Side = tuple[Arm, ...]
+# One subgroup, or two whose difference is each person's change.
+Side = tuple[Subgroup, ...]
 
 
 class Between(StrEnum):
@@ -68,23 +68,23 @@ class Comparison:
         return self.p_adjusted is not None and self.p_adjusted < SIGNIFICANCE
 
 
-def contrasts(groups: Sequence[Sequence[Arm]]) -> Iterator[Contrast]:
-    """Yield the contrasts between these groups, each given as its arms, and then those within each."""
-    groups = [arms for arms in groups if arms]
+def contrasts(groups: Sequence[Sequence[Subgroup]]) -> Iterator[Contrast]:
+    """Yield the contrasts between these groups, each given as its subgroups, and then those within each."""
+    groups = [subgroups for subgroups in groups if subgroups]
     crossed = list(combinations(groups, 2))
     if len(groups) > MOST_CROSSED:
         crossed = [(groups[0], other) for other in groups[1:]]
     for first, second in crossed:
         yield from _between_groups(first, second)
     for baseline, *later in groups:
-        for arm in later:
-            names = str(baseline.occasion), str(arm.occasion)
-            yield Contrast(Between.OCCASIONS, names, arm.group, ((baseline,), (arm,)))
+        for subgroup in later:
+            names = str(baseline.occasion), str(subgroup.occasion)
+            yield Contrast(Between.OCCASIONS, names, subgroup.group, ((baseline,), (subgroup,)))
 
 
 def compare(contrast: Contrast, quantity: Quantity) -> Comparison | None:
     """Test one quantity across a contrast. The result is None if nobody has that finding."""
-    values = [[arm.values(quantity) for arm in side] for side in contrast.sides]
+    values = [[subgroup.values(quantity) for subgroup in side] for side in contrast.sides]
     if not any(own for side in values for own in side):
         return None
     paired, entrants = _entrants(contrast)
@@ -103,7 +103,7 @@ def _recurring(contrast: Contrast) -> set[Person]:
     return set(_people(contrast.sides[0])) & set(_people(contrast.sides[1]))
 
 
-def _between_groups(first: Sequence[Arm], second: Sequence[Arm]) -> Iterator[Contrast]:
+def _between_groups(first: Sequence[Subgroup], second: Sequence[Subgroup]) -> Iterator[Contrast]:
     """The contrasts of two groups at each occasion, and of their changes since the first.
 
     A group that was studied once is set against each occasion of the other.
@@ -112,8 +112,8 @@ def _between_groups(first: Sequence[Arm], second: Sequence[Arm]) -> Iterator[Con
     if len(first) == 1 or len(second) == 1:
         pairs = [(one, other) for one in first for other in second]
     else:
-        named = {arm.occasion: arm for arm in second}
-        pairs = [(arm, named[arm.occasion]) for arm in first if arm.occasion in named]
+        named = {subgroup.occasion: subgroup for subgroup in second}
+        pairs = [(subgroup, named[subgroup.occasion]) for subgroup in first if subgroup.occasion in named]
         pairs = pairs or list(zip(first, second, strict=False))
     for one, other in pairs:
         yield Contrast(Between.GROUPS, names, _occasion(one, other), ((one,), (other,)))
@@ -123,12 +123,12 @@ def _between_groups(first: Sequence[Arm], second: Sequence[Arm]) -> Iterator[Con
             yield Contrast(Between.CHANGES, names, change, ((pairs[0][0], one), (pairs[0][1], other)))
 
 
-def _occasion(one: Arm, other: Arm) -> str | None:
+def _occasion(one: Subgroup, other: Subgroup) -> str | None:
     return " / ".join(dict.fromkeys(filter(None, [one.occasion, other.occasion]))) or None
 
 
 def _people(side: Side) -> list[Person]:
-    return list(dict.fromkeys(person for arm in side for person in arm.people))
+    return list(dict.fromkeys(person for subgroup in side for person in subgroup.people))
 
 
 def _entrants(contrast: Contrast) -> tuple[bool, list[list[Person]]]:
@@ -158,7 +158,7 @@ def _complete(
 
 
 def _tested(comparison: Comparison, tables: Sequence[Sequence[np.ndarray]]) -> Comparison:
-    """The comparison with its means and its test. `tables` hold the people's values, by side and arm."""
+    """The comparison with its means and its test. `tables` hold the people's values, by side and subgroup."""
     scale = comparison.quantity.scale
     paired = comparison.paired
     fewest = min(comparison.sizes)
@@ -182,28 +182,28 @@ def _left_out(
     contrast: Contrast, quantity: Quantity, used: Sequence[Sequence[Person]], paired: bool
 ) -> Counter[str]:
     """Count the people who are not in the test, by their reason."""
-    arms = [arm for side in contrast.sides for arm in side]
+    subgroups = [subgroup for side in contrast.sides for subgroup in side]
     both = _recurring(contrast)
 
     def reason(person: Person) -> str:
         if (person in both) != paired:
             return "on one side only" if paired else "on both sides"
-        for arm in arms:
-            findings = [seen.findings[quantity.key] for seen in arm.people.get(person, ())]
+        for subgroup in subgroups:
+            findings = [seen.findings[quantity.key] for seen in subgroup.people.get(person, ())]
             if findings and all(isinstance(finding, str) for finding in findings):
                 return str(findings[0])
         return "on one occasion only" if contrast.between is Between.CHANGES else NO_CLOCK
 
     kept = {person for people in used for person in people}
-    return Counter(reason(person) for person in _people(tuple(arms)) if person not in kept)
+    return Counter(reason(person) for person in _people(tuple(subgroups)) if person not in kept)
 
 
 def _without_rhythm(contrast: Contrast, tables: Sequence[Sequence[np.ndarray]]) -> str | None:
-    """The first arm whose people share no rhythm, and which therefore has no peak time."""
+    """The first subgroup whose people share no rhythm, and which therefore has no peak time."""
     for side, waves_of_side in zip(contrast.sides, tables, strict=True):
-        for arm, waves in zip(side, waves_of_side, strict=True):
+        for subgroup, waves in zip(side, waves_of_side, strict=True):
             if (cosinor := population_cosinor(waves)) is None or cosinor.peak_range_h is None:
-                return arm.name
+                return subgroup.name
     return None
 
 
