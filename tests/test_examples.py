@@ -21,8 +21,10 @@ def test_an_example_is_labelled_credited_and_analysed_without_alarm(key):
     if (DATA_FOLDER / "true-trh" / example.file_name).exists():
         profile = analysis.profile
         fine_h = generate.TRUTH_TIMES_H
-        truth = moving_mean(fine_h, example.true_trh(record.patient_id, fine_h), profile.window_h)
-        shown = np.interp(fine_h, profile.time_h, profile.shown["trh"].estimate)
+        truth = example.true_trh(record.patient_id, fine_h)
+        line = np.interp(fine_h, profile.time_h, profile.curves["trh"].estimate)
+        # These pulses of TRH are over within two samples even at 10 minutes, so their shape is not asked for.
+        truth, shown = moving_mean(fine_h, np.array([truth, line]), profile.window_h or 0.5)
         assert np.corrcoef(truth, shown)[0, 1] > (0.9 if example.origin == OWN_MODEL else 0.7)
 
 

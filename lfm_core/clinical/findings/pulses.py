@@ -1,38 +1,53 @@
-"""Pulses of secretion, where the samples are close enough to tell one from the next."""
+"""Pulses of secretion, where the samples are close enough to tell one from the next.
+
+A pulse is a peak of estimated secretion that rises and falls again within 45 minutes on either side. The
+night's hump takes hours, and so is none. The thresholds were chosen on simulated people, and
+`python -m benchmarks pulses` scores them on others.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from lfm_core.clinical.findings.smoothing import running_means
 from lfm_core.clinical.findings.uncertain import Uncertain, from_draws
 from lfm_core.clinical.fit.profile import Profile
+from lfm_core.clinical.fit.resolution import RESOLVING_INTERVAL_H, moving_mean
 from lfm_core.records.record import Record
 
-# A burst is over within the hour, so with fewer samples neighbours merge. The rest allows for a late draw.
-LONGEST_INTERVAL_H = 21 / 60
+# A shorter stretch of close samples holds no more than one pulse.
 SHORTEST_SPAN_H = 2.0
-# Noise makes a blip and then a dip, which cancel within this reach. A burst leaves its mass.
-REACH_H = 11 / 60
-# A pulse stands above the trough on either side by this many standard deviations of that rise,
-# and by this much on the log scale, which is more than assay noise makes of a steady secretion.
-CLEAR_DEVIATIONS, LEAST_RISE = 0.8, 0.15
-# Basal secretion is the level that secretion exceeds for all but this share of the time, piece by piece.
-BASAL_QUANTILE, BASAL_PIECE_H = 0.1, 6.0
+# Noise makes a blip and then a dip, which cancel within this window. A pulse leaves its mass.
+WINDOW_H = 20 / 60
+# Peaks are sought on a grid of this step, and must rise and fall within this many steps.
+STEP_H = 5 / 60
+RISE_STEPS = 9
+# Rises are on the log scale. The largest pulse must rise further than noise makes a pulse-free day do.
+# Each pulse a day that is accepted makes the next more believable, and lowers the bar, down to the least.
+FIRST_RISE = 0.3
+LOWERING_PER_PULSE = 0.02
+LEAST_RISE = 0.1
+# Basal secretion is the level that secretion exceeds for all but this share of the time. It is taken piece
+# by piece, so that little of the daily rhythm counts as pulses.
+BASAL_QUANTILE = 0.1
+BASAL_PIECE_H = 6.0
 
 
 @dataclass(frozen=True)
 class Pulses:
-    """`heights` are of secretion at `times_h`, relative to its mean. `watched_h` were sampled closely enough.
+    """The pulses in the `watched_h` hours that were sampled closely enough.
 
-    `pulsatile_share` is the part of all secretion that lies above the basal level; None without a pulse.
+    `heights` are of secretion at `times_h`, relative to its mean. `pulsatile_share` is the part of all
+    secretion that lies above the basal level, and is None without a pulse. How many pulses are found depends
+    on the usual `interval_h` between the samples, and on their relative `noise` as the fit estimates it.
     """
 
     times_h: tuple[float, ...]
     heights: tuple[Uncertain, ...]
     watched_h: float
     pulsatile_share: Uncertain | None
+    interval_h: float
+    noise: float
 
     @property
     def per_day(self) -> float:
@@ -40,56 +55,69 @@ class Pulses:
 
 
 def find_pulses(profile: Profile, stretch: Record) -> Pulses | None:
-    """None if too little of the record is sampled closely enough."""
-    time_h, band = profile.time_h, profile.curves["secretion"]
-    is_watched = _watched_steps(time_h, np.unique(stretch.time_h[stretch.exact("tsh")]))
-    watched_h = float(np.diff(time_h) @ is_watched)
-    if watched_h < SHORTEST_SPAN_H:
+    """The pulses of a fitted stretch; None if too little of it is sampled closely enough."""
+    samples_h = np.unique(stretch.time_h[stretch.exact("tsh")])
+    is_close = _close_intervals(samples_h)
+    close_h = np.diff(samples_h)[is_close]
+    watched_h = float(close_h.sum())
+    if watched_h < SHORTEST_SPAN_H or profile.secretion is None:
         return None
-    inside = np.append(False, is_watched) & np.append(is_watched, False)
-    draws = profile.draws["secretion"]
-    peaks = [peak for peak in _clear_peaks(running_means(time_h, draws, REACH_H)) if inside[peak]]
-    heights = (Uncertain(float(band.estimate[p]), float(band.lower[p]), float(band.upper[p])) for p in peaks)
-    share = _pulsatile_share(time_h[inside], draws[:, inside]) if peaks else None
-    return Pulses(tuple(time_h[peaks].tolist()), tuple(heights), watched_h, share)
+
+    def is_watched(time_h: np.ndarray) -> np.ndarray:
+        return np.pad(is_close, 1)[np.searchsorted(samples_h, time_h)]
+
+    band = profile.curves["secretion"]
+    peaks_h, rises = _peaks(profile.time_h, band.estimate)
+    inside = is_watched(peaks_h)
+    times_h = _accepted(peaks_h[inside], rises[inside], watched_h)
+    parts = (
+        np.interp(times_h, profile.time_h, part).tolist() for part in (band.estimate, band.lower, band.upper)
+    )
+    heights = tuple(map(Uncertain, *parts))
+    share = _pulsatile_share(profile, is_watched(profile.time_h)) if heights else None
+    interval_h = float(np.median(close_h))
+    return Pulses(tuple(times_h.tolist()), heights, watched_h, share, interval_h, profile.secretion.noise)
 
 
-def _watched_steps(time_h: np.ndarray, samples_h: np.ndarray) -> np.ndarray:
-    """Which grid steps lie among close samples. One lost sample does not interrupt them."""
+def _close_intervals(samples_h: np.ndarray) -> np.ndarray:
+    """Which intervals between samples are short enough. One lost sample does not interrupt them."""
     intervals = np.diff(samples_h)
-    is_close = intervals <= LONGEST_INTERVAL_H
-    is_bridged = np.append(False, is_close[:-1]) & np.append(is_close[1:], False)
-    is_close |= is_bridged & (intervals <= 2 * LONGEST_INTERVAL_H)
-    return np.pad(is_close, 1)[np.searchsorted(samples_h, (time_h[1:] + time_h[:-1]) / 2)]
+    is_close = intervals <= RESOLVING_INTERVAL_H
+    has_close_neighbours = np.append(False, is_close[:-1]) & np.append(is_close[1:], False)
+    return is_close | (has_close_neighbours & (intervals <= 2 * RESOLVING_INTERVAL_H))
 
 
-def _clear_peaks(draws: np.ndarray) -> list[int]:
-    """One pass, in which a peak counts once the curve has clearly risen to it and clearly fallen again."""
-    logs, mean = np.log(draws), np.log(draws.mean(axis=0))
+def _peaks(time_h: np.ndarray, secretion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The time of every peak, and its rise on the log scale above the higher of the troughs beside it."""
+    # Imported here, since it takes half a second that an hourly day should not wait for.
+    from scipy.signal import find_peaks
 
-    def is_clearly_above(high: int, low: int) -> bool:
-        deviation = float(np.std(logs[:, high] - logs[:, low]))
-        return bool(mean[high] - mean[low] > max(CLEAR_DEVIATIONS * deviation, LEAST_RISE))
-
-    peaks, trough, peak = [], 0, None
-    for node in range(1, len(mean)):
-        if peak is None:
-            if mean[node] < mean[trough]:
-                trough = node
-            elif is_clearly_above(node, trough):
-                peak = node
-        elif mean[node] > mean[peak]:
-            peak = node
-        elif is_clearly_above(peak, node):
-            peaks.append(peak)
-            trough, peak = node, None
-    return peaks
+    even_h = np.arange(time_h[0], time_h[-1], STEP_H)
+    smoothed = np.interp(even_h, time_h, moving_mean(time_h, secretion, WINDOW_H))
+    peaks, properties = find_peaks(np.log(smoothed), prominence=LEAST_RISE, wlen=2 * RISE_STEPS + 1)
+    return even_h[peaks], properties["prominences"]
 
 
-def _pulsatile_share(time_h: np.ndarray, draws: np.ndarray) -> Uncertain:
-    edges = np.linspace(0, len(time_h), max(round(np.ptp(time_h) / BASAL_PIECE_H), 1) + 1).astype(int)
+def _accepted(peaks_h: np.ndarray, rises: np.ndarray, watched_h: float) -> np.ndarray:
+    """The times of the peaks that are pulses, taken from the largest down until one fails its bar."""
+    largest_first = np.argsort(-rises)
+    accepted_per_day = np.arange(len(rises)) * 24 / watched_h
+    passes = rises[largest_first] > FIRST_RISE - LOWERING_PER_PULSE * accepted_per_day
+    return np.sort(peaks_h[largest_first[np.logical_and.accumulate(passes)]])
+
+
+def _pulsatile_share(profile: Profile, is_watched: np.ndarray) -> Uncertain:
+    """The part of secretion above its basal level, in each plausible curve.
+
+    The curves are smoothed first. They are rough between the samples, which would pass for more pulses.
+    """
+    time_h = profile.time_h[is_watched]
+    draws = moving_mean(profile.time_h, profile.draws["secretion"], WINDOW_H)[:, is_watched]
+    pieces = max(round(np.ptp(time_h) / BASAL_PIECE_H), 1)
+    edges = np.unique(np.linspace(0, len(time_h), pieces + 1).astype(int))
     basal = sum(
-        (b - a) * np.quantile(draws[:, a:b], BASAL_QUANTILE, axis=1) for a, b in pairwise(edges) if b > a
+        (end - start) * np.quantile(draws[:, start:end], BASAL_QUANTILE, axis=1)
+        for start, end in pairwise(edges)
     )
     shares = np.clip(1 - basal / draws.sum(axis=1), 0, 1)
     return from_draws(float(np.median(shares)), shares)

@@ -1,7 +1,7 @@
 """Which subgroups of a study are set against which, and the test of each finding between them.
 
-A subgroup is the people of one group on one occasion. A contrast names two sides to compare, and a comparison is
-the test of one quantity across a contrast.
+A subgroup is the people of one group on one occasion. A contrast names two sides to compare, and a
+comparison is the test of one quantity across a contrast.
 """
 
 from collections import Counter
@@ -19,7 +19,7 @@ from lfm_core.clinical.groups.population_cosinor import (
     population_cosinor,
     shortest_way,
 )
-from lfm_core.clinical.groups.quantities import NO_CLOCK, Quantity, Scale
+from lfm_core.clinical.groups.quantities import NO_CLOCK, Quantity, Scale, why_unlike
 from lfm_core.clinical.groups.subgroups import Person, Subgroup
 
 # More groups than this are each set against the first, and not all against all.
@@ -95,7 +95,10 @@ def compare(contrast: Contrast, quantity: Quantity) -> Comparison | None:
         [np.array([own[person] for person in people]) for own in side]
         for people, side in zip(used, values, strict=True)
     ]
-    return _tested(untested, tables)
+    tested = _tested(untested, tables)
+    subgroups = [subgroup for side in contrast.sides for subgroup in side]
+    unlike = why_unlike(quantity, ([seen.result for seen in subgroup.observations] for subgroup in subgroups))
+    return replace(tested, difference=None, why_not=unlike) if unlike else tested
 
 
 def _recurring(contrast: Contrast) -> set[Person]:

@@ -4,7 +4,7 @@ Sizes come from secretion. None comes from TRH, whose size depends on the level 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
@@ -26,6 +26,10 @@ from lfm_core.records.hormones import LABELS
 DEVIATIONS = 1.96
 NO_CLOCK = "no time of day"
 NOT_ROUND_THE_CLOCK = "not sampled round the clock"
+# Pulses are compared only if the groups' usual assay noise and sampling differ by less than these factors.
+# Beyond them, the same secretion gives a count that differs by about one a day.
+LIKE_NOISE = 1.2
+LIKE_INTERVAL = 1.2
 # A number, or else the reason why there is none.
 Finding = Uncertain | str
 
@@ -43,7 +47,8 @@ class Scale(Enum):
 class Quantity:
     """A finding that can be compared, and how to `read` it from one result.
 
-    `hormone` is set where the unit is that hormone's, and so follows the display.
+    `hormone` is set where the unit is that hormone's, and so follows the display. A quantity that
+    `rests_on_pulses` depends on the assay's noise and on the sampling.
     """
 
     key: str
@@ -52,6 +57,7 @@ class Quantity:
     read: Callable[[PatientResult], Finding]
     scale: Scale = Scale.LINEAR
     hormone: str | None = None
+    rests_on_pulses: bool = False
 
 
 def wave_of(result: PatientResult, name: str) -> np.ndarray | None:
@@ -82,6 +88,28 @@ def is_short_protocol(result: PatientResult) -> bool | None:
     if profile is None or start_clock_h is None or result.findings.day.secretion_night_to_day is None:
         return None
     return has_only_an_afternoon(profile, start_clock_h)
+
+
+def why_unlike(quantity: Quantity, groups: Iterable[Iterable[PatientResult]]) -> str | None:
+    """Why the way in which these groups were measured would by itself make this quantity differ, if it would.
+
+    Fewer pulses are found with a noisier assay, or with fewer samples.
+    """
+    if not quantity.rests_on_pulses:
+        return None
+    intervals_min = []
+    noises = []
+    for results in groups:
+        if counted := [result.findings.day.pulses for result in results if result.findings.day.pulses]:
+            intervals_min.append(60 * float(np.median([pulses.interval_h for pulses in counted])))
+            noises.append(100 * float(np.median([pulses.noise for pulses in counted])))
+    if len(noises) < 2:
+        return None
+    if max(intervals_min) > LIKE_INTERVAL * min(intervals_min):
+        return f"the sampling differs (every {min(intervals_min):.0f} and {max(intervals_min):.0f} min)"
+    if max(noises) > LIKE_NOISE * min(noises):
+        return f"the assay noise differs (about {min(noises):.1f} and {max(noises):.1f} %)"
+    return None
 
 
 def _why_no_timing(result: PatientResult) -> str | None:
@@ -203,8 +231,8 @@ QUANTITIES = (
     Quantity("surge_percent", "Nocturnal surge", "%", _surge),
     Quantity("secretion_amplitude", "Daily amplitude", "× mean", _amplitude),
     RHYTHM_PEAK,
-    Quantity("pulses_per_day", "Pulses a day", "", _pulses_per_day),
-    Quantity("pulsatile_share", "Pulsatile share", "", _pulsatile_share),
+    Quantity("pulses_per_day", "Pulses a day", "", _pulses_per_day, rests_on_pulses=True),
+    Quantity("pulsatile_share", "Pulsatile share", "", _pulsatile_share, rests_on_pulses=True),
     Quantity("trh_test_fold", "TRH test, fold rise", "", _trh_test_fold),
     Quantity("ln_tsh_level", "TSH", "", _log_tsh, Scale.LOG, "tsh"),
     *(Quantity(f"{h}_level", LABELS[h], "", partial(_level, h), hormone=h) for h in ("ft4", "ft3")),

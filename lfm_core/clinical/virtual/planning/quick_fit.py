@@ -17,12 +17,12 @@ from lfm_core.clinical.virtual.kinetics import Clearance
 CELL_H = 1 / 6
 # Secretion this long before the first sample still shows in it.
 BEFORE_H = 6.0
-# The candidates were chosen to agree with the full fit. Amplitudes are relative to mean secretion.
-CLEARANCES = (Clearance((0.75,)), Clearance((1.25,)), Clearance((0.3, 1.5), (0.37, 0.63)))
-SWELL_AMPLITUDES = (0.06, 0.14, 0.28)
-PULSE_AMPLITUDES = (0.22, 0.35, 0.55)
+# The candidates follow the prior of `fit.secretion`. Amplitudes are relative to mean secretion.
+CLEARANCES = tuple(Clearance((0.3, half_life_h), (0.1, 0.9)) for half_life_h in (0.95, 1.35, 1.9))
+SWELL_AMPLITUDES = (0.06, 0.11, 0.2)
+PULSE_AMPLITUDES = (0.3, 0.42, 0.6)
 SWELL_LENGTH_H = 1.8
-PULSE_LENGTH_H = 0.25
+PULSE_LENGTH_H = 0.22
 NOISES = np.array([0.02, 0.035, 0.05, 0.075, 0.11, 0.17])
 NOISE_LOG_PRIOR = -((np.log(NOISES / 0.05) / 0.4) ** 2) / 2
 RHYTHM_AMPLITUDE = 0.25

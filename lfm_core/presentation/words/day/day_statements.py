@@ -200,8 +200,9 @@ def _pulses(pulses: Pulses | None) -> Statement | None:
         headline += f", or {pulses.per_day:.0f} a day"
     share = wording.with_interval(pulses.pulsatile_share, share_text)
     more = (
-        "Small pulses are missed, and more of them with a noisier assay or fewer samples. Compare counts "
-        "only between records with the same assay and sampling."
+        "Small pulses are missed, and a few of those counted are noise. Fewer are found with a noisier assay "
+        f"or fewer samples: here the noise is about {share_text(pulses.noise)}, and blood was drawn every "
+        f"{60 * pulses.interval_h:.0f} min. Compare counts only between records that are alike in both."
     )
     return Statement("secretion", headline, f"Pulses carry {share} of secretion.", more)
 

@@ -1,5 +1,7 @@
 """The settings behind a result, in a few rows."""
 
+import math
+
 from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.presentation.words.parts import Table
 from lfm_core.records.hormones import LABELS
@@ -27,10 +29,11 @@ def settings_table(analysis: Analysis) -> Table | None:
         ["Assay noise assumed", _percentages(noise)],
         ["Distance of the samples from the curve", _percentages(dict(misfit))],
     ]
-    if changed := settings.estimation.parameters:
-        rows.append(
-            ["Parameters", ", ".join(f"{name} {float(value):.3g}" for name, value in changed.items())]
-        )
+    parameters = {name: float(value) for name, value in settings.estimation.parameters.items()}
+    if clearance_per_s := parameters.pop("beta_S", None):
+        rows.append(["Half-life of TSH assumed", f"{math.log(2) / clearance_per_s / 60:.0f} min"])
+    if parameters:
+        rows.append(["Parameters", ", ".join(f"{name} {value:.3g}" for name, value in parameters.items())])
     return Table("Settings and fit", [], rows)
 
 
