@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from lfm_core.clinical.groups.persons import by_own_name, recur_in_groups
+from lfm_core.clinical.groups.summary import grouping_columns
 from lfm_core.errors import InputError
 from lfm_core.presentation.words.wording import patient_name
 from lfm_core.records.record import Record
@@ -15,7 +16,27 @@ from pages.ui.text import plain
 MOST_LISTED = 8
 
 
+def choose_grouping(data: state.Dataset) -> str | None:
+    """Offer the file's columns that could group the people, and return the chosen one.
+
+    The choice changes no record, and it lapses when groups are set by hand.
+    """
+    if not (columns := grouping_columns(data.records)):
+        return None
+    groups = tuple(record.group for record in data.records)
+    own = "Groups as named" if any(groups) else "No groups"
+    return st.selectbox(
+        "Group by",
+        [None, *columns],
+        format_func=lambda column: f"Group by {column}" if column else own,
+        key=f"group by {data.source} {uploads.revision()} {hash(groups)}",
+        label_visibility="collapsed",
+        width=240,
+    )
+
+
 def group_menu(data: state.Dataset, ticked: Sequence[int]) -> None:
+    """Ask for the group of the patients at these positions."""
     with (
         st.popover("Set group", icon=":material/label:", disabled=not ticked, key=f"set group {id(data)}"),
         st.form("group", border=False),
@@ -28,11 +49,13 @@ def group_menu(data: state.Dataset, ticked: Sequence[int]) -> None:
 
 
 def one_person_menu(data: state.Dataset, ticked: Sequence[int]) -> None:
+    """Offer to join the patients at these positions into one."""
     with st.popover("One person", icon=":material/person:", disabled=len(ticked) < 2, key=f"join {id(data)}"):
         _confirm_one_person(data, ticked)
 
 
 def whole_cohort_menu(data: state.Dataset) -> None:
+    """Offer what can be declared of everyone at once, if anything."""
     if offers := _offers(data.records):
         with st.popover("For everyone", icon=":material/groups:", key=f"for everyone {id(data)}"):
             for declaration, (label, effect) in offers.items():
@@ -56,7 +79,7 @@ def _offers(records: Sequence[Record]) -> dict[str, tuple[str, str]]:
 
 
 def files_as_one_person_menu() -> None:
-    """For the Patient page, where an upload of several files lands."""
+    """Offer to join a few files of one patient each. It stands on the Patient page, where an upload lands."""
     data = state.dataset()
     if 1 < len(data.records) <= MOST_LISTED and len({r.source for r in data.records}) == len(data.records):
         with st.popover("One person?", icon=":material/person:"):
@@ -72,7 +95,7 @@ def undo_button() -> None:
 
 def _confirm_one_person(data: state.Dataset, positions: Sequence[int]) -> None:
     names = [patient_name(data.records[position], position) for position in positions[:MOST_LISTED]]
-    rest = f" and {len(positions) - MOST_LISTED:,} more" * (len(positions) > MOST_LISTED)
+    rest = f" and {len(positions) - MOST_LISTED:,} more" if len(positions) > MOST_LISTED else ""
     st.markdown(plain(f"{', '.join(names)}{rest} will become the occasions of one patient."), width=340)
     if st.button("They are one person", type="primary"):
         _change(partial(uploads.join, data, positions))

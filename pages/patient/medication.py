@@ -1,12 +1,11 @@
 """Medication over time, entered on the page beside that from the file."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import streamlit as st
 
 from lfm_core.presentation.words.patient import medication as words
-from lfm_core.presentation.words.wording import counted
+from lfm_core.presentation.words.wording import counted, number
 from lfm_core.records import entered
 from lfm_core.records.hormones import DRUG_HORMONES, DRUGS
 from lfm_core.records.record import DailyDose, Dose, Prescription, Record
@@ -15,9 +14,15 @@ from pages.patient.moment import clock_input, day_input, moment_input
 from pages.ui import state, uploads
 from pages.ui.text import plain
 
-DAILY, ALTERNATING, WEEKLY, STOPPED, ONCE = "Every day", "Alternating", "By the week", "Stopped", "Once"
-THROUGHOUT, FROM = "Throughout", "Starting or changing on a day"
+DAILY = "Every day"
+ALTERNATING = "Alternating"
+WEEKLY = "By the week"
+STOPPED = "Stopped"
+ONCE = "Once"
+THROUGHOUT = "Throughout"
+FROM = "Starting or changing on a day"
 MOST_LISTED = 30
+# What the form starts with, in each drug's own unit.
 USUAL_AMOUNTS = {"levothyroxine": 100.0, "liothyronine": 10.0, "propylthiouracil": 100.0}
 USUAL_CLOCK_H = 7.0
 # Over longer than this, a dose more likely began at some time than held throughout.
@@ -27,10 +32,13 @@ Entry = Dose | DailyDose | list[Prescription]
 
 
 def medication_menu() -> None:
+    """List the medication with the current doses first, and offer to add to it."""
     record = state.record()
-    entries = list(_entries(record))
-    label = f"Medication ({len(entries)})" if entries else "Medication"
-    with st.popover(label, icon=":material/pill:", key="medication"), st.container(width=500, gap="xsmall"):
+    entries = _entries(record)
+    with (
+        st.popover("Medication", icon=":material/pill:", key="medication"),
+        st.container(width=500, gap="xsmall"),
+    ):
         with st.container(height=125 if len(entries) > 3 else "content", gap=None, border=False):
             _show_entries(entries)
         changed = _with_new_dose(record)
@@ -53,16 +61,22 @@ def _show_entries(entries: list[tuple[str, Entry]]) -> None:
         st.caption("None declared. Tablets that the patient takes change the result, so add them.")
 
 
-def _entries(record: Record) -> Iterator[tuple[str, Entry]]:
+def _entries(record: Record) -> list[tuple[str, Entry]]:
+    """Each entry with its words: every drug's current dose, then the earlier ones from the latest back."""
     prescribed = {entry.drug for entry in record.prescriptions}
+    current: list[tuple[str, Entry]] = []
+    earlier: list[tuple[str, Entry]] = []
     for course in courses(record):
-        for step in words.steps_of(course) if course.drug in prescribed else ():
-            yield f"{course.drug}: {words.prescription_text(record, step[0])}", step
-    doses: list[Dose | DailyDose] = [
-        *(d for d in record.daily_doses if d.drug not in prescribed),
-        *record.doses,
+        if course.drug in prescribed:
+            last, *before = reversed(words.steps_of(course))
+            current.append((f"{course.drug}: {words.prescription_text(record, last[0])}", last))
+            for step in before:
+                earlier.append((f"earlier, {course.drug}: {words.prescription_text(record, step[0])}", step))
+    current += [
+        (words.dose_text(record, dose), dose) for dose in record.daily_doses if dose.drug not in prescribed
     ]
-    yield from ((words.dose_text(record, dose), dose) for dose in doses)
+    single = [(words.dose_text(record, dose), dose) for dose in reversed(record.doses)]
+    return [*current, *single, *earlier]
 
 
 def _remove(entry: Entry) -> None:
@@ -77,12 +91,15 @@ def _remove(entry: Entry) -> None:
 
 
 def _with_new_dose(record: Record) -> Record:
+    """Show the form for a dose, and return the record as it would be with that dose."""
     first_row = st.container(horizontal=True, vertical_alignment="bottom")
     drug = first_row.selectbox("Drug", DRUGS, format_func=str.capitalize)
-    ways = (DAILY, ALTERNATING, WEEKLY, STOPPED, *[ONCE] * (drug in DRUG_HORMONES))
+    ways = [DAILY, ALTERNATING, WEEKLY, STOPPED]
+    if drug in DRUG_HORMONES:
+        ways.append(ONCE)
     taken = st.radio("Taken", ways, horizontal=True)
     with first_row:
-        micrograms = _daily_mean(drug, taken)
+        micrograms, regimen = _amount_inputs(drug, taken)
     if taken in (ALTERNATING, WEEKLY):
         st.caption(f"Counted as its daily mean, {words.amount_text(drug, micrograms)}.")
     if taken == ONCE:
@@ -92,23 +109,29 @@ def _with_new_dose(record: Record) -> Record:
     with st.container(horizontal=True):
         time_h = day_input(record, "From") if is_dated else None
         clock_h = clock_input("Taken", USUAL_CLOCK_H) if drug in DRUG_HORMONES and micrograms else None
-    return entered.with_regular_dose(record, Prescription(drug, time_h, micrograms, is_dated), clock_h)
+    prescription = Prescription(drug, time_h, micrograms, is_dated, regimen)
+    return entered.with_regular_dose(record, prescription, clock_h)
 
 
-def _daily_mean(drug: str, taken: str) -> float:
-    """In µg. For a single dose, its amount."""
-    (unit, size), usual = words.dose_unit(drug), USUAL_AMOUNTS.get(drug, 10.0)
+def _amount_inputs(drug: str, taken: str) -> tuple[float, str | None]:
+    """Ask for the amount. Return its daily mean in µg, and the regimen in words where that says more."""
+    unit, micrograms_in_unit = words.dose_unit(drug)
+    usual = USUAL_AMOUNTS.get(drug, 10.0)
 
     def amount(label: str, value: float, least: float = 0.5) -> float:
-        return size * st.number_input(f"{label} ({unit})", least, 10_000.0, value, usual / 8, "%g")
+        return st.number_input(f"{label} ({unit})", least, 10_000.0, value, usual / 8, "%g")
 
     if taken == STOPPED:
-        return 0.0
+        return 0.0, None
     if taken in (DAILY, ONCE):
-        return amount("Amount", usual)
+        return micrograms_in_unit * amount("Amount", usual), None
     if taken == WEEKLY:
-        return amount("In a whole week", 7 * usual) / 7
-    return (amount("One day", usual) + amount("The next", 0.75 * usual, 0.0)) / 2
+        weekly = amount("In a whole week", 7 * usual)
+        return micrograms_in_unit * weekly / 7, f"{number(weekly, 5)} {unit} a week"
+    first = amount("One day", usual)
+    second = amount("The next", 0.75 * usual, 0.0)
+    regimen = f"{number(first, 5)} and {number(second, 5)} {unit} on alternate days"
+    return micrograms_in_unit * (first + second) / 2, regimen
 
 
 def _none_taken_button(record: Record) -> None:

@@ -11,12 +11,17 @@ from lfm_core.records.clock import clock_text
 from lfm_core.records.entered import hours_at
 from lfm_core.records.record import Record
 
-EARLIEST, LATEST = date(1900, 1, 1), date(2300, 1, 1)
+EARLIEST = date(1900, 1, 1)
+LATEST = date(2300, 1, 1)
+# A record no longer than this is timed in minutes, as a TRH test is.
 SHORT_RECORD_H = 4.0
 
 
 def moment_input(record: Record, verb: str, usual_clock_h: float | None = None) -> float:
-    """In hours since the first sample. It starts at the usual time of day, or else at that sample."""
+    """Ask for a moment, and return it in hours since the first sample.
+
+    The inputs start at the usual time of day, or else at that of the first sample.
+    """
     if record.start_clock_h is None and record.start_date is None:
         if record.time_h[-1] <= SHORT_RECORD_H:
             return st.number_input(f"{verb}, in minutes after the first sample", value=0, step=5) / 60
@@ -29,7 +34,7 @@ def moment_input(record: Record, verb: str, usual_clock_h: float | None = None) 
 
 
 def day_input(record: Record, words: str) -> float:
-    """The start of a day, in hours since the first sample."""
+    """Ask for a day, and return its start in hours since the first sample."""
     if record.start_date is not None:
         return hours_at(
             record, st.date_input(words, record.start_date, EARLIEST, LATEST, format="YYYY-MM-DD")
@@ -39,6 +44,6 @@ def day_input(record: Record, words: str) -> float:
 
 
 def clock_input(verb: str, clock_h: float) -> float:
-    """In hours after midnight."""
+    """Ask for a time of day, and return it in hours after midnight."""
     clock = st.time_input(f"{verb} at", time.fromisoformat(clock_text(clock_h)), step=300)
     return clock.hour + clock.minute / 60

@@ -10,11 +10,13 @@ from pages.ui import state, unsaved, uploads
 from pages.ui.text import plain
 
 SOURCE = "source"
+# An entry of the list, and the key of whether the examples behind it are on show.
+MORE_EXAMPLES = "More examples…"
 
 
 def show_data_bar(shown: state.Dataset) -> DeltaGenerator:
-    """Returns the row, for the page's own tools."""
-    row = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    """Show the choice of data and the upload box. Return their row, for the page's own tools."""
+    row = st.container(key="data-bar", horizontal=True, vertical_alignment="center", gap="xsmall")
     with row:
         _choose_source(shown)
         _upload_box()
@@ -28,6 +30,8 @@ def show_data_bar(shown: state.Dataset) -> DeltaGenerator:
             type="tertiary",
         )
     with st.container():
+        if st.session_state.pop(MORE_EXAMPLES, False):
+            _offer_more_examples()
         if problem := uploads.take_problem():
             st.error(plain(problem), icon=":material/error:")
         if offer := uploads.waiting():
@@ -36,7 +40,8 @@ def show_data_bar(shown: state.Dataset) -> DeltaGenerator:
 
 
 def _ask_before_replacing(offer: uploads.Offer) -> None:
-    new, old = plain(offer.files[0].name), plain(state.session().held[state.UPLOAD].title)
+    new = plain(offer.files[0].name)
+    old = plain(state.session().held[state.UPLOAD].title)
     is_saved = not unsaved.has_handwork(state.UPLOAD)
     with st.container(horizontal=True, vertical_alignment="center"):
         if is_saved:
@@ -49,15 +54,22 @@ def _ask_before_replacing(offer: uploads.Offer) -> None:
 
 
 def _choose_source(shown: state.Dataset) -> None:
+    """List the visitor's own data, one example of each kind, and any other example that was opened."""
     held = state.session().held
     titles = {source: data.title for source, data in held.items() if source not in EXAMPLES}
-    titles |= {name: example.title for name, example in EXAMPLES.items()}
+    for name, example in EXAMPLES.items():
+        if example.on_show or name in held or name == shown.source:
+            titles[name] = example.title
+    titles[MORE_EXAMPLES] = MORE_EXAMPLES
 
     def chosen() -> None:
-        if source := st.session_state[SOURCE]:
-            uploads.show_instead(held.get(source) or state.example_dataset(source))
+        source = st.session_state[SOURCE]
+        if source == MORE_EXAMPLES:
+            st.session_state[MORE_EXAMPLES] = True
+        elif source:
+            _open(source)
 
-    st.session_state[SOURCE] = None if uploads.is_refused() else shown.source
+    st.session_state[SOURCE] = None if uploads.is_checking() else shown.source
     st.selectbox(
         "Data",
         titles,
@@ -66,8 +78,19 @@ def _choose_source(shown: state.Dataset) -> None:
         on_change=chosen,
         placeholder="Choose an example",
         label_visibility="collapsed",
-        width=320,
+        width=300,
     )
+
+
+def _offer_more_examples() -> None:
+    with st.container(horizontal=True, gap="xsmall", border=True):
+        for name, example in EXAMPLES.items():
+            if not example.on_show:
+                st.button(example.title, on_click=_open, args=(name,))
+
+
+def _open(source: str) -> None:
+    uploads.show_instead(state.session().held.get(source) or state.example_dataset(source))
 
 
 def _upload_box() -> None:

@@ -1,5 +1,6 @@
-"""Results to take away. Each file is made only when it is asked for."""
+"""The menu of results to take away. Each file is made only when it is asked for."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -9,28 +10,36 @@ from lfm_core.presentation.exports.json_results.document import results_json
 from lfm_core.presentation.exports.report.document import report_html
 from lfm_core.presentation.exports.spreadsheets.curves import curves_csv
 from lfm_core.presentation.exports.spreadsheets.tidy import tidy_csv
+from lfm_core.presentation.exports.spreadsheets.visits import visits_csv
 from lfm_core.presentation.exports.svg.figure_files import svg_archive
 
-# The names hold nothing of the patient, since they appear in addresses and download lists.
-FILES = (
-    ("Report, to read and print", report_html, "hpt-report.html", "text/html"),
-    ("Curves (CSV)", curves_csv, "hpt-curves.csv", "text/csv"),
-    ("Findings (CSV)", tidy_csv, "hpt-findings.csv", "text/csv"),
-    ("Figures (SVG)", svg_archive, "hpt-figures.zip", "application/zip"),
-    ("Everything (JSON)", results_json, "hpt-results.json", "application/json"),
-)
+MEDIA_TYPES = {"html": "text/html", "csv": "text/csv", "zip": "application/zip", "json": "application/json"}
 
 
 def download_menu(cohort: Cohort) -> None:
-    has_figures = len(cohort.patients) > 1 or cohort.patients[0].analysis.profile is not None
+    """Offer the files that would hold something for these patients."""
+    is_many = len(cohort.patients) > 1
+    has_curves = any(result.analysis.profile for result in cohort.patients)
+    has_history = any(len(result.findings.visits) > 1 for result in cohort.patients)
     with st.popover("Download", icon=":material/download:"):
-        for label, make, file_name, kind in FILES:
-            st.download_button(
-                label,
-                partial(make, cohort),
-                file_name,
-                kind,
-                on_click="ignore",
-                width="stretch",
-                disabled=make is svg_archive and not has_figures,
+        _offer("Report, to read and print", partial(report_html, cohort, individuals=False), "report.html")
+        if is_many:
+            _offer(
+                "With pages for each patient",
+                partial(report_html, cohort, individuals=True),
+                "report-each.html",
             )
+        if has_history or not has_curves:
+            _offer("Visits (CSV)", partial(visits_csv, cohort), "visits.csv")
+        if has_curves:
+            _offer("Curves (CSV)", partial(curves_csv, cohort), "curves.csv")
+        if has_curves or is_many:
+            _offer("Findings (CSV)", partial(tidy_csv, cohort), "findings.csv")
+        _offer("Figures (SVG)", partial(svg_archive, cohort), "figures.zip")
+        _offer("Everything (JSON)", partial(results_json, cohort), "results.json")
+
+
+def _offer(label: str, make: Callable[[], str | bytes], name: str) -> None:
+    """The file's name holds nothing of the patient, since it appears in addresses and download lists."""
+    media_type = MEDIA_TYPES[name.rpartition(".")[2]]
+    st.download_button(label, make, f"hpt-{name}", media_type, on_click="ignore", width="stretch")

@@ -22,9 +22,10 @@ PAGES = {
     "Model": "pages/5_Model.py",
 }
 PURPOSE = (
-    "Upload thyroid results as the laboratory gave them, to see how they changed and, from a day of samples, "
-    "<b>the hormone that drives them and that no test can measure: TRH.</b>"
+    "Upload thyroid results to see how they changed. From a day of samples, "
+    "it also infers <b>TRH, which drives them and which no test can measure.</b>"
 )
+# The relative widths of a chart and of the findings beside it.
 CHART_AND_WORDS = (7, 3)
 STYLE = Path(__file__).with_name("frame.css").read_text(encoding="utf-8")
 # Drawn here, since the browser would fetch one of Streamlit's own icons from an outside server.
@@ -39,7 +40,7 @@ PROGRESS_INTERVAL_S = 0.1
 
 
 def open_page(name: str, with_navigation: bool = True) -> None:
-    """`name` is one of PAGES."""
+    """Set up the page of this name, which is one of PAGES, and show the navigation."""
     keep_data_in_memory()
     st.set_page_config(f"{name} · HPT Explorer", ICON, layout="wide")
     st.html(f"<style>{STYLE}</style>")
@@ -57,8 +58,7 @@ def open_page(name: str, with_navigation: bool = True) -> None:
         unsaved.show_menu()
     with st.container():
         if name == "Patient" and state.UPLOAD not in state.session().held:
-            # The chart gives up the room that this line takes.
-            st.html(f'<style>:root {{ --more-room: 2.1rem }}</style><p class="purpose">{PURPOSE}</p>')
+            st.html(f'<p class="purpose">{PURPOSE}</p>')
 
 
 def link_to(page: str, label: str | None = None, icon: str | None = None) -> None:
@@ -72,15 +72,30 @@ def go_to(page: str) -> None:
 
 
 @contextmanager
-def progress_bar(text: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the fraction done. The bar shows only if the work takes a while."""
-    place, due = st.empty(), monotonic() + PATIENCE_S
+def progress_bar(
+    text: str | Callable[[float], str], on_cancel: Callable[[], None] | None = None
+) -> Iterator[Callable[[float], None]]:
+    """Give a function to call with the fraction done. The bar shows only if the work takes a while.
+
+    `text` may depend on that fraction. With `on_cancel`, the bar has a button. Pressing it calls that
+    function and runs the page again, which ends the work at its next report.
+    """
+    place = st.empty()
+    due = monotonic() + PATIENCE_S
+    bar = None
 
     def report(done: float) -> None:
-        nonlocal due
-        if monotonic() >= due:
-            due = monotonic() + PROGRESS_INTERVAL_S
-            place.progress(min(max(done, 0.0), 1.0), text)
+        nonlocal due, bar
+        if monotonic() < due:
+            return
+        due = monotonic() + PROGRESS_INTERVAL_S
+        if bar is None:
+            row = place.container(horizontal=True, vertical_alignment="bottom")
+            bar = row.empty()
+            if on_cancel:
+                row.button("Cancel", on_click=on_cancel)
+        done = min(max(done, 0.0), 1.0)
+        bar.progress(done, text if isinstance(text, str) else text(done))
 
     yield report
     place.empty()

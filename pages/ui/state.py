@@ -1,6 +1,8 @@
 """The data and settings that follow a visitor from page to page. They live in that visitor's session only.
 
-Units and reference ranges apply to every patient. Tuning belongs to the one patient that it was made for.
+The choice of units applies to all data. Reference ranges belong to the data that they were entered for,
+since the next file may be a child's, or another laboratory's. Tuning belongs to the one patient that it was
+made for.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -12,21 +14,24 @@ import streamlit as st
 
 from lfm_core.clinical.fit.analysis import Analysis, analyse
 from lfm_core.clinical.fit.settings import AnalysisSettings
-from lfm_core.clinical.groups.cohort import Cohort
+from lfm_core.clinical.groups.cohort import Cohort, cohort_of, regrouped
 from lfm_core.clinical.groups.occasions import with_occasions
-from lfm_core.clinical.result import PatientResult, with_findings
+from lfm_core.clinical.groups.summary import grouped_by
+from lfm_core.clinical.result import PatientResult, shown_with, with_findings
 from lfm_core.estimation.methods.running import Progress
-from lfm_core.examples import EXAMPLES
+from lfm_core.examples import DEFAULT_EXAMPLE, EXAMPLES
 from lfm_core.records.record import Record
 from lfm_core.saved_work.sources import Sources
 from lfm_core.saved_work.work import Work, analyse_work, displayed_as, reusable
 
-DEFAULT_EXAMPLE = "healthy"
-UPLOAD, VIRTUAL = "upload", "virtual"
+UPLOAD = "upload"
+VIRTUAL = "virtual"
 SESSION = "session"
 AUTOMATIC = AnalysisSettings()
 TrueTrh = Callable[[str | None, np.ndarray], np.ndarray | None]
 Tunings = Sequence[AnalysisSettings | None]
+UnitChoice = Literal["file", "si", "conventional"]
+Ranges = Mapping[str, tuple[float, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,29 +51,46 @@ class Dataset:
 
 @dataclass
 class Session:
-    """`held` is the latest state of each source that was opened, so that a look at another loses nothing."""
+    """All that one visitor has open.
+
+    `held` is the latest state of each source that was opened, so that a look at another loses nothing, and
+    `ranges` are the reference ranges entered for each source. The last four fields keep the latest results,
+    each with what it was computed from.
+    """
 
     dataset: Dataset
     selected: int = 0
     held: dict[str, Dataset] = field(default_factory=dict)
-    shared: AnalysisSettings = AUTOMATIC
+    units: UnitChoice = "file"
+    ranges: dict[str, Ranges] = field(default_factory=dict)
     tuned: dict[Record, AnalysisSettings] = field(default_factory=dict)
     analysed: tuple[AnalysisSettings, Analysis] | None = None
     found: tuple[Analysis, AnalysisSettings, PatientResult] | None = None
     cohort: tuple[Work, Cohort] | None = None
+    grouped: tuple[Cohort, str, Cohort] | None = None
+
+    @property
+    def shared(self) -> AnalysisSettings:
+        """The settings for the data on show."""
+        return self.settings_for(self.dataset)
+
+    def settings_for(self, data: Dataset) -> AnalysisSettings:
+        """Automatic estimation, with the visitor's units and the ranges entered for these data."""
+        return AnalysisSettings(units=self.units).with_user_ranges(self.ranges.get(data.source, {}))
 
     def tunings(self, data: Dataset) -> Tunings:
+        """Each patient's tuning, or None where they have none."""
         return tuple(self.tuned.get(record) for record in data.records)
 
     def work(self, data: Dataset) -> Work:
-        settings = tuple(
-            displayed_as(tuned, self.shared) if tuned else self.shared for tuned in self.tunings(data)
-        )
+        """These data with each patient's settings, as they are analysed and saved."""
+        shared = self.settings_for(data)
+        settings = tuple(displayed_as(tuned, shared) if tuned else shared for tuned in self.tunings(data))
         return Work(data.records, settings, data.sources, self.selected if data is self.dataset else 0)
 
 
 def session() -> Session:
-    """For what runs after the script, such as a download. A page uses the functions below."""
+    """This visitor's session, which starts with the default example. Pages mostly use the functions below."""
     if SESSION not in st.session_state:
         first = example_dataset(DEFAULT_EXAMPLE)
         st.session_state[SESSION] = Session(first, held={first.source: first})
@@ -88,7 +110,9 @@ def dataset() -> Dataset:
 def load(data: Dataset, selected: int = 0, tunings: Tunings = ()) -> None:
     """Make these the current patients, with any tuning that is given for them in their order."""
     now = session()
-    now.dataset, now.selected, now.held[data.source] = data, selected, data
+    now.dataset = data
+    now.selected = selected
+    now.held[data.source] = data
     kept = {record for held in now.held.values() for record in held.records}
     now.tuned = {record: tuned for record, tuned in now.tuned.items() if record in kept}
     now.tuned |= {record: tuned for record, tuned in zip(data.records, tunings, strict=False) if tuned}
@@ -117,10 +141,14 @@ def shared_settings() -> AnalysisSettings:
     return session().shared
 
 
-def set_display(
-    units: Literal["si", "conventional"], reference_ranges: Mapping[str, tuple[float, float]]
-) -> None:
-    session().shared = AnalysisSettings(units=units, reference_ranges=reference_ranges)
+def set_display(units: UnitChoice, ranges: Ranges, data: Dataset | None = None) -> None:
+    """Set the units, and the user's own ranges for these data, by default those on show.
+
+    Raises InputError for a range that cannot be one, and then changes nothing.
+    """
+    checked = AnalysisSettings(units=units).with_user_ranges(ranges)
+    session().units = units
+    session().ranges[(data or dataset()).source] = checked.user_ranges
 
 
 def with_display(chosen: AnalysisSettings) -> AnalysisSettings:
@@ -154,23 +182,42 @@ def reset_tuning() -> None:
 
 def result(progress: Progress | None = None) -> PatientResult:
     """The selected patient under `settings()`, computed once. Raises InputError as `analyse` does."""
-    now, fitted, wanted = session(), _analysed(progress), settings()
-    if now.found is None or now.found[0] is not fitted or now.found[1] != wanted:
+    now = session()
+    fitted = _analysed(progress)
+    wanted = settings()
+    if now.found is None or now.found[0] is not fitted:
         shown = replace(fitted, settings=with_display(fitted.settings))
         now.found = fitted, wanted, with_occasions(with_findings(shown), wanted, progress)
+    elif now.found[1] != wanted:
+        now.found = fitted, wanted, shown_with(now.found[2], wanted)
     return now.found[2]
 
 
 def cohort(data: Dataset, progress: Progress) -> Cohort:
     """Each patient under their own settings. Only those who have changed are fitted again."""
-    now, work = session(), session().work(data)
+    now = session()
+    work = now.work(data)
     if now.cohort is None or (now.cohort[0].records, now.cohort[0].settings) != (work.records, work.settings):
         now.cohort = work, analyse_work(work, progress, reusable(work, *now.cohort) if now.cohort else {})
     return now.cohort[1]
 
 
+def grouped(everyone: Cohort, column: str) -> Cohort:
+    """The same results, in the groups that this column of the file names."""
+    now = session()
+    if now.grouped is None or now.grouped[0] is not everyone or now.grouped[1] != column:
+        records = grouped_by([patient.analysis.record for patient in everyone.patients], column)
+        patients = list(map(regrouped, everyone.patients, records))
+        regrouping = replace(cohort_of(patients, everyone.settings), tuned_apart=everyone.tuned_apart)
+        now.grouped = everyone, column, regrouping
+    return now.grouped[2]
+
+
 def _analysed(progress: Progress | None) -> Analysis:
-    now, patient, wanted = session(), record(), settings()
+    """The selected patient's fit. A change of units or ranges needs no new one."""
+    now = session()
+    patient = record()
+    wanted = settings()
     if (
         now.analysed is None
         or now.analysed[1].record is not patient

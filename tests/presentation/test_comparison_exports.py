@@ -15,9 +15,12 @@ from lfm_core.presentation.exports.spreadsheets.tidy import tidy_csv
 from lfm_core.presentation.exports.summary.document import summary_text
 from lfm_core.presentation.exports.svg.figure_files import svg_files
 from lfm_core.presentation.figures.study.cohort_figure import cohort_figure
+from lfm_core.presentation.figures.study.overlay import SERIES_COLOURS
+from lfm_core.presentation.figures.style import COLOURS
 from lfm_core.presentation.words.study.methods_paragraph import methods_paragraph
 from lfm_core.presentation.words.study.quantity_words import p_text
 from lfm_core.presentation.words.study.study_words import study_statements
+from lfm_core.presentation.words.units import cohort_units
 from lfm_core.records.record import Record
 from lfm_core.saved_work.sources import Sources
 from lfm_core.saved_work.work import Work, analyse_work
@@ -88,8 +91,22 @@ def test_a_difference_that_stands_out_is_given_with_its_unit():
     cohort = analyse_cohort(
         person(ft4 + step, name) for name, ft4 in (("low", 12), ("high", 24)) for step in (-1, 0, 1)
     )
-    details = [statement.detail for statement in study_statements(cohort.study, cohort.settings)]
+    details = [statement.detail for statement in study_statements(cohort.study, cohort_units(cohort))]
     assert any(detail.startswith("24 against 12 pmol/L in low. Difference +12") for detail in details)
+
+
+def test_a_study_leads_with_its_comparison_and_gives_individuals_only_on_request(groups):
+    plain, full = (Page(report_html(groups, **choice)) for choice in ({}, {"individuals": True}))
+    assert plain.text.index("Comparison") < plain.text.index("Median") < plain.text.index("Methods")
+    assert (plain.tags.count("section"), full.tags.count("section")) == (1, 9)
+
+
+def test_no_group_has_a_hormones_colour_or_one_close_to_it():
+    def channels(colours):
+        return np.array([list(bytes.fromhex(colour[1:])) for colour in colours], dtype=float)
+
+    distances = np.linalg.norm(channels(SERIES_COLOURS)[:, None] - channels(COLOURS.values()), axis=2)
+    assert distances.min() > 50
 
 
 def test_no_axis_takes_the_colour_of_a_group(groups):
@@ -100,7 +117,7 @@ def test_no_axis_takes_the_colour_of_a_group(groups):
 def test_the_figures_are_well_formed_with_names_as_text_and_each_dot_at_its_value(groups):
     files = {name: ElementTree.fromstring(text) for name, text in svg_files(groups).items()}
     for name in ("groups.svg", "findings.svg"):
-        assert {"=kept", "<b>lost</b> &  ", "Simulated data"} <= {
+        assert {"=kept (n = 4)", "<b>lost</b> &   (n = 4)", "Simulated data"} <= {
             "".join(text.itertext()).split(" · ")[-1] for text in files[name].iter(f"{SVG}text")
         }
     heights = [float(dot.get("cy")) for group in files["findings.svg"].findall(f"{SVG}g") for dot in group]

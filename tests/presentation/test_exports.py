@@ -16,7 +16,7 @@ from lfm_core.presentation.exports.summary.document import summary_text
 from lfm_core.presentation.figures.study.cohort_figure import cohort_figure
 from tests.clinical.patients import patient
 
-NAMES = ["<b>x</b>", "=1+1", "</script><img src=x>", "\x1b[2J"]
+NAMES = ["<i>x</i>", "=1+1", "</script><img src=x>", "\x1b[2J"]
 
 
 @pytest.fixture(scope="module")
@@ -45,24 +45,24 @@ def rows(content):
 def test_the_report_is_whole_and_refers_to_nothing_outside(cohort):
     page = Page(report_html(cohort))
     assert page.addresses == []
-    for part in ("TRH peaks", "simulated data", __version__, "never been checked", "format_version"):
+    for part in ("TSH secretion is", "simulated data", __version__, "never been checked", "format_version"):
         assert part in page.text
 
 
 def test_a_name_stays_text_in_the_report(cohort):
     page = Page(report_html(cohort))
-    assert not {"b", "img"} & set(page.tags)
+    assert not {"i", "img"} & set(page.tags)
     assert all(name in page.text for name in NAMES[:3])
 
 
 def test_a_name_stays_text_in_a_chart(cohort):
-    assert cohort_figure(cohort).data[0].name == "&lt;b&gt;x&lt;/b&gt;"
+    assert cohort_figure(cohort).data[0].name == "&lt;i&gt;x&lt;/i&gt;"
 
 
 @pytest.mark.parametrize("export", [curves_csv, tidy_csv])
 def test_a_name_stays_text_in_a_spreadsheet(cohort, export):
     names = {next(iter(row.values())) for row in rows(export(cohort))}
-    assert {"'=1+1", "<b>x</b>"} <= names and "=1+1" not in names
+    assert {"'=1+1", "<i>x</i>"} <= names and "=1+1" not in names
 
 
 def test_a_name_stays_text_in_a_terminal_and_in_json(cohort):

@@ -48,14 +48,6 @@ def blocks_html(blocks: Iterable[Block]) -> str:
     return "".join(parts)
 
 
-def statements_html(statements: Iterable[Statement]) -> str:
-    return blocks_html(statements)
-
-
-def notices_html(notices: Iterable[Notice]) -> str:
-    return blocks_html(notices)
-
-
 def table_html(table: Table) -> str:
     head = "".join(tag("th", heading) for heading in table.headings)
     body = "".join(element("tr", "".join(map(_cell_html, row))) for row in table.rows)
@@ -74,7 +66,7 @@ def _block_html(block: Block) -> str:
         case Heading():
             return tag("h3", block.text, "hpt-heading")
         case Paragraph():
-            return tag("p", block.text, f"hpt-{block.tone}")
+            return tag("p", block.text, f"hpt-{block.tone}") if block.text else ""
         case Notice():
             return tag("p", block.message, "hpt-alarm" if block.code in ALARMS else "hpt-caution")
         case Statement():

@@ -12,7 +12,9 @@ from lfm_core.records.record import Record
 
 # A record without a date starts on 1 January, so that the day of the year is the day of the record.
 _FIRST_DAY = date(2001, 1, 1)
+# Over a longer time, the nights would be too narrow to tell apart.
 LONGEST_SHADED_H = 15 * 24
+# At each end, as a share of the span.
 MARGIN = 0.015
 
 
@@ -39,9 +41,15 @@ class TimeAxis:
         # As text, since Plotly would shift numbers by the browser's time zone.
         return np.datetime_as_string(np.datetime64(self.start_date or _FIRST_DAY) + seconds).astype(object)
 
-    def layout(self) -> Spec:
+    @property
+    def limits_h(self) -> tuple[float, float]:
+        """The hours at the ends of the axis, with its margins. A single moment gets a day on each side."""
         margin = MARGIN * self._span_h or 24.0
-        limits = {"range": self.x([self.first_h - margin, self.last_h + margin]).tolist()}
+        return self.first_h - margin, self.last_h + margin
+
+    def layout(self) -> Spec:
+        """The attributes of Plotly's axis."""
+        limits = {"range": self.x(self.limits_h).tolist()}
         if not self._is_calendar:
             unit = self._elapsed_unit[0]
             title = f"Time since the first sample ({unit})"
@@ -49,14 +57,16 @@ class TimeAxis:
         if not self._shows_clock:
             return limits | {"type": "date", "title": {"text": "Date"}, "hoverformat": "%-d %b %Y"}
         day = "%-d %b %Y" if self.start_date else "day %-j"
+        title = "Clock time (night shaded)" if self.night_shapes() else "Clock time"
         return limits | {
             "type": "date",
-            "title": {"text": "Clock time" + " (night shaded)" * bool(self.night_shapes()), "standoff": 8},
+            "title": {"text": title, "standoff": 8},
             "tickformat": "%H:%M" if self._span_h <= 25 else f"%H:%M\n{day}",
             "hoverformat": f"%H:%M, {day}",
         }
 
     def night_shapes(self) -> list[Spec]:
+        """A shaded stripe for each night, if the axis shows the time of day."""
         if self.start_clock_h is None or not self._shows_clock:
             return []
         length = (NIGHT_END_H - NIGHT_START_H) % 24

@@ -1,87 +1,81 @@
-"""One HTML file that holds everything, opens offline and prints."""
+"""The report: one HTML file that holds everything, opens offline and prints on A4 or Letter."""
 
 from pathlib import Path
 
 from plotly.offline import get_plotlyjs
 
-from lfm_core import __version__
 from lfm_core.clinical.groups.cohort import Cohort
-from lfm_core.clinical.result import PatientResult
-from lfm_core.presentation.exports.html_parts import PARTS_CSS, table_html, tag
-from lfm_core.presentation.exports.report.comparison import (
-    captioned,
-    changes_html,
-    other_occasions_html,
-    study_html,
-)
+from lfm_core.presentation.exports.html_parts import PARTS_CSS
+from lfm_core.presentation.exports.report.pages import FIT_FIRST_PAGES
 from lfm_core.presentation.exports.report.patient import patient_html
-from lfm_core.presentation.figures.study.cohort_figure import cohort_caption, cohort_figure
-from lfm_core.presentation.words.caveats import RESEARCH_USE
+from lfm_core.presentation.exports.report.study import study_html
 from lfm_core.presentation.words.limitations import limits_of
-from lfm_core.presentation.words.study.cohort_table import cohort_counts, cohort_table
+from lfm_core.presentation.words.parts import Block, Heading, Paragraph
 from lfm_core.presentation.words.study.methods_paragraph import methods_paragraph
-from lfm_core.presentation.words.study.study_words import cosinor_table
 
 REPORT_CSS = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
 # The browser itself then refuses any request that the file might make.
 POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+# Up to this many people who are not compared are more likely a ward's patients than a study.
+FEW_PATIENTS = 10
 # With more charts than this, a browser takes minutes to open the file.
 MOST_CHARTED = 100
-# A survey would otherwise take a page for each of its thousands of people.
+# A survey would otherwise take two pages for each of its thousands of people.
 MOST_DESCRIBED = 2_000
 
 
-def report_html(cohort: Cohort) -> str:
-    """For one patient or many."""
-    count, methods = len(cohort.patients), _methods(cohort)
-    sections = [
-        part for i, result in enumerate(cohort.patients[:MOST_DESCRIBED]) for part in _person(result, i)
-    ]
-    if count > 1:
-        comparison = [study_html(cohort.study, cohort.settings) + methods] if cohort.study.compares else []
-        means = [patient_html(mean, count + i, i < MOST_CHARTED) for i, mean in enumerate(cohort.means)]
-        sections = [*comparison, _overview(cohort) + methods * (not comparison), *means, *sections]
-    limits = "".join(tag("li", limit) for limit in limits_of(cohort.patients))
+def report_html(cohort: Cohort, *, individuals: bool | None = None) -> str:
+    """Write the report on one patient, or on many.
+
+    One patient's first page gives who, when, the levels, the chart and the findings, and can be filed alone.
+    The report on many people begins with their comparison, or else with their distributions.
+
+    Args:
+        cohort: The result of `analyse_cohort`.
+        individuals: Whether each of many people also gets pages of their own. By default they do if they
+            are at most ten, and are not compared.
+
+    Returns:
+        The text of an HTML file that needs no network.
+    """
+    if len(cohort.patients) == 1:
+        body = patient_html(cohort.patients[0], 0, is_charted=True, closing=_methods_and_limits(cohort))
+    else:
+        body = _many_people(cohort, individuals)
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="{POLICY}">
 <title>HPT Explorer report</title>
 <style>{PARTS_CSS}{REPORT_CSS}</style>
 <script>{get_plotlyjs()}</script>
+<script>{FIT_FIRST_PAGES}</script>
 </head><body>
-<header><h1>HPT Explorer report</h1><span class="quiet">Version {__version__}. {RESEARCH_USE}</span></header>
-{"".join(f"<section>{section}</section>" for section in sections)}
-{methods * (count == 1)}
-<div class="limits"><h2>Limits</h2><ul>{limits}</ul></div>
+{body}
 </body></html>
 """
 
 
-def _person(result: PatientResult, position: int) -> list[str]:
-    """Its sections."""
-    own = result, position, position < MOST_CHARTED
-    return list(filter(None, [changes_html(*own), patient_html(*own) + other_occasions_html(*own)]))
-
-
-def _methods(cohort: Cohort) -> str:
-    """Nothing for one patient with no curve, to whom no method was applied."""
-    if len(cohort.patients) == 1 and cohort.patients[0].analysis.profile is None:
-        return ""
-    paragraph = tag("p", methods_paragraph(cohort))
-    return f'<div class="limits"><h2>Methods</h2>{paragraph}</div>'
-
-
-def _overview(cohort: Cohort) -> str:
-    study, count = cohort.study, len(cohort.patients)
-    parts = [
-        tag("h2", cohort_counts(cohort.patients) + " (simulated data)" * study.is_simulated),
-        captioned(cohort_figure(cohort, 340), "cohort", cohort_caption(cohort)),
-    ]
-    if not study.compares and (rhythm := cosinor_table(study, cohort.settings)):
-        parts.append(table_html(rhythm))
+def _many_people(cohort: Cohort, individuals: bool | None) -> str:
+    count = len(cohort.patients)
+    if individuals is None:
+        individuals = count <= FEW_PATIENTS and not cohort.study.compares
+    closing = _methods_and_limits(cohort)
+    if not individuals:
+        return study_html(cohort, lists_everyone=False, closing=closing)
+    if count > MOST_DESCRIBED:
+        closing.append(Paragraph(f"Only the first {MOST_DESCRIBED:,} patients have pages of their own."))
     if count > MOST_CHARTED:
-        described = f", and the first {MOST_DESCRIBED:,} a section" * (count > MOST_DESCRIBED)
-        parts.append(
-            tag("p", f"Only the first {MOST_CHARTED} patients have a chart below{described}.", "quiet")
-        )
-    return "".join([*parts, f'<div class="overview">{table_html(cohort_table(cohort.patients))}</div>'])
+        closing.append(Paragraph(f"Only the first {MOST_CHARTED} patients have charts."))
+    own_pages = (
+        patient_html(result, position, is_charted=position < MOST_CHARTED)
+        for position, result in enumerate(cohort.patients[:MOST_DESCRIBED])
+    )
+    return study_html(cohort, lists_everyone=True, closing=closing) + "".join(own_pages)
+
+
+def _methods_and_limits(cohort: Cohort) -> list[Block]:
+    blocks: list[Block] = []
+    # No method was applied to one patient without a curve.
+    if len(cohort.patients) > 1 or cohort.patients[0].analysis.profile is not None:
+        blocks += [Heading("Methods"), Paragraph(methods_paragraph(cohort), "quiet")]
+    return [*blocks, Heading("Limits"), *(Paragraph(limit, "quiet") for limit in limits_of(cohort.patients))]

@@ -1,1 +1,1 @@
-"""The curves and the findings as CSV."""
+"""The curves, the findings and the visits as CSV."""

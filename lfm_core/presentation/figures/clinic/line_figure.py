@@ -7,9 +7,9 @@ from lfm_core.band import Band
 from lfm_core.clinical.history.tsh_ft4_line import Line, is_point
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.figures import hormone_panel, style
-from lfm_core.presentation.figures.clinic.trend_figure import log_scale
 from lfm_core.presentation.figures.style import COLOURS, NEUTRAL
 from lfm_core.presentation.words import wording
+from lfm_core.presentation.words.units import units_of
 
 CAPTION = (
     "The personal TSH-FT4 line with its 95 % band. It describes these visits, and is no target. Left out are "
@@ -18,23 +18,25 @@ CAPTION = (
 
 
 def line_figure(result: PatientResult, line: Line, height: int = 280) -> go.Figure:
-    """The line goes no further than the visits do."""
-    record, settings = result.analysis.record, result.analysis.settings
-    factor, ft4 = wording.shown_factor("ft4", settings), np.linspace(line.ft4.min(), line.ft4.max(), 40)
+    """Draw TSH against FT4. The line goes no further than the visits do."""
+    record = result.analysis.record
+    units = units_of(result.analysis)
+    factor = units.factor("ft4")
+    ft4 = np.linspace(line.ft4.min(), line.ft4.max(), 40)
     band = Band(*line.band(ft4))
     dates = [wording.visit_time(record, visit.time_h) for visit in result.findings.visits if is_point(visit)]
     visits = style.marker_trace(line.ft4 * factor, line.tsh, "Visit", COLOURS["tsh"], size=9) | {
         "text": [style.plotly_text(text) for text in dates],
         "hovertemplate": "%{text}: FT4 %{x:.3~r}, TSH %{y:.3~r}<extra></extra>",
     }
-    scale = log_scale(
+    scale = style.log_scale(
         min(band.lower.min(), line.tsh.min()) / 1.3, max(band.upper.max(), line.tsh.max()) * 1.3
     )
-    title = {"text": wording.hormone_heading("ft4", settings), "standoff": 8}
+    title = {"text": units.heading("ft4"), "standoff": 8}
     return style.stacked_figure(
         [*style.band_traces(ft4 * factor, band, "Line", NEUTRAL), visits],
         {"title": title, "showgrid": True},
-        [hormone_panel.hormone_axis("tsh", settings, **scale)],
+        [hormone_panel.hormone_axis("tsh", units, **scale)],
         simulated=record.simulated,
         height=height,
         hovermode="closest",

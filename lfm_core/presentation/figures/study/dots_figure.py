@@ -1,13 +1,12 @@
-"""Each finding as one dot for each person, with the arms side by side."""
+"""Each finding as one dot for each person, with the subgroups side by side."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
 import plotly.graph_objects as go
 
-from lfm_core.clinical.fit.settings import AnalysisSettings
-from lfm_core.clinical.groups.arms import Arm, Person
 from lfm_core.clinical.groups.differences import FEWEST_PEOPLE
 from lfm_core.clinical.groups.population_cosinor import (
     mean_with_interval,
@@ -17,92 +16,113 @@ from lfm_core.clinical.groups.population_cosinor import (
 )
 from lfm_core.clinical.groups.quantities import QUANTITIES, Quantity, Scale
 from lfm_core.clinical.groups.study import Study
+from lfm_core.clinical.groups.subgroups import Person, Subgroup
 from lfm_core.presentation.figures import style
 from lfm_core.presentation.figures.study import overlay
 from lfm_core.presentation.figures.study.overlay import MOST_SERIES, SERIES_COLOURS
-from lfm_core.presentation.figures.style import NEUTRAL, Spec
+from lfm_core.presentation.figures.style import NEUTRAL, SILENT, Spec
 from lfm_core.presentation.words.study.quantity_words import quantity_heading, shown_value, value_text
+from lfm_core.presentation.words.units import Units
 from lfm_core.presentation.words.wording import patient_name
 from lfm_core.records.clock import clock_text
 
+# More dots than this in one column would merge.
 MOST_DOTS = 200
 COLUMNS = 4
-ROW_HEIGHT = 165
-# Shares of a panel's cell that are left for its tick labels and its title.
-LEFT_ROOM, TOP_ROOM = 0.24, 0.24
-JITTER, MEAN_OFFSET = 0.3, 0.3
-GOLDEN_RATIO = (5**0.5 - 1) / 2
+# In pixels.
+ROW_HEIGHT = 180
+# Shares of a panel's cell that are left for its tick labels, and for its title and the counts above that.
+LEFT_ROOM = 0.24
+TOP_ROOM = 0.32
+# In a column's width: how far the dots are scattered, and how far the mean stands beside them.
+JITTER = 0.3
+MEAN_OFFSET = 0.3
+# With more columns than this, a panel has room only for the counts themselves, without "n =".
+MOST_WIDE_COLUMNS = 2
 # Other charts say so in the title of their x axis, which this one lacks.
 SIMULATED_LABEL = {
-    **{"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "top", "yshift": -12},
+    **{"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "top", "yshift": -22},
     **{"text": "<b>Simulated data</b>", "showarrow": False},
 }
+Point = tuple[float, float]
 
 
 def dots_caption(study: Study) -> str:
-    crowded = any(len(arm.people) > MOST_DOTS for arm in study.arms)
-    return (
-        "A dot is a person, and a line joins the same person. A bar is the mean with its 95 % interval. "
-        "* marks a difference that stands out after adjustment."
-        + f" At most {MOST_DOTS} evenly ranked people are drawn in a column; the bars use everyone." * crowded
-        + overlay.about_the_rest(len(study.arms))
+    caption = "A dot is a person, and a bar is the mean with its 95 % interval."
+    if any(comparison.paired for comparison in study.comparisons):
+        caption += " A line joins the same person."
+    caption += (
+        " Under each column is its number of people. * marks a difference that stands out after adjustment."
     )
+    if any(len(subgroup.people) > MOST_DOTS for subgroup in study.subgroups):
+        caption += f" At most {MOST_DOTS} evenly ranked people are drawn in a column; the bars use everyone."
+    return caption + overlay.about_the_rest(len(study.subgroups))
 
 
-def dots_figure(study: Study, settings: AnalysisSettings) -> go.Figure | None:
-    """A panel for each finding that anyone has."""
-    arms = study.arms[:MOST_SERIES]
-    if not (quantities := [q for q in QUANTITIES if any(arm.values(q) for arm in arms)]):
+def dots_figure(study: Study, units: Units) -> go.Figure | None:
+    """Draw a panel for each finding that anyone has. There is no figure if nobody has any."""
+    subgroups = study.subgroups[:MOST_SERIES]
+    quantities = [
+        quantity for quantity in QUANTITIES if any(subgroup.values(quantity) for subgroup in subgroups)
+    ]
+    if not quantities:
         return None
-    rows, traces, titles = -(-len(quantities) // COLUMNS), _legend(arms), []
-    axes: Spec = {}
+    rows = math.ceil(len(quantities) / COLUMNS)
     clear = {comparison.quantity for comparison in study.comparisons if comparison.is_significant}
+    traces = _legend(subgroups)
+    titles = [SIMULATED_LABEL] if study.is_simulated else []
+    axes: Spec = {}
     for panel, quantity in enumerate(quantities):
-        own = _panel_traces(arms, quantity, settings)
+        own = _panel_traces(subgroups, quantity, units)
         suffix = style.axis_name(panel).removeprefix("y")
         x_domain, y_domain = _cell(panel, rows)
         traces += [trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} for trace in own]
-        x_axis = {"range": [-0.5, len(arms) - 0.4], "visible": False, "fixedrange": True}
-        axes[f"xaxis{suffix}"] = x_axis | {"domain": x_domain, "anchor": f"y{suffix}"}
+        axes[f"xaxis{suffix}"] = _count_axis(subgroups, quantity) | {
+            "domain": x_domain,
+            "anchor": f"y{suffix}",
+        }
         axes[f"yaxis{suffix}"] = _value_axis(own, quantity) | {"domain": y_domain, "anchor": f"x{suffix}"}
-        text = style.plotly_text(quantity_heading(quantity, settings)) + " *" * (quantity in clear)
-        titles.append(_title(f"<b>{text}</b>" if quantity in clear else text, x_domain, y_domain))
+        text = style.plotly_text(quantity_heading(quantity, units))
+        titles.append(_title(f"<b>{text} *</b>" if quantity in clear else text, x_domain, y_domain))
     return style.stacked_figure(
         traces,
         {},
         [{}],
-        annotations=titles + [SIMULATED_LABEL] * study.is_simulated,
+        annotations=titles,
         hovermode="closest",
-        height=80 + ROW_HEIGHT * rows,
-        margin={"l": 8, "r": 8, "t": 30, "b": 44},
+        height=60 + ROW_HEIGHT * rows,
+        margin={"l": 8, "r": 8, "t": 10, "b": 50},
         **axes,
     )
 
 
-def _panel_traces(arms: Sequence[Arm], quantity: Quantity, settings: AnalysisSettings) -> list[Spec]:
-    values = [arm.values(quantity) for arm in arms]
-    # Times of day are drawn within twelve hours of everyone's common peak.
-    centre = (
-        peak_h(np.array([v for own in values for v in own.values()]))
-        if quantity.scale is Scale.CLOCK
-        else 0.0
-    )
-    traces, points = [], []
-    for series, (arm, own) in enumerate(zip(arms, values, strict=True)):
+def _panel_traces(subgroups: Sequence[Subgroup], quantity: Quantity, units: Units) -> list[Spec]:
+    values = [subgroup.values(quantity) for subgroup in subgroups]
+    centre = 0.0
+    if quantity.scale is Scale.CLOCK:
+        # Times of day are drawn within twelve hours of everyone's common peak.
+        centre = peak_h(np.array([wave for own in values for wave in own.values()]))
+    traces = []
+    points = []
+    for series, (subgroup, own) in enumerate(zip(subgroups, values, strict=True)):
         numbers = _thinned(_as_numbers(own, centre))
-        offsets = JITTER * (np.arange(len(numbers)) * GOLDEN_RATIO % 1 - 0.5)
-        x, y = series + offsets, [shown_value(quantity, number, settings) for number in numbers.values()]
+        x = series + JITTER * (overlay.scatter(len(numbers)) - 0.5)
+        y = [shown_value(quantity, number, units) for number in numbers.values()]
         points.append(dict(zip(numbers, zip(x, y, strict=True), strict=True)))
-        label, colour = style.plotly_text(arm.name), SERIES_COLOURS[series]
-        text = [f"{_name(arm, person)}: {value_text(quantity, v, settings)}" for person, v in numbers.items()]
+        label = _label(subgroup)
+        colour = SERIES_COLOURS[series]
+        text = [
+            f"{_name(subgroup, person)}: {value_text(quantity, v, units)}" for person, v in numbers.items()
+        ]
         dots = style.marker_trace(x, y, label, style.translucent(colour, 0.7))
         traces.append(dots | {"text": text, "hovertemplate": "%{text}", "legendgroup": label})
-        if interval := [shown_value(quantity, part, settings) for part in _mean(own, quantity, centre)]:
+        if interval := [shown_value(quantity, part, units) for part in _mean(own, quantity, centre)]:
             traces.append(_bar(series + MEAN_OFFSET, interval, label, colour))
     return [*_links(points), *traces]
 
 
 def _as_numbers(values: Mapping[Person, float | np.ndarray], centre: float) -> dict[Person, float]:
+    """Each person's value. A wave becomes the time of its peak, within twelve hours of `centre`."""
     return {
         person: centre + shortest_way(peak_h(value) - centre) if isinstance(value, np.ndarray) else value
         for person, value in values.items()
@@ -110,6 +130,7 @@ def _as_numbers(values: Mapping[Person, float | np.ndarray], centre: float) -> d
 
 
 def _thinned(numbers: dict[Person, float]) -> dict[Person, float]:
+    """At most MOST_DOTS people, evenly spread over the ranks."""
     if len(numbers) <= MOST_DOTS:
         return numbers
     ranked = sorted(numbers, key=numbers.__getitem__)
@@ -130,13 +151,13 @@ def _mean(values: Mapping[Person, float | np.ndarray], quantity: Quantity, centr
 
 def _bar(x: float, interval: Sequence[float], label: str, colour: str) -> Spec:
     mean, lower, upper = interval
-    xs, ys = [x, x, np.nan, x - 0.08, x + 0.08], [lower, upper, np.nan, mean, mean]
-    bar = style.line_trace(np.array(xs), np.array(ys), label, colour, width=2)
-    return bar | {"legendgroup": label, "hoverinfo": "skip", "hovertemplate": None}
+    across = np.array([x, x, np.nan, x - 0.08, x + 0.08])
+    up = np.array([lower, upper, np.nan, mean, mean])
+    return style.line_trace(across, up, label, colour, width=2) | SILENT | {"legendgroup": label}
 
 
-def _links(points: Sequence[Mapping[Person, tuple[float, float]]]) -> list[Spec]:
-    """Between neighbouring columns."""
+def _links(points: Sequence[Mapping[Person, Point]]) -> list[Spec]:
+    """Lines that join the same person in neighbouring columns."""
     ends = [
         end
         for left, right in pairwise(points)
@@ -148,15 +169,32 @@ def _links(points: Sequence[Mapping[Person, tuple[float, float]]]) -> list[Spec]
         return []
     x, y = np.array(ends).T
     links = style.line_trace(x, y, "The same person", style.translucent(NEUTRAL, 0.35), width=1)
-    return [links | {"hoverinfo": "skip", "hovertemplate": None}]
+    return [links | SILENT]
 
 
-def _legend(arms: Sequence[Arm]) -> list[Spec]:
-    nowhere = np.array([np.nan])
+def _label(subgroup: Subgroup) -> str:
+    return style.plotly_text(overlay.series_label(subgroup.name, len(subgroup.people)))
+
+
+def _legend(subgroups: Sequence[Subgroup]) -> list[Spec]:
     return [
-        style.in_legend(style.marker_trace(nowhere, nowhere, style.plotly_text(arm.name), colour, size=9))
-        for arm, colour in zip(arms, SERIES_COLOURS, strict=False)
+        style.dot_key(_label(subgroup), colour, 9)
+        for subgroup, colour in zip(subgroups, SERIES_COLOURS, strict=False)
     ]
+
+
+def _count_axis(subgroups: Sequence[Subgroup], quantity: Quantity) -> Spec:
+    """An x axis that gives, under each column, the number of people who have this finding."""
+    prefix = "n = " if len(subgroups) <= MOST_WIDE_COLUMNS else ""
+    return {
+        "range": [-0.5, len(subgroups) - 0.4],
+        "tickvals": list(range(len(subgroups))),
+        "ticktext": [f"{prefix}{len(subgroup.values(quantity)):,}" for subgroup in subgroups],
+        "tickfont": {"size": 11},
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+    }
 
 
 def _value_axis(traces: Sequence[Spec], quantity: Quantity) -> Spec:
@@ -172,9 +210,15 @@ def _value_axis(traces: Sequence[Spec], quantity: Quantity) -> Spec:
 
 
 def _cell(panel: int, rows: int) -> tuple[list[float], list[float]]:
+    """The x and y domains of a panel in the grid."""
     row, column = divmod(panel, COLUMNS)
-    bottom = (rows - 1 - row) / rows
-    return [(column + LEFT_ROOM) / COLUMNS, (column + 1) / COLUMNS], [bottom, bottom + (1 - TOP_ROOM) / rows]
+    # The top row has no counts above it.
+    height = 1 / (rows - TOP_ROOM / 2)
+    bottom = (rows - 1 - row) * height
+    return [(column + LEFT_ROOM) / COLUMNS, (column + 1) / COLUMNS], [
+        bottom,
+        bottom + (1 - TOP_ROOM) * height,
+    ]
 
 
 def _title(text: str, x_domain: Sequence[float], y_domain: Sequence[float]) -> Spec:
@@ -189,6 +233,6 @@ def _title(text: str, x_domain: Sequence[float], y_domain: Sequence[float]) -> S
     }
 
 
-def _name(arm: Arm, person: Person) -> str:
-    seen = arm.people[person][0]
+def _name(subgroup: Subgroup, person: Person) -> str:
+    seen = subgroup.people[person][0]
     return style.plotly_text(patient_name(seen.record, seen.position))

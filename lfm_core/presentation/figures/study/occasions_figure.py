@@ -13,39 +13,41 @@ from lfm_core.presentation.figures import style
 from lfm_core.presentation.figures.study import overlay
 from lfm_core.presentation.figures.style import Spec
 from lfm_core.presentation.words.study.occasion_words import occasion_titles
-from lfm_core.presentation.words.wording import shown_unit
+from lfm_core.presentation.words.units import units_of
 
 CURVES = ("trh", "secretion", "tsh")
+# A day of samples may run a little over. A longer stretch overlaps itself on the clock.
 LONGEST_DAY_H = 26.0
 
 
 def occasions_caption(occasions: Sequence[PatientResult]) -> str:
     titles = occasion_titles(occasions)
     absent = [
-        f"{t} is not drawn: {why}."
-        for t, r in zip(titles, occasions, strict=True)
-        if (why := why_curve_is_unusable(r))
+        f"{title} is not drawn: {why}."
+        for title, occasion in zip(titles, occasions, strict=True)
+        if (why := why_curve_is_unusable(occasion))
     ]
-    return " ".join(["Bands are 95 % ranges.", overlay.WHAT_TO_COMPARE, *absent])
+    gist = f"Bands are 95 % ranges.{overlay.about_the_means(occasions)}"
+    return " ".join([gist, overlay.WHAT_TO_COMPARE, *absent])
 
 
 def occasions_figure(
     occasions: Sequence[PatientResult], chosen: Sequence[int] | None = None, height: int = 480
 ) -> go.Figure | None:
-    """`chosen` are positions, by default all. None if none of them has a sound curve."""
-    titles, positions = occasion_titles(occasions), chosen or range(len(occasions))
-    drawn = [position for position in positions if not why_curve_is_unusable(occasions[position])][
-        : overlay.MOST_SERIES
-    ]
-    if not drawn:
+    """Overlay the occasions at the `chosen` positions, or all. There is no figure without a sound curve."""
+    titles = occasion_titles(occasions)
+    positions = chosen or range(len(occasions))
+    sound = [position for position in positions if not why_curve_is_unusable(occasions[position])]
+    if not (drawn := sound[: overlay.MOST_SERIES]):
         return None
-    grid, traces = day_grid(occasions[position] for position in drawn), []
+    grid = day_grid(occasions[position] for position in drawn)
+    traces = []
     for series, position in enumerate(drawn):
         traces += _occasion_traces(occasions[position], titles[position], grid, series)
     first = occasions[drawn[0]].analysis
     has_clock = first.record.start_clock_h is not None
     x_axis, nights = overlay.clock_axis(traces, has_clock)
-    headings = overlay.CURVE_TITLES | {"tsh": f"<b>TSH</b><br>{shown_unit('tsh', first.settings)}"}
+    headings = overlay.CURVE_TITLES | {"tsh": f"<b>TSH</b><br>{units_of(first).name('tsh')}"}
     y_axes = [
         style.y_axis(headings[name])
         | overlay.value_range(overlay.panel_values(traces, panel), from_zero=True, may_be_log=name == "tsh")
@@ -63,8 +65,11 @@ def occasions_figure(
 
 
 def _occasion_traces(result: PatientResult, title: str, grid: np.ndarray, series: int) -> list[Spec]:
-    record, traces = result.analysis.record, []
-    title += " (its days averaged)" * bool(np.ptp(record.time_h) > LONGEST_DAY_H)
+    """One occasion's curves with their bands, and its samples of TSH."""
+    record = result.analysis.record
+    if np.ptp(record.time_h) > LONGEST_DAY_H:
+        title += " (its days averaged)"
+    traces = []
     for panel, name in enumerate(CURVES):
         if whole := sound_band(result, name):
             band = Band(*(folded(result, part, grid) for part in vars(whole).values()))
@@ -75,6 +80,7 @@ def _occasion_traces(result: PatientResult, title: str, grid: np.ndarray, series
     hours -= hours[0] // 24 * 24
     # A day from 09:00 to 09:00 keeps its last sample at the end.
     hours = start_h + (hours if hours[-1] <= 24 else hours % 24)
-    label, colour = style.plotly_text(title), overlay.SERIES_COLOURS[series]
+    label = style.plotly_text(title)
+    colour = overlay.SERIES_COLOURS[series]
     samples = style.marker_trace(hours, record.values["tsh"][sound], label, colour, len(CURVES) - 1, size=5)
     return [*traces, samples | {"legendgroup": label}]

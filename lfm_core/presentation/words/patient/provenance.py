@@ -1,32 +1,41 @@
-"""What a report needs to stand in a file: where it came from, the samples, and every correction."""
+"""A report's audit trail: where a record came from, its samples, and every correction that was made."""
 
 import math
 from datetime import date
 
+import numpy as np
+
 from lfm_core.clinical.fit.analysis import Analysis
+from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words import wording
 from lfm_core.presentation.words.parts import ABSENT, Cell, Table
-from lfm_core.presentation.words.patient.sections import KIND_WORDS
+from lfm_core.presentation.words.patient.sections import KIND_WORDS, sections
+from lfm_core.presentation.words.units import units_of
 from lfm_core.records.clock import describe_time
-from lfm_core.records.record import Correction, Record
+from lfm_core.records.record import Correction, Kind, Record
 
-# A list longer than this is set in blocks side by side, up to this many columns in all.
-LONGEST_BLOCK, MOST_COLUMNS = 9, 8
+# A list longer than this is set in blocks side by side, with at most MOST_COLUMNS columns in all.
+LONGEST_BLOCK = 9
+MOST_COLUMNS = 8
+# One more than the result's own tables give.
+DIGITS = 4
 
 
-def source_text(record: Record) -> str:
-    return f"Source: {record.source or 'not named'}. Made on {date.today().isoformat()}."
+def source_text(source: str | None) -> str:
+    """Say which files a report was made from, and when."""
+    return f"Source: {source or 'not named'}. Made on {date.today().isoformat()}."
 
 
 def corrections_of(record: Record) -> list[Correction]:
-    """Those made in reading the file, and what the user said of the record."""
-    kind = [Correction("Kind of record", "as recognised", KIND_WORDS[record.kind])] if record.kind else []
-    times = [describe_time(record, time_h) for time_h in record.injections_h]
-    return [
-        *record.corrections,
-        *kind,
-        *(Correction("TRH injection", "none declared", f"at {t}") for t in times),
-    ]
+    """List the corrections made in reading the file, and what the user said of the record."""
+    corrections = list(record.corrections)
+    if record.kind:
+        corrections.append(Correction("Shown as", "automatic", KIND_WORDS[record.kind]))
+    for time_h in record.injections_h:
+        corrections.append(
+            Correction("TRH injection", "none declared", f"at {describe_time(record, time_h)}")
+        )
+    return corrections
 
 
 def correction_text(correction: Correction) -> str:
@@ -35,30 +44,46 @@ def correction_text(correction: Correction) -> str:
 
 def corrections_table(record: Record) -> Table | None:
     rows = [
-        [wording.capitalised(c.what), c.old or "(empty)", c.new or "(left out)"]
-        for c in corrections_of(record)
+        [wording.capitalised(correction.what), correction.old or "(empty)", correction.new or "(left out)"]
+        for correction in corrections_of(record)
     ]
     return Table("Corrections by the user", ["What", "Old", "New"], rows) if rows else None
 
 
-def samples_table(analysis: Analysis) -> Table:
+def samples_table(result: PatientResult) -> Table | None:
+    """List every sample as it was analysed, unless the levels or the table of visits already do."""
+    analysis = result.analysis
     record = analysis.record
+    if _are_all_given(result):
+        return None
     headings = ["Sample", *(_heading(analysis, hormone) for hormone in record.measured)]
-    rows = [
-        [_sample_time(record, time_h), *(_result(analysis, hormone, position) for hormone in record.measured)]
-        for position, time_h in enumerate(record.time_h.tolist())
-    ]
+    columns = [_cells(analysis, hormone) for hormone in record.measured]
+    times = [_sample_time(record, time_h) for time_h in record.time_h.tolist()]
+    rows = [list(row) for row in zip(times, *columns, strict=True)]
     blocks = min(math.ceil(len(rows) / LONGEST_BLOCK), MOST_COLUMNS // len(headings)) or 1
     length = math.ceil(len(rows) / blocks)
     rows += [[""] * len(headings)] * (length * blocks - len(rows))
-    folded = [[cell for row in rows[first::length] for cell in row] for first in range(length)]
-    note = "As analysed, after the corrections." if record.corrections else "Nothing was corrected."
-    return Table("Samples", headings * blocks, folded, note)
+    side_by_side = [[cell for row in rows[first::length] for cell in row] for first in range(length)]
+    title = "Samples, after the corrections" if record.corrections else "Samples"
+    return Table(title, headings * blocks, side_by_side)
+
+
+def _are_all_given(result: PatientResult) -> bool:
+    """Whether each sample is a visit of its own that is on show, with no digit lost and nothing left out."""
+    analysis = result.analysis
+    visits = result.findings.visits
+    shows_every_visit = len(visits) == 1 or any(section.kind is Kind.HISTORY for section in sections(result))
+    if not shows_every_visit or len(visits) != len(analysis.record.time_h):
+        return False
+    if any(wild.any() for wild in analysis.outliers.values()):
+        return False
+    levels = np.concatenate([_levels(analysis, hormone) for hormone in analysis.record.measured])
+    return all(wording.number(level) == wording.number(level, DIGITS) for level in levels)
 
 
 def _heading(analysis: Analysis, hormone: str) -> str:
-    derived = ", from the total" * (hormone in analysis.record.from_total)
-    return wording.hormone_heading(hormone, analysis.settings) + derived
+    heading = units_of(analysis).heading(hormone)
+    return f"{heading}, from the total" if hormone in analysis.record.from_total else heading
 
 
 def _sample_time(record: Record, time_h: float) -> str:
@@ -67,9 +92,16 @@ def _sample_time(record: Record, time_h: float) -> str:
     return describe_time(record, time_h) if is_short else wording.visit_time(record, time_h)
 
 
-def _result(analysis: Analysis, hormone: str, position: int) -> str:
-    value = analysis.record.values[hormone][position] * wording.shown_factor(hormone, analysis.settings)
-    if math.isnan(value):
-        return ABSENT
-    text = wording.CENSORING_SIGNS[analysis.record.censoring[hormone][position]] + wording.number(value, 4)
-    return Cell(text, "left out", marked=True) if analysis.outliers[hormone][position] else text
+def _levels(analysis: Analysis, hormone: str) -> np.ndarray:
+    return analysis.record.values[hormone] * units_of(analysis).factor(hormone)
+
+
+def _cells(analysis: Analysis, hormone: str) -> list[str]:
+    cells = []
+    signs = analysis.record.censoring[hormone]
+    for level, sign, is_wild in zip(
+        _levels(analysis, hormone), signs, analysis.outliers[hormone], strict=True
+    ):
+        text = ABSENT if math.isnan(level) else wording.CENSORING_SIGNS[sign] + wording.number(level, DIGITS)
+        cells.append(Cell(text, "left out", marked=True) if is_wild else text)
+    return cells

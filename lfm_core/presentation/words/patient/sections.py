@@ -20,7 +20,7 @@ ALL_VISITS = "All visits"
 
 
 class Section(NamedTuple):
-    """`visit` is the one that it is about; None if it is about the whole record."""
+    """One part of a result. `visit` is the one that it is about, or None if it is about the whole record."""
 
     title: str
     kind: Kind
@@ -28,8 +28,9 @@ class Section(NamedTuple):
 
 
 def sections(result: PatientResult) -> list[Section]:
-    """The first is the one to open with."""
-    kind, visits = result.findings.kind, result.findings.visits
+    """Divide a result into its sections. The first is the one to open with."""
+    kind = result.findings.kind
+    visits = result.findings.visits
     history = Section(ALL_VISITS, Kind.HISTORY)
     if kind is Kind.HISTORY:
         return [history]
@@ -40,15 +41,16 @@ def sections(result: PatientResult) -> list[Section]:
     tests = [_section(result, visit.kind, visit) for visit in tested]
     if kind is Kind.MIXED:
         return [*fitted, history, *tests]
-    if fitted or tests:
-        return [*fitted, *tests, *[history] * (len(visits) > 1)]
-    return [Section("Samples", Kind.DAY)]
+    if not (fitted or tests):
+        return [Section("Samples", Kind.DAY)]
+    return [*fitted, *tests, history] if len(visits) > 1 else [*fitted, *tests]
 
 
 def shown_notices(result: PatientResult) -> list[Notice]:
-    """A history or a short test is a result in its own right, and needs no excuse for having no curve.
+    """List the notices that tell a reader something.
 
-    Nor is it news that other visits lie outside the fitted one, where they have a section of their own.
+    A history or a short test is a result in its own right, and needs no excuse for having no curve. Nor is
+    it news that other visits lie outside the fitted one, where they have a section of their own.
     """
     analysis = result.analysis
     wants_curve = analysis.status != "levels_only" or result.findings.kind is Kind.DAY
