@@ -4,6 +4,7 @@ The truth is written out a second time and integrated by SciPy, so it owes nothi
 Every number is simulated. The seed draws the noise, and the shape of a force where that is random.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ import casadi as ca
 import numpy as np
 from numpy.random import Generator
 from scipy.integrate import solve_ivp
+from scipy.signal import lfilter
 from scipy.special import expit
 
 from lfm_core import Force, Measurements, Model, Output, State, Unknown
@@ -42,7 +44,8 @@ def reversible_reactor(random: Generator) -> Case:
     """A ⇌ B + C and 2B ⇌ C, seen through the pressure, from a first guess that holds only C."""
 
     def dynamics(x: dict, u: dict, force: dict, p: dict) -> list[Any]:
-        first, second = 0.5 * x["A"] - 0.05 * x["B"] * x["C"], 0.2 * x["B"] ** 2 - 0.01 * x["C"]
+        first = 0.5 * x["A"] - 0.05 * x["B"] * x["C"]
+        second = 0.2 * x["B"] ** 2 - 0.01 * x["C"]
         return [-first, first - 2 * second, first + second]
 
     def true_rates(t: float, a: float, b: float, c: float) -> np.ndarray:
@@ -87,7 +90,8 @@ def stirred_tank(random: Generator) -> Case:
         dynamics=dynamics,
         observe=lambda x, u, p: [x["T"]],
     )
-    time, drift = 0.2 * np.arange(126), _waves(random, 0.06, 0.2, 1.0)
+    time = 0.2 * np.arange(126)
+    drift = _waves(random, 0.06, 0.2, 1.0)
     c, temperature = _integrate(true_rates, [0.9, 320], time)
     measured = Measurements(time, {"T": random.normal(temperature, 0.1)}, inputs={"coolant": coolant})
     return Case(model, measured, {"feed": 1 + drift(time), "c": c, "T": temperature})
@@ -130,7 +134,8 @@ def pendulum(random: Generator) -> Case:
         ],
         observe=lambda x, u, p: [x["angle"]],
     )
-    time, torque = 0.2 * np.arange(101), _waves(random, 1.0, 0.3, 1.5)
+    time = 0.2 * np.arange(101)
+    torque = _waves(random, 1.0, 0.3, 1.5)
     angle, speed = _integrate(lambda t, a, w: [w, torque(t) - 9.81 * np.sin(a) - 0.2 * w], [2, 0], time)
     measured = Measurements(time, {"angle": random.normal(angle, 0.03)})
     return Case(model, measured, {"torque": torque(time), "angle": angle, "speed": speed})
@@ -138,7 +143,9 @@ def pendulum(random: Generator) -> Case:
 
 def building(random: Generator) -> Case:
     """Three storeys with a load on the roof, and accelerometers on the first floor and the roof. SI units."""
-    mass, stiffness, damping = 1e4, 4e6, 8e3
+    mass = 1e4
+    stiffness = 4e6
+    damping = 8e3
 
     def accelerations(x: dict, force: dict) -> list[Any]:
         below = {"x0": 0, "v0": 0} | x
@@ -149,7 +156,8 @@ def building(random: Generator) -> Case:
         return [(above - own) / mass for own, above in zip(shear, [*shear[1:], force["load"]], strict=True)]
 
     def true_rates(t: Any, *state: Any) -> np.ndarray:
-        coupling, (x, v) = np.array([[2, -1, 0], [-1, 2, -1], [0, -1, 1]]), np.split(np.array(state), 2)
+        coupling = np.array([[2, -1, 0], [-1, 2, -1], [0, -1, 1]])
+        x, v = np.split(np.array(state), 2)
         pushed = np.multiply.outer([0, 0, 1], load(t))
         return np.concatenate([v, (pushed - coupling @ (stiffness * x + damping * v)) / mass])
 
@@ -161,7 +169,8 @@ def building(random: Generator) -> Case:
         dynamics=lambda x, u, force, p: [x["v1"], x["v2"], x["v3"], *accelerations(x, force)],
         observe=lambda x, u, force, p: accelerations(x, force)[::2],
     )
-    time, load = 0.02 * np.arange(300), _waves(random, 2e3, 3.0, 30.0)
+    time = 0.02 * np.arange(300)
+    load = _waves(random, 2e3, 3.0, 30.0)
     states = _integrate(true_rates, np.zeros(6), time)
     first, roof = random.normal(true_rates(time, *states)[[3, 5]], 0.01)
     measured = Measurements(time, {"first floor": first, "roof": roof})
@@ -223,7 +232,8 @@ def van_der_pol(random: Generator) -> Case:
         dynamics=lambda x, u, force, p: [x["v"], 2 * (1 - x["x"] ** 2) * x["v"] - x["x"] + force["drive"]],
         observe=lambda x, u, p: [x["x"]],
     )
-    time, drive = 0.4 * np.arange(101), _waves(random, 0.4, 0.1, 0.6)
+    time = 0.4 * np.arange(101)
+    drive = _waves(random, 0.4, 0.1, 0.6)
     x, v = _integrate(lambda t, x, v: [v, 2 * (1 - x * x) * v - x + drive(t)], [2, 0], time)
     return Case(
         model, Measurements(time, {"x": random.normal(x, 0.05)}), {"drive": drive(time), "x": x, "v": v}
@@ -266,12 +276,76 @@ def lorenz(random: Generator) -> Case:
         ],
         observe=lambda x, u, p: [x["x"]],
     )
-    time, first = 0.05 * np.arange(101), random.normal([-6, -7, 24], 2)
+    time = 0.05 * np.arange(101)
+    first = random.normal([-6, -7, 24], 2)
     states = _integrate(
         lambda t, x, y, z: [10 * y - 10 * x, 28 * x - x * z - y, x * y - 8 * z / 3], first, time
     )
     measured = Measurements(time, {"x": random.normal(states[0], 1.0)})
     return Case(model, measured, dict(zip("xyz", states, strict=True)))
+
+
+def sliding_block(random: Generator) -> Case:
+    """A block on a spring with Coulomb friction, shaken by an unknown force. Its position is measured."""
+    model = Model(
+        states=["position", "speed"],
+        forces=["push"],
+        outputs=["position"],
+        dynamics=lambda x, u, force, p: [
+            x["speed"],
+            force["push"] - x["position"] - 0.4 * x["speed"] - 0.3 * ca.sign(x["speed"]),
+        ],
+        observe=lambda x, u, p: [x["position"]],
+    )
+    # SciPy's integrators stall where the block sticks, so the truth takes small steps with Coulomb's law.
+    step = 2e-4
+    fine = step * np.arange(75_001)
+    push = _waves(random, 1.5, 0.5, 2.0)(fine)
+    states = [(1.0, 0.0)]
+    for force in push[:-1].tolist():
+        position, speed = states[-1]
+        free = speed + step * (force - position - 0.4 * speed)
+        speed = math.copysign(max(abs(free) - 0.3 * step, 0.0), free)
+        states.append((position + step * speed, speed))
+    position, speed = np.array(states[::500]).T
+    measured = Measurements(fine[::500], {"position": random.normal(position, 0.01)})
+    return Case(model, measured, {"push": push[::500], "position": position, "speed": speed})
+
+
+def wandering_sensor(random: Generator) -> Case:
+    """A tank's inflow, seen through a gauge whose errors correlate by 0.75 from one sample to the next."""
+    model = Model(
+        states=["level"],
+        forces=[Force("inflow", mean=1)],
+        outputs=["gauge"],
+        dynamics=lambda x, u, force, p: [force["inflow"] - 0.4 * x["level"]],
+        observe=lambda x, u, p: [x["level"]],
+    )
+    time = 0.2 * np.arange(250)
+    waves = _waves(random, 0.5, 0.1, 0.7)
+    (level,) = _integrate(lambda t, level: [1 + waves(t) - 0.4 * level], [2], time)
+    errors = _autoregression(random, 0.06, 0.75, len(time))
+    return Case(
+        model, Measurements(time, {"gauge": level + errors}), {"inflow": 1 + waves(time), "level": level}
+    )
+
+
+def draughty_oven(random: Generator) -> Case:
+    """A heater warms an oven's wall, and that its air, which random draughts disturb. Minutes and kelvins."""
+    model = Model(
+        states=["wall", "air"],
+        forces=["heating"],
+        outputs=["air"],
+        dynamics=lambda x, u, force, p: [force["heating"] - 0.5 * x["wall"], 0.8 * (x["wall"] - x["air"])],
+        observe=lambda x, u, p: [x["air"]],
+    )
+    time = 0.25 * np.arange(200)
+    heating = _waves(random, 2.0, 0.1, 0.8)
+    wall, air = _integrate(lambda t, wall, air: [heating(t) - wall / 2, 0.8 * (wall - air)], [0, 0], time)
+    # White noise of intensity 0.3 on the air's rate adds an Ornstein-Uhlenbeck process to the air.
+    air = air + _autoregression(random, 0.3 / np.sqrt(2 * 0.8), np.exp(-0.8 * 0.25), len(time))
+    measured = Measurements(time, {"air": random.normal(air, 0.05)})
+    return Case(model, measured, {"heating": heating(time), "wall": wall, "air": air})
 
 
 PROBLEMS = (
@@ -286,13 +360,18 @@ PROBLEMS = (
     van_der_pol,
     heated_room,
     lorenz,
+    sliding_block,
+    wandering_sensor,
+    draughty_oven,
 )
 
 
 def _integrate(
     rates: Callable[..., Any], first: Sequence[float] | np.ndarray, time: np.ndarray
 ) -> np.ndarray:
-    span, longest = (time[0], time[-1]), np.diff(time).min()
+    """The states at these times, with a row for each."""
+    span = (time[0], time[-1])
+    longest = np.diff(time).min()
     return solve_ivp(
         lambda t, x: rates(t, *x), span, first, "DOP853", time, rtol=1e-9, atol=1e-12, max_step=longest
     ).y
@@ -300,5 +379,13 @@ def _integrate(
 
 def _waves(random: Generator, size: float, slowest: float, fastest: float) -> Callable[[Any], Any]:
     """Eight sines with random phases and angular frequencies, and this standard deviation."""
-    frequencies, phases = random.uniform(slowest, fastest, 8), random.uniform(0, 2 * np.pi, 8)
+    frequencies = random.uniform(slowest, fastest, 8)
+    phases = random.uniform(0, 2 * np.pi, 8)
     return lambda t: size / 2 * np.sin(np.multiply.outer(t, frequencies) + phases).sum(axis=-1)
+
+
+def _autoregression(random: Generator, size: float, correlation: float, count: int) -> np.ndarray:
+    """Stationary noise of this standard deviation, in which neighbours have this correlation."""
+    shocks = random.normal(0, size, count)
+    shocks[1:] *= np.sqrt(1 - correlation**2)
+    return lfilter([1], [1, -correlation], shocks)

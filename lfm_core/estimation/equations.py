@@ -1,8 +1,9 @@
-"""A model's Python functions, traced once into CasADi and differentiated."""
+"""A model's Python functions, traced once into CasADi, checked against the trace, and differentiated."""
 
 import inspect
+import math
 import pickle
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -11,6 +12,15 @@ import casadi as ca
 import numpy as np
 
 from lfm_core.errors import InputError
+from lfm_core.estimation.expressions import is_affine, nodes_of
+
+# The names of the states, the inputs, the forces and the parameters.
+Groups = tuple[tuple[str, ...], ...]
+# A function is compared with its trace at a random point from each range. Many are defined only above zero.
+TRIAL_RANGES = ((0, 1), (1, 10), (-2, 0), (-2, 2), (-2, 2))
+# Far above the rounding error, and far below any term that matters.
+AGREEMENT = 1e-6
+USE_CASADI = "Use casadi.sin, casadi.fmax and casadi.if_else in place of math.sin, max and Python's if."
 
 
 class Signature(NamedTuple):
@@ -27,33 +37,27 @@ class Signature(NamedTuple):
 
 
 class Equations:
-    """`rate`, `observe` and `constraints`, each of the vectors (x, u, force, p), in the model's own units."""
+    """The CasADi functions `rate`, `observe` and `constraints`, in the model's own units.
+
+    Each takes the vectors (x, u, force, p), whose entries `groups` names.
+    """
 
     def __init__(self, signature: Signature) -> None:
         self.signature = signature
         groups = (signature.states, signature.inputs, signature.forces, signature.parameters)
-        vectors = [ca.SX.sym(letter, len(group)) for letter, group in zip("xufp", groups, strict=True)]
-        symbols = tuple(
-            {name: vector[i] for i, name in enumerate(group)}
-            for group, vector in zip(groups, vectors, strict=True)
-        )
-
-        def traced(name: str, function: Callable[..., Any], expected: tuple[str, ...] | None) -> Traced:
-            arguments = (
-                symbols if name == "dynamics" or _takes_forces(function) else (*symbols[:2], symbols[3])
-            )
-            what = f"{name}(x, u, force, p)" if len(arguments) == 4 else f"{name}(x, u, p)"
-            returned = _call(what, function, arguments)
-            expected = _names_of(what, returned) if expected is None else expected
-            return Traced(ca.Function(name, vectors, [_vector(what, returned, expected)]), groups, expected)
-
         self._traced = {
-            "dynamics": traced("dynamics", signature.dynamics, signature.states),
-            "observe": traced("observe", signature.observe, signature.outputs),
-            "constraints": traced("constraints", signature.constraints or (lambda *_: []), None),
+            "dynamics": _trace("dynamics", signature.dynamics, groups, signature.states),
+            "observe": _trace("observe", signature.observe, groups, signature.outputs),
+            "constraints": _trace("constraints", signature.constraints or (lambda *_: []), groups, None),
         }
-        self.rate, self.observe, self.constraints = (item.function for item in self._traced.values())
+        self.rate = self._traced["dynamics"].function
+        self.observe = self._traced["observe"].function
+        self.constraints = self._traced["constraints"].function
         self.constraint_names = self._traced["constraints"].results
+
+    @property
+    def groups(self) -> Groups:
+        return self._traced["dynamics"].groups
 
     def portable_functions(self) -> dict[str, Any]:
         """The user's functions, with the trace in place of each that another process could not import."""
@@ -71,7 +75,7 @@ class Traced:
     """A CasADi function that is called as a user's is, with dicts. `groups` name the entries of each."""
 
     function: Any
-    groups: tuple[tuple[str, ...], ...]
+    groups: Groups
     results: tuple[str, ...]
 
     def __call__(self, x: Mapping, u: Mapping, force: Mapping, p: Mapping) -> dict[str, Any]:
@@ -81,16 +85,70 @@ class Traced:
 
 
 def is_portable(function: Any) -> bool:
-    """Pickle stores a function as the name under which to import it, which a lambda or a script's lacks."""
+    """Whether another process could unpickle this function. It cannot import a lambda, or a script's own."""
     try:
         return b"__main__" not in pickle.dumps(function)
     except (pickle.PicklingError, AttributeError, TypeError):
         return False
 
 
+def symbols_for(groups: Groups) -> list[Any]:
+    """The symbolic vectors x, u, force and p."""
+    return [ca.SX.sym(letter, len(group)) for letter, group in zip("xufp", groups, strict=True)]
+
+
+def _trace(
+    name: str, function: Callable[..., Any], groups: Groups, results: tuple[str, ...] | None
+) -> Traced:
+    """Call a user's function with symbols. `results` names what it must return; None leaves that to it."""
+    takes_forces = name == "dynamics" or _takes_forces(function)
+    what = f"{name}(x, u, force, p)" if takes_forces else f"{name}(x, u, p)"
+
+    def call(vectors: Sequence[Any]) -> Any:
+        x, u, force, p = (
+            {entry: vector[index] for index, entry in enumerate(group)}
+            for group, vector in zip(groups, vectors, strict=True)
+        )
+        return _call(what, function, (x, u, force, p) if takes_forces else (x, u, p))
+
+    symbols = symbols_for(groups)
+    returned = call(symbols)
+    named = _constraint_names(what, returned) if results is None else results
+    vector = _vector(what, returned, named)
+    traced = Traced(ca.Function(name, symbols, [vector]), groups, named)
+    if any(node.is_constant() and math.isnan(float(node)) for node in nodes_of(vector)):
+        raise InputError(f"{what} holds a NaN, which functions from `math` make of a symbol. {USE_CASADI}")
+    if not isinstance(function, Traced):
+        _require_agreement(what, traced, lambda numbers: _vector(what, call(numbers), named))
+    return traced
+
+
+def _require_agreement(what: str, traced: Traced, evaluate: Callable[[list[np.ndarray]], Any]) -> None:
+    """Refuse a function that gives other values for numbers than its trace does.
+
+    Python's own functions can lose a symbol without an error: math.copysign(1, x) is simply 1.
+    """
+    generator = np.random.default_rng(0)
+    for lowest, highest in TRIAL_RANGES:
+        numbers = [generator.uniform(lowest, highest, len(group)) for group in traced.groups]
+        try:
+            with np.errstate(all="ignore"):
+                direct = ca.evalf(evaluate(numbers)).full().ravel()
+        except Exception:
+            # The function was written for symbols, and need not accept numbers, or these ones.
+            continue
+        from_trace = traced.function(*numbers).full().ravel()
+        for result, own, copied in zip(traced.results, direct, from_trace, strict=True):
+            if np.isfinite([own, copied]).all() and not np.isclose(own, copied, AGREEMENT, AGREEMENT):
+                raise InputError(
+                    f"{what} gives {result!r} another value for numbers than for CasADi symbols, so a term "
+                    f"would be lost. It must depend on its arguments alone. {USE_CASADI}"
+                )
+
+
 def _takes_forces(function: Callable[..., Any]) -> bool:
     try:
-        inspect.signature(function).bind(*"xup")
+        inspect.signature(function).bind("x", "u", "p")
     except TypeError:
         return True
     except ValueError:
@@ -100,6 +158,7 @@ def _takes_forces(function: Callable[..., Any]) -> bool:
 
 
 def _call(what: str, function: Callable[..., Any], arguments: tuple) -> Any:
+    """Call a user's function, and explain the errors that symbols commonly cause."""
     try:
         return function(*arguments)
     except KeyError as error:
@@ -108,28 +167,33 @@ def _call(what: str, function: Callable[..., Any], arguments: tuple) -> Any:
         raise InputError(
             f"{what} asks for {error}, which is not there. The names are: {known}.{hint}"
         ) from error
-    except (TypeError, RuntimeError, AttributeError, NotImplementedError) as error:
+    except InputError:
+        raise
+    except (TypeError, ValueError, RuntimeError, AttributeError, NotImplementedError) as error:
         raise InputError(
-            f"{what} could not be traced: {error}\nIts arguments are dicts of CasADi symbols. "
-            "Use casadi.exp and casadi.if_else in place of math.exp and Python's if."
+            f"{what} could not be traced: {error}\nIts arguments are dicts of CasADi symbols. {USE_CASADI}"
         ) from error
 
 
-def _names_of(what: str, constraints: Any) -> tuple[str, ...]:
-    is_named, is_list = isinstance(constraints, Mapping), isinstance(constraints, list | tuple)
-    entries = [*constraints.values()] if is_named else constraints if is_list else [constraints]
+def _constraint_names(what: str, constraints: Any) -> tuple[str, ...]:
+    """The keys of a dict of constraints, or else numbered names. A comparison is refused."""
+    if isinstance(constraints, Mapping):
+        entries = list(constraints.values())
+    elif isinstance(constraints, list | tuple):
+        entries = list(constraints)
+    else:
+        entries = [constraints]
     for entry in entries:
-        if (
-            isinstance(entry, ca.SX)
-            and entry.is_scalar()
-            and (entry.is_op(ca.OP_LE) or entry.is_op(ca.OP_LT))
-        ):
+        if isinstance(entry, ca.SX) and entry.is_scalar() and entry.op() in (ca.OP_LE, ca.OP_LT):
             raise InputError(f"{what} must return g for g ≤ 0, and no comparison: write a - b for a <= b.")
+    if isinstance(constraints, Mapping):
+        return tuple(constraints)
     count = sum(entry.numel() if isinstance(entry, ca.SX) else 1 for entry in entries)
-    return tuple(constraints) if is_named else tuple(f"constraint {k + 1}" for k in range(count))
+    return tuple(f"constraint {k + 1}" for k in range(count))
 
 
 def _vector(what: str, returned: Any, expected: tuple[str, ...]) -> Any:
+    """What a user's function returned, as a column in the expected order."""
     if isinstance(returned, Mapping):
         if set(returned) != set(expected):
             raise InputError(f"{what} must return {', '.join(expected)}, but gave {', '.join(returned)}.")
@@ -140,8 +204,6 @@ def _vector(what: str, returned: Any, expected: tuple[str, ...]) -> Any:
         raise InputError(f"{what} must return a dict or a list of expressions, got {returned!r}.") from error
     if vector.shape != (len(expected), 1):
         raise InputError(f"{what} must return {len(expected)} values, but gave {vector.numel()}.")
-    if any(vector[i].is_constant() and not vector[i].is_regular() for i in range(len(expected))):
-        raise InputError(f"{what} gave NaN. Functions from `math` do that to symbols: use casadi's instead.")
     return vector
 
 
@@ -151,7 +213,7 @@ class Differentiated:
     def __init__(self, name: str, variables: Any, inputs: Any, constants: Any, value: Any) -> None:
         jacobian = ca.jacobian(value, variables)
         self.symbolic = ca.Function(name, [variables, inputs, constants], [value])
-        self.is_linear = not ca.depends_on(jacobian, ca.vertcat(variables, inputs))
+        self.is_linear = is_affine(value, variables, inputs)
         self._shape = (value.numel(), variables.numel() + 1)
         packed = ca.vertcat(variables, inputs, constants)
         table = ca.densify(ca.vec(ca.horzcat(jacobian, value).T))

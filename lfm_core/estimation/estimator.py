@@ -1,14 +1,16 @@
 """`estimate`: from a model, measurements and settings to an Estimate."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from lfm_core.errors import InputError
-from lfm_core.estimation.measurements import Measurements
+from lfm_core.estimation.extension import extended
+from lfm_core.estimation.measurements import Measurements, with_output_name
 from lfm_core.estimation.methods.running import Progress as Progress, ignore
-from lfm_core.estimation.model import Model
-from lfm_core.estimation.problem.defaults import complete, with_names
+from lfm_core.estimation.model import Model, names
+from lfm_core.estimation.problem.defaults import complete
 from lfm_core.estimation.problem.grid import Grid, build_grid
 from lfm_core.estimation.problem.linearisation import linearise, resting_path
 from lfm_core.estimation.problem.system import System
@@ -28,10 +30,24 @@ def estimate(
     start: Estimate | None = None,
     progress: Progress | None = None,
 ) -> Estimate:
-    """Reconstruct the forces and states. Raises InputError, or EstimationError if no solution is found.
+    """Reconstruct a model's latent forces, states and unknown parameters from measurements of its outputs.
 
-    What the settings leave open is revised until the result bears it out. Its notices say the rest.
-    `start`, an earlier estimate of the same record, saves iterations. `progress` is told the fraction done.
+    Whatever the settings leave open is chosen automatically, and revised while the data prefer an
+    alternative. Read the result's `notices` before relying on it.
+
+    Args:
+        model: The system's equations.
+        measurements: The samples, and the known inputs.
+        settings: The choices that you want to make yourself.
+        start: An earlier estimate of the same record, from which the solver starts.
+        progress: A function that is called with the fraction of the work that is done.
+
+    Returns:
+        An Estimate, with a 95 % band for each force, state, output and unknown parameter.
+
+    Raises:
+        InputError: The model, the measurements or the settings cannot be used.
+        EstimationError: No solution was found.
     """
     return _estimate(revised, model, measurements, settings, start, progress or ignore)
 
@@ -59,9 +75,9 @@ def _estimate(
     given = Settings() if given is None else given
     for argument, kind in ((model, Model), (measurements, Measurements), (given, Settings)):
         require_type(argument, kind)
-    given = with_names(model, given)
+    measurements = with_output_name(measurements, names(model.outputs))
+    model, given = extended(model, given)
     settings = complete(model, measurements, given)
-    model = model.with_parameters(settings.parameters)
     assert settings.step is not None
     grid = build_grid(model, measurements, settings.step)
     if not np.isfinite(grid.measured).any():
@@ -69,12 +85,20 @@ def _estimate(
     with numerical_work():
         _check_first_guess(System(model, NO_BOUNDS), grid)
         located = start._source.basis() if start else None
-        result = build_estimate(find(Task(model, measurements, given, settings, grid, located, report)))
+        source = find(Task(model, measurements, given, settings, grid, located, report))
+        result = build_estimate(replace(source, assumed_held=_assumed_held(measurements)))
     report(1.0)
     return result
 
 
+def _assumed_held(measurements: Measurements) -> tuple[str, ...]:
+    """The inputs with one value per sample of which the user did not say how they run in between."""
+    sampled = (name for name, signal in measurements.inputs.items() if not callable(signal))
+    return tuple(name for name in sampled if name not in measurements.between_samples)
+
+
 def _check_first_guess(system: System, grid: Grid) -> None:
+    """Refuse a model that is not defined where the search would start."""
     try:
         linearise(system, grid[:2], resting_path(system, len(grid[:2])))
     except FloatingPointError as error:

@@ -62,8 +62,8 @@ def simulate(
     run = _Run(
         System(model, NO_BOUNDS),
         time,
-        _signals("force", names(model.forces), forces, time),
-        _signals("input", tuple(model.inputs), inputs, time),
+        _signals("force", names(model.forces), forces, time, {}),
+        _signals("input", tuple(model.inputs), inputs, time, model.input_defaults),
         disturbances,
         longest_step,
     )
@@ -79,12 +79,17 @@ def simulate(
 
 
 def _signals(
-    kind: str, needed: tuple[str, ...], given: Mapping[str, Any] | None, time: np.ndarray
+    kind: str,
+    needed: tuple[str, ...],
+    given: Mapping[str, Any] | None,
+    time: np.ndarray,
+    defaults: Mapping[str, float],
 ) -> list[Any]:
     """Each as a function, or as one value per time."""
     given = {} if given is None else given
     if not hasattr(given, "items"):
         raise InputError(f"The {kind}s must be a dict by name, or a DataFrame.")
+    given = {**defaults, **dict(given.items())}
     check_names(kind, given, needed)
     signals = []
     for name in needed:

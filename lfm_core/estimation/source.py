@@ -1,13 +1,14 @@
-"""The solver's side of an estimate."""
+"""An estimate in the solver's units, from which its bands, draws, forecasts and notices are worked out."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lfm_core.errors import Notice
+from lfm_core.estimation.extension import coloured_outputs, is_added, noise_free_name, without_added
 from lfm_core.estimation.methods.track import Track
-from lfm_core.estimation.model import Model, names
+from lfm_core.estimation.model import Force, Model, names
 from lfm_core.estimation.problem.chain import Problem
 from lfm_core.estimation.problem.grid import InputFunctions, portable_inputs
 from lfm_core.estimation.problem.kernel_states import force_from_state
@@ -21,13 +22,22 @@ class Located(NamedTuple):
     problem: Problem
     path: Path
 
+    def first_samples(self, count: int | None) -> "Located":
+        """The same for the beginning of the record, or for all of it if `count` is None."""
+        if count is None:
+            return self
+        grid = self.problem.grid.first_samples(count)
+        return Located(replace(self.problem, grid=grid), self.path[: len(grid)])
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`model` is the user's, even where the problem's has kernel states.
+    """A solved problem, with what is needed to report it in the user's terms.
 
-    `asked` are the settings before learning. `remarks` are notices that only the search could find.
-    `window` holds the data behind a stream's piece or a forecast.
+    `model` has its forces even where the problem's model has kernel states in their place. `settings` hold
+    the learned numbers, and `asked` the Unknowns from which they were learned. `remarks` are notices that
+    only the revision could find. `window` holds the data behind a stream's piece or a forecast.
+    `assumed_held` names the inputs that hold between their samples because the user did not say otherwise.
     """
 
     model: Model
@@ -38,11 +48,13 @@ class Source:
     inputs: InputFunctions = field(default_factory=dict)
     remarks: tuple[Notice, ...] = ()
     window: Located | None = None
+    assumed_held: tuple[str, ...] = ()
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"inputs": portable_inputs(self.basis().problem.grid, self.inputs)}
 
     def path(self) -> Path:
+        """The estimate as a path, from which a solver can start."""
         system = self.problem.system
         return path_through(system, self.track.mean[:, : system.variable_count])
 
@@ -51,16 +63,21 @@ class Source:
         return self.window or Located(self.problem, self.path())
 
     @property
+    def own_forces(self) -> list[Force]:
+        """The user's forces, without those that stand for coloured noise."""
+        return [force for force in self.model.forces if not is_added(force.name)]
+
+    @property
     def widening(self) -> float:
-        """From the track's deviations to those of the bands and draws."""
+        """The factor from the track's deviations to those of the bands and draws."""
         return (self.settings.band_factor or 1.0) if self.settings.bands else np.nan
 
     def distinct(self) -> np.ndarray:
-        """The last node at each time."""
+        """Marks the last node at each time."""
         return np.diff(self.problem.grid.time, append=np.inf) > 0
 
     def columns(self, table: np.ndarray) -> dict[str, dict[str, Any]]:
-        """A table (…, nodes, quantities), split by kind and name."""
+        """Split a table (…, nodes, quantities) by kind and name, keeping the parts of the user's model."""
         system = self.problem.system
         groups = {
             "states": names(system.model.states),
@@ -73,7 +90,9 @@ class Source:
         split = {kind: {name: next(remaining) for name in members} for kind, members in groups.items()}
         if not system.model.forces:
             split["forces"] = {name: split["states"].pop(name) for name in names(self.model.forces)}
-        return split
+        for output in coloured_outputs(system.model):
+            split["outputs"][output] = split["outputs"][noise_free_name(output)]
+        return {kind: without_added(group) for kind, group in split.items()}
 
     def displaced(self, deviations: np.ndarray | float) -> dict[str, dict[str, np.ndarray]]:
         """The estimate plus deviations in the solver's units, by kind and name, in the model's units."""
@@ -84,7 +103,7 @@ class Source:
         split = self.columns(system.to_model_units(self.track.mean + deviations))
         del split["constraints"]
         if not system.model.forces:
-            for force in self.model.forces:
+            for force in self.own_forces:
                 split["forces"][force.name] = force_from_state(
                     force, self.settings, split["forces"][force.name]
                 )

@@ -20,6 +20,10 @@ from lfm_core.unknown import Unknown
 STATES = ("T4th", "T4", "T3p", "T3c", "TSH", "TSHz")
 # Oral hormone that reaches the blood, in mol/s.
 INPUTS = ("levothyroxine", "liothyronine")
+# How far a healthy person's first states lie from the model's rest, relative to it. T4 must be held to this,
+# because less T4 makes up for less TRH: left free and unmeasured, it falls to zero. Its 10 % is what a
+# reference range of 13 to 20 pmol/L implies, and the pituitary's T3 follows it. The others are generous.
+FIRST_SPREADS = {"T4th": 0.3, "T4": 0.1, "T3p": 0.3, "T3c": 0.1, "TSH": 1.0, "TSHz": 1.0}
 POOL_INPUTS = ("first pool", "first pool, delayed", "second pool")
 SECONDS_PER_HOUR = 3600.0
 PICO = 1e-12
@@ -27,30 +31,37 @@ Values = Mapping[str, Any]
 
 
 def saturation(level: Any, half: Any) -> Any:
+    """The Michaelis-Menten fraction, which is one half where the level equals `half`."""
     return level / (level + half)
 
 
 def t4_binding(p: Values) -> Any:
+    """The ratio of total to free T4."""
     return 1 + p["K41"] * p["TBG"] + p["K42"] * p["TBPA"]
 
 
 def t3_binding(p: Values) -> Any:
+    """The ratio of total to free T3."""
     return 1 + p["K30"] * p["TBG"]
 
 
 def deiodination(t4: Any, p: Values) -> Any:
+    """The T3 that both deiodinases make from this concentration of T4, in mol/s."""
     return p["GD1"] * saturation(t4, p["KM1"]) + p["GD2"] * saturation(t4, p["KM2"])
 
 
 def shunt(t4th: Any, tsh: Any, p: Values) -> Any:
+    """The T3 that TSH has the thyroid make from its own T4, in mol/s."""
     return deiodination(t4th * saturation(tsh, p["kDio"]), p)
 
 
 def t3_production(t4th: Any, t4: Any, tsh: Any, p: Values) -> Any:
+    """All the T3 that the body releases into the blood, in mol/s."""
     return deiodination(t4 / t4_binding(p), p) + shunt(t4th, tsh, p) + p["GT3"] * saturation(tsh, p["DT"])
 
 
 def pituitary_conversion(t4: Any, p: Values) -> Any:
+    """The rate at which T3 forms in the pituitary, in mol/L per second."""
     return p["alpha_32"] * p["GD2"] * saturation(t4 / t4_binding(p), p["KM2"])
 
 
@@ -63,7 +74,7 @@ def inhibition(t3c: Any, tshz: Any, p: Values) -> Any:
 
 
 def rates(x: Values, u: Values, trh: Any, p: Values) -> dict[str, Any]:
-    """Per second, for states in mol/L and mIU/L and TRH relative to nominal."""
+    """Each state's rate per second, for states in mol/L and mIU/L and TRH relative to nominal."""
     release = p["GMT"] * saturation(x["T4th"], p["KMT"])
     synthesis = p["GT"] * saturation(x["TSH"], p["DT"])
     secretion = p["GH"] * saturation(trh * p["TRH0"], p["DH"]) / inhibition(x["T3c"], x["TSHz"], p)
@@ -110,6 +121,7 @@ def steady_state(p: Values, oral: Values | None = None, trh: float = 1.0) -> dic
 
 
 def _root(function: Any, lowest: float, highest: float) -> float:
+    """The zero of a function between two positive limits that lie many decades apart."""
     return float(
         np.exp(brentq(lambda y: function(float(np.exp(y))), np.log(lowest), np.log(highest), xtol=1e-13))
     )
@@ -130,7 +142,17 @@ def with_defaults(parameters: Mapping[str, float | Unknown]) -> dict[str, float]
 def hpt_model(
     parameters: Mapping[str, float | Unknown] | None = None, reference: Mapping[str, float] | None = None
 ) -> Model:
-    """The axis with any parameters overridden. Each state is relative to `reference`, by default its rest."""
+    """The HPT axis of a generic healthy person, as a Model. For a patient, use `analyse`.
+
+    Time is in hours. The force "trh" is relative to its nominal level. The outputs are "tsh" in mIU/L, and
+    "ft4" and "ft3" in pmol/L. The inputs "levothyroxine" and "liothyronine" are the flows of oral hormone
+    into the blood, in mol/s, and are zero unless they are given.
+
+    Args:
+        parameters: Values or Unknowns in place of the default parameters, by name.
+        reference: By state, the level to which it is relative, and at which it is guessed to start.
+            By default this is the axis at rest.
+    """
     values = with_defaults(parameters or {})
     levels = {_level_name(name): level for name, level in (reference or steady_state(values)).items()}
     return _template().with_parameters({**values, **(parameters or {}), **levels})
@@ -165,10 +187,11 @@ def _dynamics(x: Values, u: Values, force: Values, p: Values) -> dict[str, Any]:
 @cache
 def _template() -> Model:
     return Model(
-        states=[State(name, initial=1.0, lower=0.0) for name in STATES],
+        states=[State(name, initial=1.0, spread=FIRST_SPREADS[name], lower=0.0) for name in STATES],
         forces=[Force("trh", mean=1.0, lower=0.0)],
         outputs=[Output(name, log=True) for name in ("tsh", "ft4", "ft3")],
         inputs=INPUTS,
+        input_defaults=dict.fromkeys(INPUTS, 0.0),
         parameters=DEFAULTS | {_level_name(name): 1.0 for name in STATES},
         dynamics=_dynamics,
         observe=lambda x, u, p: hormones(_absolute(x, p), p),
@@ -176,7 +199,8 @@ def _template() -> Model:
 
 
 def _observe_with_pool(x: Values, u: Values, p: Values) -> dict[str, Any]:
-    own, (prompt, delayed, lingering) = _absolute(x, p), (u[name] for name in POOL_INPUTS)
+    own = _absolute(x, p)
+    prompt, delayed, lingering = (u[name] for name in POOL_INPUTS)
     tablets = prompt + p["T3 delay"] * (delayed - prompt) + p["T3 lingering"] * lingering
     return hormones(own | {"T3p": own["T3p"] + p["T3 arrival"] * tablets}, p)
 

@@ -8,6 +8,8 @@ import pytest
 from lfm_core import Bounds, Constant, InputError, Measurements, Settings, State, Unknown, estimate, simulate
 from tests.estimation.cases import FIXED, LINEAR, NONLINEAR, samples
 
+TWO_OUTPUTS = replace(LINEAR, outputs=["y", "z"], observe=lambda x, u, p: [x["x"], 2 * x["x"]])
+
 
 def fit(model=LINEAR, record=None, **changes):
     return estimate(model, record or samples(), replace(FIXED, **changes))
@@ -28,7 +30,22 @@ def weighted(**weights):
         (lambda: State("x", lower=2, upper=1), "below its upper"),
         (lambda: Unknown(-1.0), "log=False"),
         (lambda: Measurements([0, 1], {"y": [1]}), "Pad it with NaN"),
-        (lambda: Measurements([0, 1], [1, 2]), "dict of series"),
+        (lambda: Measurements([0, 1], [[1, 2], [3, 4]]), "dict of series"),
+        (
+            lambda: fit(TWO_OUTPUTS, Measurements([0, 1], [1, 2])),
+            "outputs y, z, so the values must be a dict",
+        ),
+        (lambda: fit(TWO_OUTPUTS, measurement_noise=0.1), "dict by name, for y, z"),
+        (lambda: Settings(measurement_noise=-0.1), "measurement_noise must be a positive"),
+        (lambda: Settings(coloured_noise={"y": 0.1}), "dict of kernels"),
+        (lambda: State("x", spread=-1), "spread of 'x' must be a positive"),
+        (lambda: replace(LINEAR, input_defaults={"u": 0}), "no input 'u'"),
+        (lambda: Measurements([0], [1], between_samples={"u": "linear"}), "no input with a value per sample"),
+        (lambda: Measurements([0], [1], inputs={"u": [1]}, between_samples={"u": "cubic"}), "or 'linear'"),
+        (lambda: replace(LINEAR, dynamics=lambda x, u, f, p: [f["f"] - math.sin(x["x"])]), "`math`"),
+        (lambda: replace(LINEAR, dynamics=lambda x, u, f, p: [int(x["x"])]), "casadi"),
+        (lambda: replace(LINEAR, dynamics=lambda x, u, f, p: [math.copysign(1, x["x"])]), "would be lost"),
+        (lambda: replace(LINEAR, observe=lambda x, u, p: [max(0, math.tanh(x["x"]))]), "would be lost"),
         (lambda: Measurements([0, np.nan], {"y": [1, 2]}), "finite"),
         (lambda: Measurements(np.array(["2025-01-01"], "datetime64[D]"), {"y": [1]}), "unit of time"),
         (lambda: Measurements(pd.date_range("2025", periods=2, tz="UTC"), {"y": [1, 2]}), "unit of time"),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from lfm_core import AnalysisSettings, InputError, Settings, analyse
+from lfm_core import AnalysisSettings, InputError, Measurements, Settings, analyse, estimate, simulate
 from lfm_core.clinical.fit.fitting import estimation_problem
 from lfm_core.examples import EXAMPLES
 from lfm_core.models import hpt
@@ -58,3 +58,18 @@ def test_the_discretisation_agrees_with_a_tight_stiff_integration(example):
 def test_a_bad_override_is_refused(override, message):
     with pytest.raises(InputError, match=message):
         hpt.hpt_model(override)
+
+
+def test_the_published_day_needs_no_settings_and_no_drug_inputs():
+    record = EXAMPLES["published-day"].records()[0]
+    found = estimate(hpt.hpt_model(), Measurements(record.time_h, {"tsh": record.values["tsh"]}))
+    # TSH rises most steeply from 21:00 to 23:00, and is highest at 01:00. The record starts at 09:00.
+    assert 13 < found.time[found.forces["trh"].estimate.argmax()] < 16
+    # The study's FT4 averaged 14.4 pmol/L.
+    assert np.all(np.abs(found.outputs["ft4"].estimate - 14.4) < 2.5)
+    assert found.notices == ()
+
+
+def test_the_axis_stays_at_rest_without_a_drug():
+    run = simulate(hpt.hpt_model(), [0, 12, 24], {"trh": 1.0})
+    np.testing.assert_allclose(run.outputs["tsh"], 1.8854, rtol=2e-4)

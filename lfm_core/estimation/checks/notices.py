@@ -1,4 +1,4 @@
-"""An estimate's notices."""
+"""Gather an estimate's notices from all the checks."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,11 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from lfm_core.errors import Notice
-from lfm_core.estimation.checks.discretisation import TOLERATED, difference, full_track, step_error
+from lfm_core.estimation.checks.discretisation import (
+    TOLERATED,
+    curves_of,
+    difference,
+    full_track,
+    jump_distances,
+    rounding_error,
+    step_error,
+)
 from lfm_core.estimation.checks.forces import force_notices
 from lfm_core.estimation.checks.noise import noise_notices
 from lfm_core.estimation.checks.priors import prior_notices
 from lfm_core.estimation.checks.residuals import residual_notices
+from lfm_core.estimation.checks.samples import sample_notices
+from lfm_core.estimation.extension import jumps_of
+from lfm_core.estimation.jumps import width_name
 from lfm_core.estimation.methods.kalman import kalman_smoother
 from lfm_core.estimation.methods.track import track_of
 from lfm_core.estimation.solvers.context import FAILURES
@@ -22,11 +33,16 @@ UNCHECKED = (
     "The computation broke down when this result was checked, so the model is at or beyond the edge of where "
     "it is defined. Check the initial states and bounds, or use less extreme settings."
 )
-# In standard deviations of the bands.
+# In standard deviations of the bands. A bias of this size leaves a 95 % band a coverage of 83 %.
 SMOOTHER_OFF = 1.0
+# At two widths from a jump, its tanh is within 4 % of the full value. Crossing that zone takes a moment, so
+# a share of the time as large as the one that a band may miss means that the estimate dwells there.
+WITHIN_JUMP = 2.0
+DWELLING = 0.05
 
 
 def notices_of(source: Source) -> tuple[Notice, ...]:
+    """Each reason to distrust this estimate. A check that breaks down is such a reason."""
     if not source.settings.bands:
         return (Notice("no_band", NO_BAND),)
     try:
@@ -36,7 +52,7 @@ def notices_of(source: Source) -> tuple[Notice, ...]:
 
 
 def _checked(source: Source) -> tuple[Notice, ...]:
-    """Causes come before their symptoms."""
+    """Run every check, on the whole window for a stream or a forecast. Causes come before their symptoms."""
     if source.window:
         problem = source.window.problem
         if source.settings.method == "kalman":
@@ -45,7 +61,9 @@ def _checked(source: Source) -> tuple[Notice, ...]:
             track = track_of(solve_at_nodes(*source.window, source.settings), slice(None))
         source = replace(source, problem=problem, track=track, window=None)
     return (
+        *sample_notices(source),
         *_about_step(source),
+        *_about_jumps(source),
         *_about_smoother(source),
         *source.remarks,
         *prior_notices(source),
@@ -71,11 +89,37 @@ def _about_step(source: Source) -> Iterator[Notice]:
         yield Notice("coarse_step", message, subject)
 
 
+def _about_jumps(source: Source) -> Iterator[Notice]:
+    size, subject = rounding_error(source)
+    for jump in jumps_of(source.model):
+        width = float(source.settings.parameters[width_name(jump)])
+        distances = jump_distances(source, jump)
+        share = np.mean(np.abs(distances) < WITHIN_JUMP * width)
+        if share > DWELLING:
+            effect = (
+                f"The estimate rests on it for {100 * share:.0f} % of the time, as a body does that sticks. "
+                "There the term can take any value between its two sides, so a force is not determined."
+            )
+        elif size > TOLERATED and (share > 0 or np.ptp(np.sign(distances)) > 0):
+            effect = (
+                f"That moves {subject!r} or its band by about {size:.2g} standard deviations."
+                if np.isfinite(size)
+                else "A narrower one could not be solved, so the effect of that is unknown."
+            )
+        else:
+            continue
+        message = (
+            f"The model's {jump} was rounded to tanh(z / {width:.3g}), where z is the distance from it. "
+            f"{effect} Distrust the result near the jump, or write the term in the smooth form that you mean."
+        )
+        yield Notice("rounded_jump", message, jump)
+
+
 def _about_smoother(source: Source) -> Iterator[Notice]:
     system = source.problem.system
     if source.settings.method != "kalman" or system.is_linear or (full := full_track(source)) is None:
         return
-    size, subject = difference(system, source.track, full)
+    size, subject = difference(curves_of(system, source.track), curves_of(system, full))
     if size > SMOOTHER_OFF:
         message = (
             f"The extended smoother linearises only once, which puts {subject!r} or its band {size:.2g} "

@@ -14,7 +14,7 @@ from lfm_core.estimation.solvers.solution import touching
 from lfm_core.estimation.source import Source
 from lfm_core.unknown import Unknown, score_limits, score_of, value_at
 
-# These two are in standard deviations of the prior.
+# These two are in standard deviations of the prior. A sound one is pulled this far once in 2,000 fits.
 CONTRADICTED = 3.5
 ON_LIMIT = 1e-3
 DRIFTS = (
@@ -28,7 +28,8 @@ def first_state_scores(problem: Problem, track: Track) -> dict[str, float]:
 
     A tight prior hardly lets it move, so the move is set against what the data could be expected to do.
     """
-    system, physical = problem.system, problem.system.physical_count
+    system = problem.system
+    physical = system.physical_count
     # Moving horizon estimation knows a parameter best at the end.
     place = np.where(np.arange(physical) < system.state_count, 0, -1), np.arange(physical)
     variance = problem.prior.covariance.diagonal()[:physical]
@@ -49,6 +50,7 @@ def contradicted_parameters(source: Source) -> dict[str, Unknown]:
 
 
 def prior_notices(source: Source) -> list[Notice]:
+    """The notices about first states, unknown parameters, hyperparameters and noise levels."""
     return [*_about_states(source), *_about_unknowns(source)]
 
 
@@ -63,16 +65,17 @@ def _about_states(source: Source) -> Iterator[Notice]:
             message = (
                 f"The data contradict the first guess of {state.name!r}, {state.initial:.4g} ± "
                 f"{source.settings.initial_spread[state.name]:.3g}. They pull it to {value:.4g}, and it "
-                "holds them back. Correct its initial value, or widen its initial_spread."
+                "holds them back. Correct its initial value, or widen its spread."
             )
             yield Notice("first_guess", message, state.name)
 
 
 def _about_unknowns(source: Source) -> Iterator[Notice]:
-    system, last = source.problem.system, source.track.mean[-1]
+    system = source.problem.system
+    last = source.track.mean[-1]
     for (name, unknown), score in zip(system.unknowns.items(), last[system.state_count :], strict=False):
         for notice in _about_unknown(f"parameter {name!r}", name, unknown, score, has_prior=True):
-            yield replace(notice, message=f"{notice.message} {DRIFTS}") if source.model.forces else notice
+            yield replace(notice, message=f"{notice.message} {DRIFTS}") if source.own_forces else notice
     has_prior = source.settings.learning == "posterior"
     for place, unknown, value in learned_values(source.asked, source.settings):
         group, name = place[:2]

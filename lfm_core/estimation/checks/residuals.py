@@ -19,7 +19,10 @@ NEGLIGIBLE = 1e-4
 
 
 def residual_notices(problem: Problem, track: Track) -> list[Notice]:
-    system, grid, variables = problem.system, problem.grid, problem.system.variable_count
+    """The notices about each output's residuals: their size, a wild sample, and a pattern among them."""
+    system = problem.system
+    grid = problem.grid
+    variables = system.variable_count
     # The model's own outputs, since a smoother's linearised ones can hide how far off it is.
     fitted, _ = system.observe(track.mean[:, :variables], grid.inputs, system.constants)
     fitted = np.where(np.isfinite(fitted), fitted, track.mean[:, variables:])
@@ -44,6 +47,7 @@ def residual_notices(problem: Problem, track: Track) -> list[Notice]:
 
 
 def _misfit(name: str, scores: np.ndarray, leverage: np.ndarray) -> Notice | None:
+    """A χ² test, on the degrees of freedom that the fit leaves."""
     freedom = max(float(np.sum(1 - np.minimum(leverage, 1))), 1.0)
     ratio = np.sqrt(scores @ scores / freedom)
     if ratio < LEAST_MISFIT or chdtrc(freedom, scores @ scores) > FALSE_ALARM:
@@ -56,6 +60,7 @@ def _misfit(name: str, scores: np.ndarray, leverage: np.ndarray) -> Notice | Non
 
 
 def _wild_sample(name: str, scores: np.ndarray, time: np.ndarray) -> Notice | None:
+    """A test of the largest residual, which allows for the number of samples."""
     worst = np.abs(scores).argmax()
     if 2 * len(scores) * ndtr(-abs(scores[worst])) > FALSE_ALARM:
         return None
@@ -67,8 +72,9 @@ def _wild_sample(name: str, scores: np.ndarray, time: np.ndarray) -> Notice | No
 
 
 def _pattern(name: str, scores: np.ndarray) -> Notice | None:
-    """A sound fit leaves neighbours correlated negatively, if at all, and no frequency above the noise."""
-    count, total = len(scores), scores @ scores
+    """Test for streaks and for a rhythm. A sound fit leaves neighbours correlated negatively, if at all."""
+    count = len(scores)
+    total = scores @ scores
     correlation = scores[1:] @ scores[:-1] / total
     strongest = np.max(np.abs(np.fft.rfft(scores, 2 * count)[1:]) ** 2) / count
     if correlation > LEAST_CORRELATION and ndtr(-correlation * np.sqrt(count)) < FALSE_ALARM:
@@ -80,6 +86,6 @@ def _pattern(name: str, scores: np.ndarray) -> Notice | None:
     message = (
         f"The residuals of {name!r} {shape}, which independent noise does not, so the bands are too narrow. "
         "The equations or the kernel miss something, or the sensor's noise is coloured. "
-        "Try a shorter length scale, process noise, or another force."
+        "Try a shorter length scale, another force, process_noise or coloured_noise."
     )
     return Notice("patterned_residuals", message, name)

@@ -1,7 +1,7 @@
 """The time grid, with the measurements and inputs laid out on it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from lfm_core.estimation.equations import is_portable
 from lfm_core.estimation.measurements import Measurements
 from lfm_core.estimation.model import Model, check_names, names
 
+# It turns a mistaken step into an error, before the memory runs out.
 MAX_NODES = 200_000
 # Where in a step the dynamics are evaluated: the two Radau IIA points.
 COLLOCATION_POINTS = np.array([1 / 3, 1.0])
@@ -43,7 +44,13 @@ class Grid:
     def __add__(self, later: "Grid") -> "Grid":
         return Grid(*map(np.concatenate, zip(vars(self).values(), vars(later).values(), strict=True)))
 
+    @property
+    def sample_interval(self) -> float:
+        """The mean time for which a sample stands."""
+        return float(np.ptp(self.time) / self.is_sample.sum()) or 1.0
+
     def first_samples(self, count: int | None) -> "Grid":
+        """The grid up to this many samples, or up to the last one."""
         return self[: np.flatnonzero(self.is_sample)[:count][-1] + 1]
 
 
@@ -57,7 +64,8 @@ def build_grid(model: Model, measurements: Measurements, longest_step: float) ->
     is_sample = np.zeros(len(time), dtype=bool)
     is_sample[sample_nodes] = True
     measured = np.full((len(time), len(model.outputs) + len(model._equations.constraint_names)), np.nan)
-    censoring, known_variance = np.zeros((2, *measured.shape))
+    censoring = np.zeros(measured.shape)
+    known_variance = np.zeros(measured.shape)
     for column, output in enumerate(model.outputs):
         values = measurements.values.get(output.name, np.nan)
         if output.log and np.any(values <= 0):
@@ -66,28 +74,50 @@ def build_grid(model: Model, measurements: Measurements, longest_step: float) ->
         censoring[sample_nodes, column] = np.sign(np.nan_to_num(measurements.censoring.get(output.name, 0)))
         errors = measurements.standard_errors.get(output.name, 0)
         known_variance[sample_nodes, column] = np.nan_to_num(errors) ** 2
-    inputs, step_inputs = (_inputs_at(model, measurements, at) for at in (time, _inner_times(time, step)))
+    inputs = _inputs_at(model, measurements, time)
+    step_inputs = _inputs_at(model, measurements, _inner_times(time, step))
     return Grid(time, step, is_sample, measured, censoring, known_variance, inputs, step_inputs)
 
 
 def halved(grid: Grid, functions: InputFunctions) -> Grid:
-    """With a node in the middle of each step. An input that is no function holds over the step."""
+    """The grid with a node added in the middle of each step. An input that is no function holds."""
     copies = 1 + (np.diff(grid.time, prepend=grid.time[0]) > 0)
     finer = Grid(*[column.repeat(copies, axis=0) for column in vars(grid).values()])
     middle = np.cumsum(copies)[copies > 1] - 2
     finer.time[middle] = (finer.time[middle - 1] + finer.time[middle + 1]) / 2
     finer.step[:] = (grid.step / copies).repeat(copies)
-    finer.is_sample[middle], finer.measured[middle], finer.censoring[middle] = False, np.nan, 0
+    finer.is_sample[middle] = False
+    finer.measured[middle] = np.nan
+    finer.censoring[middle] = 0
     finer.inputs[middle] = finer.step_inputs[middle, 0]
+    return with_input_functions(finer, functions)
+
+
+def with_input_functions(grid: Grid, functions: InputFunctions) -> Grid:
+    """The grid with these columns of its inputs taken from functions of time."""
+    inputs = grid.inputs.copy()
+    step_inputs = grid.step_inputs.copy()
     for column, function in functions.items():
-        finer.inputs[:, column] = evaluated(function, finer.time)
-        finer.step_inputs[..., column] = evaluated(function, _inner_times(finer.time, finer.step))
-    return finer
+        inputs[:, column] = evaluated(function, grid.time)
+        step_inputs[..., column] = evaluated(function, _inner_times(grid.time, grid.step))
+    return replace(grid, inputs=inputs, step_inputs=step_inputs)
 
 
 def input_functions(model: Model, measurements: Measurements) -> InputFunctions:
-    given = (measurements.inputs.get(name) for name in model.inputs)
-    return {column: source for column, source in enumerate(given) if callable(source)}
+    """The inputs that vary between the samples, as functions of time."""
+    given = (_input_signal(model, measurements, name) for name in model.inputs)
+    return {column: signal for column, signal in enumerate(given) if callable(signal)}
+
+
+@dataclass(frozen=True, eq=False)
+class Interpolated:
+    """An input that runs straight from each of its values to the next, and holds after the last."""
+
+    times: np.ndarray
+    values: np.ndarray
+
+    def __call__(self, times: np.ndarray) -> np.ndarray:
+        return np.interp(times, self.times, self.values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +132,7 @@ class Tabulated:
 
 
 def portable_inputs(grid: Grid, functions: InputFunctions) -> InputFunctions:
+    """The input functions, with a table in place of each that cannot be pickled."""
     finer = halved(grid, {})
     times = np.union1d(finer.time, _inner_times(finer.time, finer.step))
     return {k: f if is_portable(f) else Tabulated(times, evaluated(f, times)) for k, f in functions.items()}
@@ -115,6 +146,7 @@ def _inner_times(time: np.ndarray, step: np.ndarray) -> np.ndarray:
 
 
 def _place_nodes(measurements: Measurements, longest_step: float) -> tuple[np.ndarray, np.ndarray]:
+    """The times of the nodes, and the index of each sample's node."""
     samples = measurements.time
     extra = np.setdiff1d(np.asarray(measurements.breakpoints, dtype=float), samples)
     knots = np.concatenate([samples, extra[(extra > samples[0]) & (extra < samples[-1])]])
@@ -138,12 +170,22 @@ def _snapped(steps: np.ndarray) -> np.ndarray:
     return np.ldexp(np.round(mantissa * 2**32), exponent - 32)
 
 
+def _input_signal(model: Model, measurements: Measurements, name: str) -> Any:
+    """An input as a function of time, or as one value per sample if it holds between them."""
+    if measurements.between_samples.get(name) == "linear":
+        return Interpolated(measurements.time, measurements.inputs[name])
+    if name in measurements.inputs:
+        return measurements.inputs[name]
+    if name in model.input_defaults:
+        return np.full(len(measurements.time), model.input_defaults[name])
+    raise InputError(f"The model needs the input {name!r}. Pass it in the measurements' inputs.")
+
+
 def _inputs_at(model: Model, measurements: Measurements, times: np.ndarray) -> np.ndarray:
+    """The inputs at these times, along a new last axis."""
     table = np.empty((*times.shape, len(model.inputs)))
     for column, name in enumerate(model.inputs):
-        if name not in measurements.inputs:
-            raise InputError(f"The model needs the input {name!r}. Pass it in the measurements' inputs.")
-        source = measurements.inputs[name]
+        source = _input_signal(model, measurements, name)
         if callable(source):
             table[..., column] = evaluated(source, times)
         else:
@@ -154,6 +196,7 @@ def _inputs_at(model: Model, measurements: Measurements, times: np.ndarray) -> n
 
 
 def evaluated(function: Callable[[Any], Any], times: np.ndarray) -> np.ndarray:
+    """A user's function of time at an array of times, whether or not it was written for arrays."""
     try:
         return np.broadcast_to(np.ma.filled(function(times.ravel()), np.nan), times.size).reshape(times.shape)
     except (TypeError, ValueError):

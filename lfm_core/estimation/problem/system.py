@@ -27,7 +27,9 @@ class System:
     """
 
     def __init__(self, model: Model, bounds: Bounds, collocated: bool = False) -> None:
-        self.model, self.bounds, self._collocated = model, bounds, collocated
+        self.model = model
+        self.bounds = bounds
+        self._collocated = collocated
         constraints = len(model._equations.constraint_names)
         self.unknowns = {name: p for name, p in model.parameters.items() if isinstance(p, Unknown)}
         self.state_count = len(model.states)
@@ -73,6 +75,10 @@ class System:
     def __reduce__(self) -> tuple[type, tuple]:
         return System, (self.model, self.bounds, self._collocated)
 
+    def with_parameters(self, parameters: Mapping[str, float]) -> "System":
+        """The same system with other values of these parameters."""
+        return System(self.model.with_parameters(parameters), self.bounds, self._collocated)
+
     @property
     def is_linear(self) -> bool:
         return self.rate.is_linear and self.observe.is_linear
@@ -89,7 +95,7 @@ class System:
         return [self.rate(*origin), self.observe(*origin)]
 
     def to_model_units(self, quantities: np.ndarray) -> np.ndarray:
-        """Clipped to the bounds, which removes the solver's last rounding and cuts the bands."""
+        """Convert quantities and clip them to their bounds, which cuts the bands and any rounding error."""
         scaled = self.scale * np.clip(quantities, *self.limits)
         natural = np.where(self.is_log, self.offset * np.exp(np.minimum(scaled, 200)), self.offset + scaled)
         return np.clip(natural, *self.natural_limits)
@@ -116,6 +122,7 @@ def intervals(
 def _limits(
     kind: str, members: Sequence[State | Force | Output], chosen: Mapping[str, Interval] | None
 ) -> np.ndarray:
+    """A row of lower and a row of upper limits, which are infinite where there is no bound."""
     in_force = intervals(members, chosen)
     check_names(kind, in_force, names(members))
     pairs = np.array([in_force.get(name, (None, None)) for name in names(members)], float).reshape(-1, 2).T
@@ -126,10 +133,14 @@ def _limits(
 def _scaled(
     equations: Equations, unknown_names: tuple[str, ...], is_log: tuple[bool, ...], collocated: bool
 ) -> tuple[Differentiated, Differentiated]:
+    """The rates and the outputs as functions of v. All numbers are arguments, so one result serves many."""
     signature = equations.signature
-    states, physical = len(signature.states), len(signature.states) + len(unknown_names)
-    v, u = ca.SX.sym("v", physical + len(signature.forces)), ca.SX.sym("u", len(signature.inputs))
-    offset, scale = ca.SX.sym("offset", len(is_log)), ca.SX.sym("scale", len(is_log))
+    states = len(signature.states)
+    physical = states + len(unknown_names)
+    v = ca.SX.sym("v", physical + len(signature.forces))
+    u = ca.SX.sym("u", len(signature.inputs))
+    offset = ca.SX.sym("offset", len(is_log))
+    scale = ca.SX.sym("scale", len(is_log))
     given = ca.SX.sym("p", len(signature.parameters))
     natural = [
         offset[i] * ca.exp(scale[i] * v[i]) if is_log[i] else offset[i] + scale[i] * v[i]
@@ -137,7 +148,8 @@ def _scaled(
     ]
     estimated = dict(zip(unknown_names, natural[states:physical], strict=True))
     p = _column([estimated.get(name, given[i]) for i, name in enumerate(signature.parameters)])
-    x, force = _column(natural[:states]), _column(natural[physical:])
+    x = _column(natural[:states])
+    force = _column(natural[physical:])
     rate = equations.rate(x, u, force, p) / scale[:states]
     outputs = ca.vertsplit(
         ca.vertcat(equations.observe(x, u, force, p), equations.constraints(x, u, force, p))

@@ -1,93 +1,105 @@
-"""The priors that the user left open. They are there to start the search, so they give way to the data."""
+"""Alternatives for the priors that the user left open. They are there to give way to the data."""
 
-from collections.abc import Collection
+from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
+from lfm_core.errors import Notice
+from lfm_core.estimation.checks.priors import contradicted_parameters, first_state_scores
+from lfm_core.estimation.methods.learning import LEARNED, learned_values
+from lfm_core.estimation.model import State
+from lfm_core.estimation.revision.sizing import open_states, with_spread
+from lfm_core.estimation.revision.state import Candidate, Fit, Task
+from lfm_core.unknown import score_of, substitute
 
-from lfm_core.estimation.checks.priors import first_state_scores
-from lfm_core.estimation.methods.learning import LEARNED, learned_values, unknowns_of
-from lfm_core.estimation.model import Model, State, names
-from lfm_core.estimation.problem.chain import Problem
-from lfm_core.estimation.problem.defaults import INITIAL_SPREAD_IN_SCALES
-from lfm_core.estimation.problem.grid import Grid
-from lfm_core.estimation.problem.system import state_scale
-from lfm_core.estimation.revision.sizing import (
-    open_states,
-    state_sizes,
-    with_force_scales,
-    with_scales,
-    with_sizes,
-)
-from lfm_core.estimation.settings import Settings
-from lfm_core.estimation.solvers.solution import Solution
-from lfm_core.estimation.source import Source
-from lfm_core.unknown import Unknown, score_of, substitute
-
-# A prior gives way where the data pull this many of its standard deviations.
+# A prior is strained where the data pull it this many standard deviations. A tenfold wider prior costs
+# ln 10 in the log likelihood, which a pull of 2 just repays. A hyperparameter's is moved before it would
+# get a notice, at 3.5.
 STRAINED_STATE = 2.0
 STRAINED_HYPERPARAMETER = 3.0
+WIDER = 10.0
+# A held first state keeps this share of its guess as its spread, and a held parameter this share of its own
+# spread. Both are small enough to stop a runaway, and leave room to correct a rounded guess.
+HELD_STATE = 0.1
+HELD_PARAMETER = 0.03
 
 
-class AutomaticPriors:
-    """`model` has a scale for every state, and `first` are the settings with which to begin."""
+def held_parameters(task: Task, fit: Fit) -> Iterator[Candidate]:
+    """Hold the parameters that have run far from their guesses.
 
-    def __init__(self, model: Model, grid: Grid, given: Settings, completed: Settings) -> None:
-        self._states, self._users_own = open_states(model, given), unknowns_of(given)
-        self._sizes = state_sizes(model, grid, completed)
-        self.model = with_scales(model, self._sizes)
-        spread = {state.name: INITIAL_SPREAD_IN_SCALES * state_scale(state) for state in self.model.states}
-        self.first = with_sizes(model, grid, given, self._with_spread(completed, spread))
-        self.model = with_force_scales(self.model, given, self.first)
-
-    def is_automatic(self, unknown: Unknown) -> bool:
-        return unknown not in self._users_own
-
-    def close(self, states: Collection[str]) -> None:
-        """From now on their priors stay as they are."""
-        self._states = [name for name in self._states if name not in states]
-
-    def strained(self, source: Source) -> list[State]:
-        """The states whose first values the data pull far from their guesses."""
-        scores = first_state_scores(source.problem, source.track)
-        return [
-            s for s in self.model.states if s.name in self._states and abs(scores[s.name]) > STRAINED_STATE
-        ]
-
-    def recentred(self, source: Source) -> Settings:
-        """With each strained prior of a hyperparameter moved to the value that was learned."""
-        asked = source.asked
-        moved = (
-            replace(unknown, guess=max(value, unknown.lower or 0))
-            if self.is_automatic(unknown) and abs(score_of(unknown, value)) > STRAINED_HYPERPARAMETER
-            else unknown
-            for _, unknown, value in learned_values(asked, source.settings)
-        )
-        recentred = substitute({name: getattr(asked, name) for name in LEARNED}, lambda _: next(moved))
-        return replace(asked, **recentred)
-
-    def at_their_widest(self, problem: Problem) -> Problem:
-        """With room for each first state to move as far as the data could need."""
-        covariance, system = problem.prior.covariance.copy(), problem.system
-        for index, name in enumerate(names(system.model.states)):
-            if name in self._states and np.isfinite(self._sizes[name]):
-                needed = INITIAL_SPREAD_IN_SCALES * self._sizes[name] / system.scale[index]
-                covariance[index, index] = max(covariance[index, index], needed**2)
-        return replace(problem, prior=replace(problem.prior, covariance=covariance))
-
-    def admitting(self, solution: Solution, settings: Settings) -> Settings:
-        """Wide enough for this solution's first states."""
-        system = solution.problem.system
-        shifts = np.abs(solution.path.nodes[0] - system.initial) * system.scale[: system.variable_count]
-        spread = {
-            name: max(settings.initial_spread[name], float(shift))
-            for name, shift in zip(names(self.model.states), shifts, strict=False)
-        }
-        return self._with_spread(settings, spread)
-
-    def _with_spread(self, settings: Settings, spread: dict[str, float]) -> Settings:
-        return with_spread(settings, {name: spread[name] for name in self._states})
+    One that multiplies a force grows without any help from the data, since a smaller force is more probable.
+    """
+    runaways = {n: prior for n, prior in contradicted_parameters(fit.source).items() if n not in fit.held}
+    if not (runaways and fit.source.own_forces):
+        return
+    narrow = {name: replace(prior, spread=HELD_PARAMETER * prior.spread) for name, prior in runaways.items()}
+    asked = fit.source.asked
+    yield fit.varied(
+        settings=replace(asked, parameters={**asked.parameters, **narrow}),
+        start=None,
+        earlier=None,
+        held=fit.held.union(narrow),
+        remarks=(*fit.source.remarks, *map(_held_parameter_notice, narrow)),
+    )
 
 
-def with_spread(settings: Settings, spread: dict[str, float]) -> Settings:
-    return replace(settings, initial_spread={**settings.initial_spread, **spread})
+def held_first_states(task: Task, fit: Fit) -> Iterator[Candidate]:
+    """Hold the first states that have left their guesses, as one that multiplies a force does."""
+    narrow = {state.name: HELD_STATE * abs(state.initial) for state in _strained(task, fit) if state.initial}
+    if not (narrow and fit.source.own_forces) or fit.source.problem.system.is_linear:
+        return
+    yield fit.varied(
+        settings=with_spread(fit.source.asked, narrow),
+        start=None,
+        earlier=None,
+        held=fit.held.union(narrow),
+        remarks=(*fit.source.remarks, *map(_held_state_notice, narrow)),
+    )
+
+
+def wider_first_states(task: Task, fit: Fit) -> Iterator[Candidate]:
+    """Widen the priors of the first states that the data pull far from their guesses."""
+    asked = fit.source.asked
+    if wider := {state.name: WIDER * asked.initial_spread[state.name] for state in _strained(task, fit)}:
+        yield fit.varied(settings=with_spread(asked, wider))
+
+
+def recentred(task: Task, fit: Fit) -> Iterator[Candidate]:
+    """Move each strained prior of a hyperparameter or a noise level to the value that was learned."""
+    asked = fit.source.asked
+    moved = (
+        replace(unknown, guess=max(value, unknown.lower or 0))
+        if task.is_automatic(unknown) and abs(score_of(unknown, value)) > STRAINED_HYPERPARAMETER
+        else unknown
+        for _, unknown, value in learned_values(asked, fit.source.settings)
+    )
+    priors = substitute({name: getattr(asked, name) for name in LEARNED}, lambda _: next(moved))
+    if (settings := replace(asked, **priors)) != asked:
+        yield fit.varied(settings=settings)
+
+
+def free_states(task: Task, fit: Fit) -> list[str]:
+    """The states whose first value has a prior that may still be changed."""
+    return [name for name in open_states(task.model, task.given) if name not in fit.held]
+
+
+def _strained(task: Task, fit: Fit) -> list[State]:
+    scores = first_state_scores(fit.source.problem, fit.source.track)
+    free = free_states(task, fit)
+    return [s for s in task.model.states if s.name in free and abs(scores[s.name]) > STRAINED_STATE]
+
+
+def _held_state_notice(state: str) -> Notice:
+    message = (
+        f"The data cannot tell the first value of {state!r} from the size of a force. It was held to within "
+        f"{100 * HELD_STATE:.0f} % of your guess, and the bands rest on that. Say how well you know it with "
+        "the State's spread."
+    )
+    return Notice("undetermined", message, state, "first_state")
+
+
+def _held_parameter_notice(parameter: str) -> Notice:
+    message = (
+        f"The data cannot tell the parameter {parameter!r} from the size of a force. It was held at your "
+        "guess, and all bands rest on that, its own too. Give it as a number, or measure another output."
+    )
+    return Notice("undetermined", message, parameter, "parameter")
