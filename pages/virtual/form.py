@@ -36,14 +36,17 @@ def one_person() -> Scenario:
     scenario = _with_rhythm(scenario, left)
     factor = kept("level", "Multiplies TSH, and changes nothing else.")
     scale = right.select_slider("TSH level", TSH_SCALES, USUAL.tsh_scale, "× {:g}".format, **factor)
-    return _with_assay_and_seed(replace(scenario, tsh_scale=scale))
+    first, second, third = st.columns(3)
+    seed = third.slider("Person", 1, 20, USUAL.seed, **kept("seed", "Another person of this kind."))
+    return _with_assay(replace(scenario, tsh_scale=scale, seed=seed), first, second)
 
 
 def people_to_plan_on() -> Scenario:
     """Show the controls for the people of a study."""
     explained = "All of these secrete TSH in pulses, as real people do."
     scenario = _population("People", PLANNED_ON, kept("people", explained))
-    return _with_assay_and_seed(_with_rhythm(scenario, st.container()))
+    scenario = _with_rhythm(scenario, st.container())
+    return _with_assay(scenario, *st.columns(2))
 
 
 def with_duration(scenario: Scenario, *, disabled: bool = False) -> Scenario:
@@ -87,15 +90,11 @@ def _with_rhythm(scenario: Scenario, place: DeltaGenerator) -> Scenario:
     return replace(scenario, rhythm=percent / 100)
 
 
-def _with_assay_and_seed(scenario: Scenario) -> Scenario:
-    first, second, third = st.columns(3)
+def _with_assay(scenario: Scenario, left: DeltaGenerator, right: DeltaGenerator) -> Scenario:
     variation = kept("noise", "The assay's coefficient of variation.")
-    noise = first.slider("Noise (%)", 0, 20, round(100 * USUAL.noise), **variation)
+    noise = left.slider("Noise (%)", 0, 20, round(100 * USUAL.noise), **variation)
     time_of_day = kept("start", "The time of day of the first sample.")
-    start = second.select_slider(
+    start = right.select_slider(
         "First draw", range(24), round(USUAL.start_clock_h), clock_text, **time_of_day
     )
-    seed = third.slider(
-        "Seed", 1, 20, USUAL.seed, **kept("seed", "Another seed gives other people and pulses.")
-    )
-    return replace(scenario, noise=noise / 100, start_clock_h=start, seed=seed)
+    return replace(scenario, noise=noise / 100, start_clock_h=start)

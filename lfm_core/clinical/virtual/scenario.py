@@ -31,7 +31,7 @@ class Scenario:
     population: str = "healthy"
     rhythm: float = 1.0
     tsh_scale: float = 1.0
-    seed: int = 2
+    seed: int = 1
     noise: float = 0.05
     start_clock_h: float = START_CLOCK_H
     duration_h: float = 24.0

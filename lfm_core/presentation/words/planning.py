@@ -19,6 +19,7 @@ from lfm_core.records.clock import clock_text
 
 STAND_IN = "A quick linear deconvolution of TSH stands in for the full fit."
 SCORED_CURVE = f"secretion's {SCORED_WINDOW_H:g}-hour mean"
+RATIO = "the night-to-day ratio"
 
 
 def interval_text(hours: float) -> str:
@@ -30,7 +31,7 @@ def sampling_answer(scores: Sequence[IntervalScore], tolerated: float) -> str:
     enough = sparsest_within(scores, tolerated)
     if enough is not None and enough.error is not None:
         every = interval_text(enough.interval_h)
-        return f"A draw every {every} recovers {SCORED_CURVE} to within {share_text(enough.error)}."
+        return f"A draw every {every} recovers {SCORED_CURVE} with an error of {share_text(enough.error)}."
     densest = min(scores, key=lambda score: score.interval_h)
     outcome = "gives no curve" if densest.error is None else f"leaves an error of {100 * densest.error:.1f} %"
     return f"Even a draw every {interval_text(densest.interval_h)} {outcome}."
@@ -56,9 +57,10 @@ def draw_times_answer(proposal: Proposal) -> str:
     """Which plan measures the night against the day better, if either does."""
     gain = proposal.gain
     if gain.lower > 0:
-        return f"The proposed times beat even spacing, with {share_text(gain.estimate)} less error."
+        return f"The proposed times beat even spacing: {share_text(gain.estimate)} less error in {RATIO}."
     if gain.upper < 0:
-        return f"Even spacing wins: the proposed times give {share_text(-gain.estimate)} more error."
+        loss = share_text(-gain.estimate)
+        return f"Even spacing wins: the proposed times give {loss} more error in {RATIO}."
     return "Even spacing does as well as the best times that were found."
 
 

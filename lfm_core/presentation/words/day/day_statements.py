@@ -21,7 +21,7 @@ from lfm_core.presentation.words.wording import from_to, share_text
 from lfm_core.records.clock import NIGHT_END_H, NIGHT_START_H, clock_text, describe_time
 from lfm_core.records.record import Record
 
-INTERVAL_NOTE = "TRH and TSH secretion are inferred from TSH. Ranges are 95 % intervals."
+INTERVAL_NOTE = "TRH and TSH secretion are inferred from TSH. Bands and likely limits are 95 % intervals."
 ASSUMES_SLEEP = "Sleep at night is assumed: shift work or jet lag moves TSH's rise."
 ASSUMES_ONE_RUN = "One assay run is assumed: a change of batch between samples would shift TSH."
 ASSUMPTIONS = (ASSUMES_SLEEP, ASSUMES_ONE_RUN)
@@ -91,7 +91,7 @@ def _night_headline(ratio: Uncertain, by_day: str) -> tuple[str, str]:
     """The headline on the ratio of night to day, and the sentence with its interval."""
     if ratio.lower > 1 or ratio.upper < 1:
         smaller, larger = sorted(abs(limit - 1) for limit in (ratio.lower, ratio.upper))
-        likely = f"Likely range: {round(100 * smaller)} to {share_text(larger)}."
+        likely = f"Likely between {round(100 * smaller)} and {share_text(larger)}."
         return f"TSH secretion is {_change(ratio.estimate)} at night than {by_day}", likely
     span = f"between {_change(ratio.lower)} and {_change(ratio.upper)}"
     if ratio.lower > 1 / CLOSE and ratio.upper < CLOSE:
@@ -164,7 +164,7 @@ def _peak(profile: Profile, stretch: Record, findings: DayFindings) -> Statement
         detail = f"The curve is highest at {when}."
     else:
         headline = f"TRH peaks at {when}"
-        detail = f"Likely time: {earliest} to {latest}."
+        detail = f"Likely between {earliest} and {latest}."
     resolution = f"This is the peak of its mean over {_hours(profile.window_h)}." if profile.window_h else ""
     # After a daily tablet of T3, the trough is its feedback.
     trough = "" if takes_t3(stretch) else _trough(stretch, findings.trh.trough)
