@@ -141,7 +141,10 @@ def test_ordinary_variation_reassures_only_near_the_range(tsh, beyond):
 
 def test_small_steps_that_add_up_are_not_passed_off_as_ordinary():
     drifting, steady = (words(history([0, 50, 100], tsh=tsh)) for tsh in ([2, 3, 4.5], [2, 3, 2.5]))
-    assert "small steps add up to +125 %" in drifting and "small steps" not in steady
+    assert (
+        "from 2 to 4.5 mIU/L (+125 %). Since day 1, small steps add up" in drifting
+        and "small steps" not in steady
+    )
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,9 @@ ANALYTICAL = {"tsh": 0.05, "ft4": 0.04, "ft3": 0.04}
 # Outside these levels, a healthy person's variation is no guide. TSH's are the customary lines between mild
 # and marked disturbance.
 NEAR_THE_RANGE = {"tsh": (SUPPRESSED_TSH, 10.0), **SPAN_OF_ASSAYS}
+# Where ordinary variation is no guide, a change counts from this ratio, which is twice what 5 % assay noise
+# can give.
+CLEAR_RATIO = 1.3
 # Draws this far apart on the clock can differ by TSH's daily rhythm, or by the time since a tablet.
 OTHER_TIME_OF_DAY_H = 2.0
 # The cosine through the published day peaks then. It is rough, so a swing counts from half its amplitude.
@@ -96,15 +99,29 @@ class Change:
         return False if self.percent is not None and self.is_near_the_range else None
 
     @property
+    def is_clear(self) -> bool:
+        """Whether it can be called a rise or a fall: it is large, or not ordinary and well beyond noise."""
+        if self.is_large:
+            return True
+        if self.ratio is None or self.bound or self.beyond_variation is False:
+            return False
+        return max(self.ratio, 1 / self.ratio) >= CLEAR_RATIO and Caution.LOW_TSH not in self.cautions
+
+    @property
+    def expected_direction(self) -> int:
+        """The way in which the new doses should move the hormone. 0 if there are none, or they disagree."""
+        effects = {step.effect_on(self.hormone) for step in self.steps if step.timing is Timing.BETWEEN}
+        return effects.pop() if len(effects) == 1 else 0
+
+    @property
     def is_with_the_dose(self) -> bool:
         """Whether some change of medication should have moved the hormone the way that it went."""
         return any(step.effect_on(self.hormone) == self.direction for step in self.steps)
 
     @property
     def is_against_the_dose(self) -> bool:
-        """Whether the two visits are on different doses, and the hormone moved far in the other direction."""
-        has_new_dose = any(step.timing is Timing.BETWEEN for step in self.steps)
-        return has_new_dose and self.is_large and not self.is_with_the_dose
+        """Whether the two visits are on different doses, and the hormone clearly moved the other way."""
+        return self.expected_direction != 0 and self.is_clear and not self.is_with_the_dose
 
     @property
     def is_across_laboratories(self) -> bool:

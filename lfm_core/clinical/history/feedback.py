@@ -5,13 +5,9 @@ from typing import NamedTuple
 
 from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.clinical.fit.settings import REFERENCE_RANGES
-from lfm_core.clinical.history.changes import Change, change_between, slow_change
+from lfm_core.clinical.history.changes import CLEAR_RATIO, Change, change_between, slow_change
 from lfm_core.clinical.history.ranges import verdict_at
 from lfm_core.clinical.history.visits import Visit
-
-# Where FT4 falls by more than ordinary variation, an intact pituitary raises TSH by more than this ratio:
-# people's slope of ln TSH is at least 0.14 per pmol/L, and such a fall is about 2 pmol/L.
-LEAST_RESPONSE = 1.3
 
 
 class MissingResponse(NamedTuple):
@@ -26,9 +22,8 @@ class MissingResponse(NamedTuple):
     changes: tuple[Change, Change] | None
 
 
-def missing_response(analysis: Analysis, visits: Sequence[Visit]) -> MissingResponse | None:
-    """Check the last of these visits for an abnormal FT4 to which TSH has not responded."""
-    visit = visits[-1]
+def missing_response(analysis: Analysis, visits: Sequence[Visit], visit: Visit) -> MissingResponse | None:
+    """Check one of these visits for an abnormal FT4 to which TSH has not responded."""
     if "ft4" in analysis.record.from_total or visit.interferents or not {"tsh", "ft4"} <= set(visit.levels):
         return None
     ft4_side = verdict_at(analysis, visit, "ft4")
@@ -37,7 +32,10 @@ def missing_response(analysis: Analysis, visits: Sequence[Visit]) -> MissingResp
     expected_side = "above" if direction < 0 else "below"
     if direction == 0 or tsh_side in (expected_side, None):
         return None
-    changes = _unanswered_change(visits, direction)
+    # On liothyronine, the pituitary answers T3, and a low FT4 is the expected result.
+    if direction < 0 and "liothyronine" in visit.medication.acting:
+        return None
+    changes = _unanswered_change([earlier for earlier in visits if earlier.time_h <= visit.time_h], direction)
     return MissingResponse(visit, direction, changes) if changes or ft4_side else None
 
 
@@ -61,7 +59,8 @@ def _unanswered_change(visits: Sequence[Visit], direction: int) -> tuple[Change,
         return None
     tsh = change_between("tsh", ft4.before, ft4.after)
     if tsh.ratio is not None and tsh.direction == -direction:
-        has_responded = tsh.bound != 0 or max(tsh.ratio, 1 / tsh.ratio) >= LEAST_RESPONSE
+        # People's slope of ln TSH is at least 0.14 per pmol/L, so 2 pmol/L of FT4 give about this ratio.
+        has_responded = tsh.bound != 0 or max(tsh.ratio, 1 / tsh.ratio) >= CLEAR_RATIO
         if has_responded:
             return None
     return ft4, tsh

@@ -15,8 +15,13 @@ CAUTION_WORDS = {
     Caution.INTERFERENCE: "interference with the assay",
     Caution.TIME_OF_DAY: "another time of day",
     Caution.LABORATORY: "another laboratory",
-    Caution.DOSE: "a recent dose or change of dose",
     Caution.LOW_TSH: "the assay's imprecision at so low a TSH",
+}
+# A new dose at the later visit is not among these, since it has a statement of its own.
+DOSE_WORDS = {
+    Timing.BEFORE: "the earlier change of dose",
+    Timing.MEANWHILE: "another dose in between",
+    Timing.SINGLE: "a large single dose",
 }
 VERBS = {+1: "rose", -1: "fell", 0: "went"}
 NOT_KNOWN = "not known"
@@ -46,7 +51,7 @@ def course_text(analysis: Analysis, change: Change) -> str:
     after = level_text(analysis, change.after, change.hormone)
     if after.startswith(f"{before} "):
         return f"{label} stayed at {after}"
-    verb = VERBS[change.direction if change.is_large else 0]
+    verb = VERBS[change.direction if change.is_clear else 0]
     size = change_size(change)
     return f"{label} {verb} from {before} to {after}" + ("" if size == NOT_KNOWN else f" ({size})")
 
@@ -64,6 +69,15 @@ def dose_course(change: Change) -> str:
 def dose_summary(change: Change) -> str:
     """Say what the dose did without its amounts, as in "the dose of levothyroxine rose"."""
     return listed([_step_summary(step, change.before, change.after) for step in new_doses(change)])
+
+
+def other_causes(change: Change) -> list[str]:
+    """Name what differs between the two visits and could have moved the hormone, apart from a new dose."""
+    causes = [words for caution, words in CAUTION_WORDS.items() if caution in change.cautions]
+    timings = {step.timing for step in change.steps if step.effect_on(change.hormone) == change.direction}
+    if Timing.BETWEEN not in timings:
+        causes += [words for timing, words in DOSE_WORDS.items() if timing in timings]
+    return causes
 
 
 def variation_note(changes: Sequence[Change]) -> str:
@@ -116,7 +130,7 @@ def _step_text(step: DoseStep, before: Visit, after: Visit) -> str:
         return f"{step.drug} was {verb}"
     new = _regimen_at(after, step.drug)
     if verb:
-        return f"{step.drug} was started, and stands at {new}"
+        return f"{step.drug} was started ({new})"
     old = _regimen_at(before, step.drug)
     ending = f" {dose_unit(step.drug)[0]} daily"
     if new.endswith(ending):

@@ -42,7 +42,7 @@ def trh_test_statements(test: TrhTest, profile: Profile | None, stage: Stage) ->
     """List a TRH test's findings. `profile` is the curve through it, if there is one to rely on."""
     norm = TEST_NORM if stage is Stage.ADULT else ""
     if not test.has_risen:
-        return [Statement("tsh", "TSH did not clearly rise", "Its change is within assay noise.", norm)]
+        return [Statement("tsh", "TSH shows no clear response", more=norm)]
     digits = 2 if (test.fold or 0) < 100 else 3
     fold = _against_basal(test, operator.truediv, digits)
     headline = "TSH rose" if fold == BEYOND_LIMIT else f"TSH rose {fold}-fold"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from lfm_core.clinical.fit.analysis import Analysis
-from lfm_core.clinical.history.changes import Caution, Change
+from lfm_core.clinical.history.changes import Change
 from lfm_core.clinical.history.circumstances import Stage
 from lfm_core.clinical.history.ranges import Source, range_at
 from lfm_core.clinical.history.visits import Visit
@@ -95,14 +95,14 @@ def _change_cell(change: Change | None) -> str:
 
 
 def _what_else_changed(changes: Mapping[str, Change]) -> str:
-    """Say which of a visit's large changes went with the dose or against it, and what else differs."""
-    large = [change for change in changes.values() if change.is_large]
+    """Say which of a visit's clear changes went with the dose or against it, and what else differs."""
+    clear = [change for change in changes.values() if change.is_clear]
     remarks = []
-    if against := [change.hormone for change in large if change.is_against_the_dose]:
+    if against := [change.hormone for change in clear if change.is_against_the_dose]:
         remarks.append(f"{wording.hormone_names(against)} against the dose")
-    if along := [change.hormone for change in large if change.is_with_the_dose]:
+    if along := [change.hormone for change in clear if change.is_with_the_dose]:
         remarks.append(f"{wording.hormone_names(along)} with the dose")
-    cautions = {caution for change in large for caution in change.cautions} - {Caution.DOSE}
+    cautions = {caution for change in clear for caution in change.cautions}
     return "; ".join([*remarks, *(words for caution, words in CAUTION_WORDS.items() if caution in cautions)])
 
 

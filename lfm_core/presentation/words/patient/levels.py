@@ -143,11 +143,13 @@ def range_note(result: PatientResult) -> str:
 
 def generic_note(hormones: set[str], where: str = "") -> str:
     """Say that these hormones have generic ranges, and how little those say of FT4 and FT3."""
-    note = f"Generic ranges for a non-pregnant adult are assumed{where}"
-    if free := hormones.intersection(SPAN_OF_ASSAYS):
-        verb = "is" if len(free) == 1 else "are"
-        note += f"; {wording.hormone_names(free)} {verb} flagged only outside every common assay's range"
-    return f"{note}."
+    free = hormones.intersection(SPAN_OF_ASSAYS)
+    if not free:
+        return f"TSH's range{where} is a generic one, for a non-pregnant adult."
+    return (
+        f"Generic ranges for a non-pregnant adult are assumed{where}; {wording.hormone_names(free)} "
+        f"{'is' if len(free) == 1 else 'are'} flagged only outside every common assay's range."
+    )
 
 
 def _hormones_by_source(analysis: Analysis, visits: Sequence[Visit]) -> dict[Source, set[str]]:

@@ -8,7 +8,8 @@ from lfm_core.clinical.history.visits import Visit
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words import wording
 from lfm_core.presentation.words.clinic import dynamic_statements
-from lfm_core.presentation.words.clinic.history_statements import history_course, missing_response_statement
+from lfm_core.presentation.words.clinic.feedback_statements import missing_response_sentence
+from lfm_core.presentation.words.clinic.history_statements import history_course
 from lfm_core.presentation.words.patient.levels import FLAGS, judged_level, level_text
 from lfm_core.presentation.words.units import units_of
 from lfm_core.presentation.words.wording import capitalised, counted, hormone_names, listed, number
@@ -50,16 +51,14 @@ def levels_sentence(result: PatientResult) -> str:
     analysis = result.analysis
     sides = {hormone: judged_level(analysis, visit, hormone).side for hormone in visit.levels}
     clauses = []
-    for side, flag in FLAGS.items():
+    if sides.get("tsh") in FLAGS:
+        clauses.append(f"TSH is {FLAGS[str(sides.pop('tsh'))]} at {level_text(analysis, visit, 'tsh')}")
+    for side, words in (FLAGS | {"within": "within range"}).items():
         if hormones := [hormone for hormone in sides if sides[hormone] == side]:
-            clauses.append((hormones, flag))
-    clauses.sort(key=lambda clause: "tsh" not in clause[0])
-    if within := [hormone for hormone in sides if sides[hormone] == "within"]:
-        clauses.append((within, "within range"))
-    texts = [f"{hormone_names(own)} {'is' if len(own) == 1 else 'are'} {flag}" for own, flag in clauses]
-    unjudged = [f"{LABELS[h]} is {level_text(analysis, visit, h)}" for h in sides if sides[h] is None]
-    sentence = "; ".join(filter(None, [*texts, listed(unjudged)]))
-    return f"{_whose_levels(result, visit)}{sentence}."
+            clauses.append(f"{hormone_names(hormones)} {'is' if len(hormones) == 1 else 'are'} {words}")
+    if unjudged := [hormone for hormone in sides if sides[hormone] is None]:
+        clauses.append(listed([f"{LABELS[h]} is {level_text(analysis, visit, h)}" for h in unjudged]))
+    return f"{_whose_levels(result, visit)}{'; '.join(clauses)}."
 
 
 def course_sentence(result: PatientResult) -> str:
@@ -79,8 +78,7 @@ def course_sentence(result: PatientResult) -> str:
         return _day_course(result)
     if len(findings.visits) > 1 and findings.kind is not Kind.SINGLE_DRAW:
         return history_course(result)
-    unanswered = missing_response_statement(result, visit)
-    return f"{unanswered.headline}." if unanswered else ""
+    return missing_response_sentence(result, visit)
 
 
 def _opening_visit(result: PatientResult) -> Visit | None:

@@ -3,10 +3,8 @@
 from lfm_core.clinical.history.visits import Visit
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words.clinic.dynamic_statements import surge_statement, trh_test_statements
-from lfm_core.presentation.words.clinic.history_statements import (
-    history_statements,
-    missing_response_statement,
-)
+from lfm_core.presentation.words.clinic.feedback_statements import missing_response_statement
+from lfm_core.presentation.words.clinic.history_statements import history_statements
 from lfm_core.presentation.words.day.day_statements import day_statements, has_night_statement
 from lfm_core.presentation.words.parts import Statement
 from lfm_core.presentation.words.patient.sections import Section, sections
