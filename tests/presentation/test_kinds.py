@@ -1,6 +1,7 @@
-"""Each kind of record, in words, in charts and in the report."""
+"""Each kind of record, in words: levels, units, medication, indices and notes."""
 
 import json
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -8,28 +9,24 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from lfm_core import AnalysisSettings, Dose, Record, analyse, report_html, results_json
+from lfm_core import AnalysisSettings, Dose, Record, analyse, results_json
 from lfm_core.clinical.groups.cohort import Cohort
 from lfm_core.clinical.result import with_findings
-from lfm_core.examples import EXAMPLES
 from lfm_core.presentation.exports.summary.document import summary_text
 from lfm_core.presentation.figures.section_figure import section_figure
 from lfm_core.presentation.words.inputs import typed_values
 from lfm_core.presentation.words.patient.levels import judged
+from lfm_core.presentation.words.patient.medication import medication_text
+from lfm_core.presentation.words.patient.notices import file_notes_of, warnings_of
 from lfm_core.presentation.words.patient.opening import opening
 from lfm_core.presentation.words.patient.sections import sections
+from lfm_core.presentation.words.patient.tables import brief_tables
 from lfm_core.records.hormones import DRUGS
-from lfm_core.records.record import Correction, Kind, Prescription, SampleContext
-from tests.presentation.test_exports import Page
+from lfm_core.records.record import Kind, Notice, Prescription, SampleContext
 
 
 def result_of(record, **chosen):
     return with_findings(analyse(record, AnalysisSettings(**chosen)))
-
-
-def figure_of(record):
-    result = result_of(record)
-    return section_figure(result, sections(result)[0], 400)
 
 
 @given(st.floats(0.01, 100), st.floats(0.995, 1.005), st.booleans())
@@ -40,7 +37,8 @@ def test_a_rounded_value_never_contradicts_its_flag(limit, ratio, is_upper):
 
 
 def test_a_value_just_under_its_range_in_other_units_shows_why():
-    words = summary_text(Cohort((result_of(Record([0], {"ft4": [12.96]}), units="conventional"),)))
+    record = Record([0], {"ft4": [12.96]}, contexts=(SampleContext({"ft4": (13, 20)}),))
+    words = summary_text(Cohort((result_of(record, units="conventional"),)))
     assert "1.007 low" in words and "1.01 to 1.554" in words
 
 
@@ -49,34 +47,43 @@ def test_nothing_derived_from_a_total_is_called_high_or_low():
     derived = replace(record, from_total=frozenset({"ft4"}))
     plain, words = (summary_text(Cohort((result_of(r),))) for r in (record, derived))
     assert "60 high" in plain and " high" not in words and " low" not in words
-    assert "FT4 range" not in [trace.name for trace in figure_of(derived).data]
 
 
-def test_a_history_has_log_tsh_stepped_ranges_and_its_doses():
-    contexts = (SampleContext({"tsh": (0.3, 4)}), SampleContext({"tsh": (0.5, 5)}))
-    start = Prescription("methimazole", 240.0, 10_000, True)
-    figure = figure_of(Record([0, 2400], {"tsh": [1, 2]}, contexts=contexts, prescriptions=(start,)))
-    band, dose = (next(figure.select_traces({"name": name})) for name in ("TSH range", "Methimazole"))
-    assert figure.layout.yaxis.type == "log" and list(band.y) == [4, 4, 5, 5, 0.5, 0.5, 0.3, 0.3]
-    assert list(zip(dose.x, dose.y, strict=True))[:2] == [(10, 10), (100, 10)]
+@pytest.mark.parametrize(
+    ("chosen", "shown"),
+    [({}, "11 ng/L"), ({"units": "si"}, "14.2 pmol/L"), ({"units": "conventional"}, "1.1 ng/dL")],
+)
+def test_a_level_is_shown_in_its_files_unit_unless_the_user_chose(chosen, shown):
+    record = Record([0], {"ft4": [11_000 / 776.87]}, written_units={"ft4": "ng/L"})
+    assert opening(result_of(record, **chosen)) == f"FT4 is {shown}."
 
 
-def test_a_single_draw_has_no_time_axis():
-    assert "reference range" in figure_of(Record([0], {"tsh": [2]}, start_clock_h=9.0)).layout.xaxis.ticktext
+def test_the_medication_begins_with_the_current_dose_as_it_was_written():
+    course = (
+        Prescription("carbimazole", 0.0, 20_000),
+        Prescription("carbimazole", 2400.0, 0, True),
+        Prescription("levothyroxine", 2400.0, 50, True),
+        Prescription("levothyroxine", 4800.0, 62.5, True, "50/75 µg on alternate days"),
+    )
+    record = Record([0, 6000], {"tsh": [1, 2]}, start_date=date(2020, 1, 1), prescriptions=course)
+    assert medication_text(record) == (
+        "levothyroxine 50/75 µg on alternate days from 2020-07-19 (earlier: 50 µg daily from 2020-04-10); "
+        "no carbimazole from 2020-04-10 (earlier: 20 mg daily on 2020-01-01)"
+    )
 
 
-def test_a_fitted_trh_test_has_the_measured_decay_over_it():
-    traces = figure_of(EXAMPLES["published-trh-test"].records()[0]).data
-    (injected,) = [trace for trace in traces if trace.name.startswith("Injected TRH")]
-    assert "T08:02" in injected.x[np.argmax(injected.y)]
+def test_an_index_is_explained_beside_its_number_and_a_withheld_one_has_no_row():
+    record = Record([0], {"tsh": [2], "ft4": [15]}, prescriptions=(Prescription("levothyroxine", None, 50),))
+    result = result_of(record)
+    (table,) = brief_tables(result, sections(result)[0])
+    assert table.rows == [["TSH index", "2.71", "The pituitary's output of TSH, allowing for FT4"]]
+    assert "SPINA-GT is withheld on levothyroxine." in table.more
 
 
-def test_the_report_names_its_source_and_date_and_lists_samples_and_corrections():
-    corrections = (Correction("TSH in row 3", "23.1", "2.31"),)
-    record = Record([0, 2400], {"tsh": [1.234, 2.31]}, source="<ward>.csv", corrections=corrections)
-    text = Page(report_html(Cohort((result_of(record),)))).text
-    for part in ("<ward>.csv", str(date.today()), "TSH in row 323.12.31", "1.234"):
-        assert part in text
+def test_notes_on_the_file_are_folded_and_an_unknown_warning_is_not():
+    notices = (Notice("censored", "A limit.", "tsh"), Notice("brand_new", "Something else."))
+    result = result_of(Record([0], {"tsh": [2]}, notices=notices))
+    assert (file_notes_of(result), warnings_of(result)) == ([notices[0]], [notices[1]])
 
 
 @st.composite
@@ -93,6 +100,8 @@ def sparse_records(draw):
     ranges = [
         SampleContext(),
         SampleContext({"tsh": (None, 4), "ft4": (9, None)}, occasion="<i>", has_clock=False),
+        SampleContext(remarks=("pregnant, 9 weeks",)),
+        SampleContext(remarks=("biotin",), age_years=4),
     ]
     return Record(
         time_h,
@@ -122,7 +131,7 @@ def sparse_records(draw):
 def test_any_sparse_record_is_described_and_drawn(record):
     result = result_of(record)
     words = summary_text(Cohort((result,)))
-    assert opening(result) and "nan" not in words and "None" not in words
+    assert opening(result) and not re.search(r"\b(nan|inf|None)\b", words)
     assert json.loads(results_json(Cohort((result,))))["patients"][0]["kind"] in tuple(Kind)
     assert all(section_figure(result, section, 400).data for section in sections(result))
 

@@ -47,16 +47,15 @@ def history_course(result: PatientResult) -> str:
     lead = latest[0]
     if moved := next((change for change in latest if change.is_clear), None):
         return _clear_course(result, moved)
+    label = LABELS[lead.hormone]
     since = _day(result, lead.before)
     if lead.expected_direction and lead.percent is not None:
         expected = PARTICIPLES[lead.expected_direction]
-        return (
-            f"{LABELS[lead.hormone]} has not clearly {expected} since {since}, although {dose_summary(lead)}."
-        )
+        return f"{label} has not clearly {expected} since {since}, although {dose_summary(lead)}."
     if drift := _drift(result, lead):
-        return f"{LABELS[lead.hormone]} has slowly {PARTICIPLES[drift.direction]} since {_day(result, drift.before)}."
+        return f"{label} has slowly {PARTICIPLES[drift.direction]} since {_day(result, drift.before)}."
     if lead.beyond_variation is False:
-        return f"{LABELS[lead.hormone]} has not clearly changed since {since}."
+        return f"{label} has not clearly changed since {since}."
     return f"Since {since}, {course_text(result.analysis, lead)}."
 
 
