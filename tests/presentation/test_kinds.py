@@ -46,7 +46,7 @@ def test_nothing_derived_from_a_total_is_called_high_or_low():
     record = Record([0, 3000], {"tsh": [2, 2], "ft4": [5, 60]})
     derived = replace(record, from_total=frozenset({"ft4"}))
     plain, words = (summary_text(Cohort((result_of(r),))) for r in (record, derived))
-    assert "60 high" in plain and " high" not in words and " low" not in words
+    assert "60 high" in plain and not re.search(r"\b(high|low)\b", words)
 
 
 @pytest.mark.parametrize(
