@@ -8,7 +8,7 @@ from math import ceil, floor
 
 from lfm_core.clinical.dynamic.surge import Surge
 from lfm_core.clinical.findings import DayFindings, doubt_about
-from lfm_core.clinical.findings.extremes import Extreme
+from lfm_core.clinical.findings.extremes import SAME_DAY_H, Extreme
 from lfm_core.clinical.findings.night import has_only_an_afternoon, is_night, sampled_hours
 from lfm_core.clinical.findings.pulses import Pulses
 from lfm_core.clinical.findings.uncertain import Uncertain
@@ -26,7 +26,7 @@ ASSUMES_SLEEP = "Sleep at night is assumed: shift work or jet lag moves TSH's ri
 ASSUMES_ONE_RUN = "One assay run is assumed: a change of batch between samples would shift TSH."
 ASSUMPTIONS = (ASSUMES_SLEEP, ASSUMES_ONE_RUN)
 NO_COUNT = "Pulses are not counted: they merge unless sampled every 20 min, for 2 h or more."
-# A peak whose interval is longer than this, or than half the record, is one of several.
+# A peak whose interval is longer than this is given by its interval, and not by one time.
 LONGEST_LIKELY_H = 8.0
 # Two runs of one assay can differ by this factor, which is three times its usual noise.
 BATCH_SHIFT = 1.15
@@ -159,9 +159,12 @@ def _peak(profile: Profile, stretch: Record, findings: DayFindings) -> Statement
     if peak.at_edge:
         headline = f"TRH is highest at the edge of the samples, {when}"
         detail = "The true peak may lie beyond."
-    elif _is_one_of_several(stretch, peak):
+    elif _likely_hours(peak) > _span_h(stretch) / 2:
         headline = "TRH has several peaks of similar height"
         detail = f"The curve is highest at {when}."
+    elif _likely_hours(peak) > LONGEST_LIKELY_H:
+        headline = f"TRH peaks between {earliest} and {latest}"
+        detail = f"The curve is highest at {when}, with other peaks nearly as high."
     else:
         headline = f"TRH peaks at {when}"
         detail = f"Likely between {earliest} and {latest}."
@@ -173,15 +176,23 @@ def _peak(profile: Profile, stretch: Record, findings: DayFindings) -> Statement
 
 
 def _trough(stretch: Record, trough: Extreme | None) -> str:
-    if trough is None or trough.at_edge or _is_one_of_several(stretch, trough):
+    if (
+        trough is None
+        or trough.at_edge
+        or _likely_hours(trough) > min(LONGEST_LIKELY_H, _span_h(stretch) / 2)
+    ):
         return ""
     earliest, latest = _likely_times(stretch, trough)
     return f"TRH is lowest between {earliest} and {latest}."
 
 
-def _is_one_of_several(stretch: Record, extreme: Extreme) -> bool:
-    half_h = float(stretch.time_h[-1] - stretch.time_h[0]) / 2
-    return extreme.time_h.upper - extreme.time_h.lower > min(LONGEST_LIKELY_H, half_h)
+def _likely_hours(extreme: Extreme) -> float:
+    return extreme.time_h.upper - extreme.time_h.lower
+
+
+def _span_h(stretch: Record) -> float:
+    """The length of the record, but at most the day within which an extreme is sought."""
+    return min(float(stretch.time_h[-1] - stretch.time_h[0]), 2 * SAME_DAY_H)
 
 
 def _likely_times(stretch: Record, extreme: Extreme) -> tuple[str, str]:
