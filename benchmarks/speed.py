@@ -16,7 +16,7 @@ NOISE_LEVELS = 0.05 * 2 ** np.sin(np.arange(1, 31))
 
 def transcription_mhe() -> Iterator[str]:
     """1,500 samples, horizon 60, bound on, every window solved, set-up included"""
-    from benchmarks import peer
+    from benchmarks.peers import with_do_mpc as peer
 
     demo = transcription_demo()
     fixed = replace(demo.presets["default"], kernel=Matern(1.5, 1.5, 0.6))
@@ -36,7 +36,7 @@ def transcription_mhe() -> Iterator[str]:
 
 def day() -> Iterator[str]:
     """an hourly day; refits after R for TSH changes are medians over 5 patients and 30 changes"""
-    from benchmarks import peer
+    from benchmarks.peers import with_do_mpc as peer
 
     rows = []
     for seed in range(5):

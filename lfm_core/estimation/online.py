@@ -9,9 +9,9 @@ import numpy as np
 from lfm_core.errors import InputError
 from lfm_core.estimation.measurements import Measurements
 from lfm_core.estimation.methods.learning import unknowns_of
-from lfm_core.estimation.methods.moving_horizon import MovingWindow
+from lfm_core.estimation.methods.moving_horizon import MovingHorizon
 from lfm_core.estimation.methods.running import ignore
-from lfm_core.estimation.methods.track import track_of
+from lfm_core.estimation.methods.track import Track, track_of
 from lfm_core.estimation.model import Model
 from lfm_core.estimation.problem.defaults import complete, with_names
 from lfm_core.estimation.problem.grid import Grid, build_grid
@@ -64,7 +64,7 @@ class OnlineEstimator:
         System(solved_model, solved_settings.bounds)
         # All of them while the first window fills, and then the last alone.
         self._samples: list[Sample] = []
-        self._window: MovingWindow | None = None
+        self._horizon: MovingHorizon | None = None
 
     def update(
         self, time: float, values: Mapping[str, float], inputs: Mapping[str, float] | None = None
@@ -81,25 +81,27 @@ class OnlineEstimator:
         sample = Sample(time, dict(values), dict(inputs))
         added = self._grid_up_to(sample)
         with numerical_work():
-            if self._window is not None:
-                self._advance(self._window, added)
+            if self._horizon is not None:
+                self._advance(self._horizon, added)
             elif len(self._samples) == self._settings.horizon:
-                self._window = self._first_window([*self._samples, sample])
+                self._horizon = self._first_window([*self._samples, sample])
             else:
                 self._samples.append(sample)
                 return None
         self._samples = [sample]
-        return self._estimate(self._window, self._window.kept)
+        return self._estimate(self._horizon, self._horizon.window.kept, self._horizon.settled)
 
     def pending(self) -> Estimate | None:
         """The newest window's view of the samples that are not yet settled: the end of a finished stream."""
         if not self._samples:
             return None
-        if self._window is None:
-            with numerical_work():
-                return self._estimate(self._first_window(self._samples), slice(None))
-        stop, grid = self._window.kept.stop, self._window.solution.problem.grid
-        return self._estimate(self._window, slice(stop, None)) if stop < len(grid) else None
+        with numerical_work():
+            horizon = self._horizon or self._first_window(self._samples)
+            window = horizon.window
+            nodes = slice(window.kept.stop if self._horizon else 0, None)
+            if nodes.start == len(window.problem.grid):
+                return None
+            return self._estimate(horizon, nodes, track_of(window.solved(horizon.settings), nodes))
 
     def _grid_up_to(self, sample: Sample) -> Grid:
         last = self._samples[-1] if self._samples else sample
@@ -108,20 +110,19 @@ class OnlineEstimator:
                 f"Time {sample.time:.12g} lies before the last sample, at {last.time:.12g}. "
                 "Feed samples in order."
             )
-        step = (self._window.settings if self._window else self._given).step or np.inf
+        step = (self._horizon.settings if self._horizon else self._given).step or np.inf
         if self._given.step is None:
             step = max(step, (sample.time - last.time) / MOST_STEPS_IN_A_PAUSE)
         return build_grid(self._model, _measurements([last._replace(values={}), sample]), step)[1:]
 
-    def _advance(self, window: MovingWindow, added: Grid) -> None:
-        problem = window.solution.problem
-        grid = problem.grid[window.next_start() :] + added
+    def _advance(self, horizon: MovingHorizon, added: Grid) -> None:
+        system = horizon.window.problem.system
         try:
-            window.advance(grid)
+            horizon.advance(added, system, ignore)
         except ForceEscapes:
-            window.advance(grid, System(problem.system.model, problem.system.bounds, collocated=True))
+            horizon.advance(added, System(system.model, system.bounds, collocated=True), ignore)
 
-    def _first_window(self, samples: Sequence[Sample]) -> MovingWindow:
+    def _first_window(self, samples: Sequence[Sample]) -> MovingHorizon:
         measurements = _measurements(samples)
         step = self._given.step or float(np.diff(measurements.time).max(initial=0.0)) or 1.0
         grid, completed = build_grid(self._model, measurements, step), replace(self._settings, step=step)
@@ -132,16 +133,14 @@ class OnlineEstimator:
         elif settings.step and settings.step < step:
             # Later windows know more, and their narrower bands leave less room for error.
             settings = replace(settings, step=settings.step / 2)
-        return MovingWindow(source.problem, source.path(), settings)
+        return MovingHorizon(source.problem, source.path(), settings)
 
-    def _estimate(self, window: MovingWindow, nodes: slice) -> Estimate:
-        solution = window.solution
-        part = replace(solution.problem, grid=solution.problem.grid[nodes])
-        whole = Located(solution.problem, solution.path)
+    def _estimate(self, horizon: MovingHorizon, nodes: slice, track: Track) -> Estimate:
+        window = horizon.window
+        part = replace(window.problem, grid=window.problem.grid[nodes])
+        whole = Located(window.problem, window.start())
         return build_estimate(
-            Source(
-                self._model, window.settings, part, track_of(solution, nodes), window.settings, window=whole
-            )
+            Source(self._model, horizon.settings, part, track, horizon.settings, window=whole)
         )
 
 

@@ -41,14 +41,8 @@ Cost = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
 
 def unknowns_of(settings: Settings) -> list[Unknown]:
-    found: list[Unknown] = []
-
-    def note(unknown: Unknown) -> Unknown:
-        found.append(unknown)
-        return unknown
-
-    substitute(tuple(getattr(settings, name) for name in LEARNED), note)
-    return found
+    """List the Unknowns that learning settles, in the order of their scores."""
+    return [unknown for _, unknown, _ in learned_values(settings, settings)]
 
 
 def learned_values(asked: Settings, learned: Settings) -> list[tuple[tuple, Unknown, float]]:

@@ -137,7 +137,7 @@ def changes_under(
         by_disturbance = np.einsum("k,kij->ij", problem.grid.step[1:], by_step)
     by_variance = -np.sum(slopes.precision * local.counted * problem.precision() ** 2, axis=0)
 
-    lengths, which = np.unique(problem.grid.step[1:], return_inverse=True)
+    lengths, which = distinct_steps(problem.grid)
     drifts, diffusions = zip(*(_exact_part(problem.system, each, steps) for each in every), strict=True)
     transitions, noises = discretise(np.array(drifts), np.array(diffusions), lengths)
     parts = [
@@ -151,6 +151,14 @@ def changes_under(
     for slope, values in parts:
         changes += (values[1:] - values[0]).reshape(len(nearby), slope.size) @ slope.ravel()
     return changes
+
+
+def distinct_steps(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """List the lengths that the grid's steps have, and which of them each step has."""
+    steps = grid.step[1:]
+    if (steps == steps[:1]).all():
+        return steps[:1], np.zeros(len(steps), int)
+    return np.unique(steps, return_inverse=True)
 
 
 def _summed_by(groups: np.ndarray, count: int, matrices: np.ndarray) -> np.ndarray:
@@ -182,17 +190,16 @@ def _exact_part(
 
 def _discretised(problem: Problem, steps: LinearSteps | CollocatedSteps) -> tuple[np.ndarray, np.ndarray]:
     """The transition and noise of the exact part over each step of the grid."""
-    lengths = problem.grid.step[1:]
+    lengths, which = distinct_steps(problem.grid)
     memory = problem.statistics.last_discretisation
     key = type(steps).__name__.encode() + lengths.tobytes()
     found = memory.get(key)
     if found is None:
-        distinct, which = np.unique(lengths, return_inverse=True)
-        transition, noise = discretise(*_exact_part(problem.system, problem.statistics, steps), distinct)
-        found = transition[which], noise[which]
+        found = discretise(*_exact_part(problem.system, problem.statistics, steps), lengths)
         memory.clear()
         memory[key] = found
-    return found
+    transition, noise = found
+    return transition.take(which, axis=0), noise.take(which, axis=0)
 
 
 def _fill_exactly(chain: Chain, problem: Problem, steps: LinearSteps) -> None:

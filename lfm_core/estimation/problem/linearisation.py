@@ -40,7 +40,9 @@ def resampled(system: System, nodes: np.ndarray, old: Grid, new: Grid) -> Path:
 
 
 def resting_path(system: System, length: int) -> Path:
-    return path_through(system, np.tile(system.initial, (length, 1)))
+    """Make the path that stays at the model's first guess."""
+    nodes = system.initial[None].repeat(length, axis=0)
+    return Path(nodes, nodes[:, : system.state_count].copy())
 
 
 @dataclass(frozen=True, eq=False)

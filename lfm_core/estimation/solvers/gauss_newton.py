@@ -57,7 +57,7 @@ def _solve_linearised(problem: Problem, local: Linearisation, iteration: int, de
     if is_pressed:
         solved = solve_bounded(chain, factors, solved, bounds_on_states(problem, local), deadline)
     states = solved[:, 1]
-    disturbances = disturbances_from(problem, chain, solved[:, 0])
+    disturbances = apply(disturbance_gains(problem, chain), solved[1:, 0])
     path = _path(problem, local, states @ lift.T, disturbances)
     misfit = apply(chain.observation, states) - chain.target
     cost = (
@@ -79,9 +79,10 @@ def _solve_linearised(problem: Problem, local: Linearisation, iteration: int, de
     )
 
 
-def disturbances_from(problem: Problem, chain: Chain, multipliers: np.ndarray) -> np.ndarray:
-    acting = (problem.grid.step[1:] > 0)[:, None]
-    return acting * apply(chain.pushed.mT, multipliers[1:]) @ problem.statistics.disturbance_covariance
+def disturbance_gains(problem: Problem, chain: Chain) -> np.ndarray:
+    """Give the matrices that turn λ at the end of each step into the step's disturbances."""
+    takes_time = (problem.grid.step[1:] > 0)[:, None, None]
+    return takes_time * (chain.pushed @ problem.statistics.disturbance_covariance).mT
 
 
 def _path(problem: Problem, local: Linearisation, nodes: np.ndarray, disturbances: np.ndarray) -> Path:

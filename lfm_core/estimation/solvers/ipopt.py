@@ -11,6 +11,7 @@ from lfm_core.errors import EstimationError
 from lfm_core.estimation.equations import Differentiated
 from lfm_core.estimation.problem.chain import Chain, Problem, build_chain
 from lfm_core.estimation.problem.linearisation import Path, apply, linearise
+from lfm_core.estimation.solvers.plugins import preload
 from lfm_core.estimation.solvers.programme import build_programme
 from lfm_core.estimation.solvers.solution import Solution
 from lfm_core.kernels.state_space import square_root
@@ -179,6 +180,7 @@ def _solver(
 ) -> Any:
     programme, derivatives = build_programme(rate, observe, dict(shapes), bounded, count)
     chosen = {"ipopt.max_wall_time": time_limit, "ipopt.mu_strategy": strategy}
+    preload("nlpsol", PLUGIN)
     try:
         return ca.nlpsol("estimate", PLUGIN, programme, OPTIONS | derivatives | chosen)
     except RuntimeError as error:

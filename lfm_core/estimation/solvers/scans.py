@@ -31,8 +31,7 @@ def riccati_recursion(A: np.ndarray, Q: np.ndarray, J: np.ndarray) -> np.ndarray
     own sample, G is the information from that sample and all later ones. The last A and Q have no effect.
     """
     count, rows, _ = J.shape
-    growth = np.abs(A.diagonal(axis1=1, axis2=2)).max()
-    if count < FEWEST_NODES or rows > MOST_ROWS or growth > MOST_GROWTH:
+    if count < FEWEST_NODES or rows > MOST_ROWS or np.abs(A.diagonal(axis1=1, axis2=2)).max() > MOST_GROWTH:
         return _riccati_loop(A, Q, J)
     identity = np.eye(rows)
     first = slice(0, count - 1, 2)

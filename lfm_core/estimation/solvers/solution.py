@@ -43,12 +43,10 @@ class Solution:
 
     def covariance(self, nodes: slice) -> np.ndarray:
         """Of z, by Laplace's approximation."""
-        chosen, size = np.arange(len(self.states))[nodes], self.states.shape[1]
+        chosen = np.arange(len(self.states))[nodes]
         if self.factors is None or not 0 < len(chosen) <= FEW_NODES or self.problem.grid.censoring.any():
             return self.posterior.covariance[nodes]
-        repeated = chosen.repeat(size)
-        responses = self.factors.respond(repeated, np.eye(size)[np.arange(len(repeated)) % size])
-        return responses[np.arange(len(repeated)), repeated, 1].reshape(-1, size, size)
+        return self.factors.covariance(chosen)
 
 
 def band_posterior(problem: Problem, local: Linearisation) -> Posterior:
