@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lfm_core import Bounds, InputError, Matern, Measurements, OnlineEstimator, Settings, estimate
-from tests.estimation.cases import FIXED, LINEAR, NONLINEAR, OSCILLATOR, samples
+from tests.estimation.cases import FIXED, LINEAR, NONLINEAR, OSCILLATOR, TANK, samples
 
 ARRAY_MEMORY = np.lib.tracemalloc_domain
 MHE = replace(FIXED, method="mhe", horizon=8, bounds=Bounds(forces={"f": (0.0, None)}))
@@ -82,3 +82,22 @@ def test_a_stream_refines_a_coarse_step_or_says_that_it_is_one(step):
 def test_settings_that_need_learning_are_refused():
     with pytest.raises(InputError, match="first stretch"):
         OnlineEstimator(LINEAR, Settings())
+
+
+def test_a_plain_number_is_the_only_output_and_an_input_that_is_left_out_takes_its_default():
+    model = replace(TANK, inputs=["u"], input_defaults={"u": 0.3})
+    brief, full = OnlineEstimator(model, MHE), OnlineEstimator(model, MHE)
+    for k in range(14):
+        given = {"u": 1.0} if k % 3 else {}
+        found = brief.update(0.25 * k, np.sin(k / 4), given)
+        expected = full.update(0.25 * k, {"y": np.sin(k / 4)}, {"u": 0.3} | given)
+    np.testing.assert_array_equal(found.states["x"].estimate, expected.states["x"].estimate)
+
+
+def test_a_stream_allows_for_coloured_noise_as_a_record_does():
+    record, chosen = samples(regular=True), replace(MHE, coloured_noise={"y": Matern(0.5, 1.0, 0.1)})
+    stream = OnlineEstimator(LINEAR, chosen)
+    parts = [stream.update(t, y) for t, y in zip(record.time, record.values["y"], strict=True)][8:]
+    streamed = np.concatenate([part.forces["f"].upper for part in (*parts, stream.pending())])
+    np.testing.assert_allclose(streamed, estimate(LINEAR, record, chosen).forces["f"].upper, atol=1e-6)
+    assert np.abs(streamed - estimate(LINEAR, record, MHE).forces["f"].upper).max() > 0.02
