@@ -58,7 +58,8 @@ def slopes(people: int) -> Iterator[tuple[float, Line]]:
     """The true slope and the line of each titrated person who gets one. FT4 has assay noise too."""
     random = np.random.default_rng(13)
     for _ in range(people):
-        slope, ft4 = -random.uniform(0.14, 0.42), random.uniform(9, 22, 8)
+        slope = -random.uniform(0.14, 0.42)
+        ft4 = random.uniform(9, 22, 8)
         tsh = 1.6 * np.exp(slope * (ft4 - 16)) * random.lognormal(0, 0.18, 8)
         record = Record(24.0 * 120 * np.arange(8), {"tsh": tsh, "ft4": ft4 * random.normal(1, 0.04, 8)})
         if isinstance(line := _findings(record).line, Line):

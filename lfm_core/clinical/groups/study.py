@@ -28,11 +28,6 @@ class Study:
     notices: Sequence[Notice]
 
     @property
-    def arms(self) -> Sequence[Subgroup]:
-        """Superseded by `subgroups`."""
-        return self.subgroups
-
-    @property
     def compares(self) -> bool:
         return len(self.subgroups) > 1
 

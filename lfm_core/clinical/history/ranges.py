@@ -12,7 +12,6 @@ from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.clinical.fit.settings import REFERENCE_RANGES
 from lfm_core.clinical.history.circumstances import Stage
 from lfm_core.clinical.history.visits import Visit
-from lfm_core.records.record import SampleContext
 
 Limits = tuple[float, float]
 # A result at its very limit stays there when both are converted to other units.
@@ -96,11 +95,3 @@ def against_range(level: float, limits: Limits | None, censoring: int = 0) -> st
     if most < low:
         return "below"
     return "above" if least > high else "within"
-
-
-def reference_range(analysis: Analysis, context: SampleContext, hormone: str) -> Limits | None:
-    """Superseded by `range_at`."""
-    if hormone in analysis.record.from_total:
-        return None
-    low, high = context.reference_ranges.get(hormone) or analysis.settings.reference_ranges[hormone]
-    return low or 0.0, high or math.inf

@@ -11,17 +11,18 @@ OF_LEVELS = (
 )
 OF_CHANGES = (
     "Ordinary variation is that of healthy people, and one change in twenty exceeds it by chance. "
-    "Illness, other drugs and missed tablets are not in the record."
+    "Illness, other drugs and missed tablets are not allowed for."
 )
 OF_TESTS = "A test's published figures come from other people, assays and protocols, and are no cut-off."
 
 
 def limits_of(results: Iterable[PatientResult]) -> list[str]:
-    """Those of the TRH curve only where there is one."""
+    """List the limits that concern these results. Those of the TRH curve only where there is one."""
     results = list(results)
     visits = [visit for result in results for visit in result.findings.visits]
-    return [
-        *(LIMITS if any(result.analysis.profile for result in results) else OF_LEVELS),
-        *[OF_CHANGES] * any(len(result.findings.visits) > 1 for result in results),
-        *[OF_TESTS] * any(visit.trh_tests or visit.surge for visit in visits),
-    ]
+    limits = list(LIMITS if any(result.analysis.profile for result in results) else OF_LEVELS)
+    if any(len(result.findings.visits) > 1 for result in results):
+        limits.append(OF_CHANGES)
+    if any(visit.trh_tests or visit.surge for visit in visits):
+        limits.append(OF_TESTS)
+    return limits

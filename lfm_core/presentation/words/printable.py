@@ -2,5 +2,5 @@
 
 
 def printable(text: str) -> str:
-    """Control characters, which could move the cursor or forge a line, become spaces."""
+    """Replace control characters, which could move the cursor or forge a line, by spaces."""
     return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -1,4 +1,4 @@
-"""Numbers, times and names as a reader wants them."""
+"""Numbers, times and names as a reader wants them. The rest of `words` builds its sentences from these."""
 
 from collections.abc import Callable, Collection, Sequence
 
@@ -8,11 +8,12 @@ from lfm_core.clinical.findings import doubt_about
 from lfm_core.clinical.findings.uncertain import Uncertain
 from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.clinical.fit.settings import AnalysisSettings
-from lfm_core.presentation.words.units import RELATIVE_UNIT as RELATIVE_UNIT, Units, chosen_units
+from lfm_core.presentation.words.units import chosen_units
 from lfm_core.records.clock import clock_text, date_at, describe_time
 from lfm_core.records.hormones import LABELS
 from lfm_core.records.record import Record
 
+WEEK_H = 7 * 24
 CENSORING_SIGNS = {-1: "<", 0: "", 1: ">"}
 STATUS_WORDS = {
     "ok": "Fitted",
@@ -23,23 +24,13 @@ STATUS_WORDS = {
 }
 
 
-def shown_unit(name: str, shown: Units | AnalysisSettings) -> str:
-    """Superseded by `Units.name`."""
-    return (shown if isinstance(shown, Units) else chosen_units(shown)).name(name)
-
-
-def shown_factor(name: str, shown: Units | AnalysisSettings) -> float:
+def shown_factor(name: str, settings: AnalysisSettings) -> float:
     """Superseded by `Units.factor`."""
-    return (shown if isinstance(shown, Units) else chosen_units(shown)).factor(name)
-
-
-def shown_range(hormone: str, settings: AnalysisSettings) -> tuple[float, float]:
-    """The reference range as displayed."""
-    low, high = settings.reference_ranges[hormone]
-    return low * shown_factor(hormone, settings), high * shown_factor(hormone, settings)
+    return chosen_units(settings).factor(name)
 
 
 def number(value: float, digits: int = 3) -> str:
+    """Round to significant digits, with no exponent, trailing zero or negative zero."""
     return np.format_float_positional(value + 0.0, digits, unique=False, fractional=False, trim="-")
 
 
@@ -48,11 +39,12 @@ def from_to(low: float, high: float, show: Callable[[float], str] = number) -> s
 
 
 def with_interval(value: Uncertain, show: Callable[[float], str] = number) -> str:
+    """Give an estimate with its interval, as in "1.4 (1.2 to 1.7)"."""
     return f"{show(value.estimate)} ({from_to(value.lower, value.upper, show)})"
 
 
 def relative(level: float) -> str:
-    """TRH, to the one decimal that its uncertainty warrants."""
+    """Give a level of TRH to the one decimal that its uncertainty warrants."""
     return f"{round(level, 1) + 0.0:.1f}"
 
 
@@ -61,20 +53,20 @@ def duration(hours: float) -> str:
 
 
 def time_of_day(record: Record, time_h: float) -> str:
-    """A time that recurs daily, to ten minutes."""
+    """Give a time that recurs daily, to the nearest ten minutes."""
     if record.start_clock_h is None:
         return f"{time_h % 24:.1f} h"
     return clock_text(round((record.start_clock_h + time_h) * 6) / 6)
 
 
 def visit_time(record: Record, time_h: float) -> str:
-    """Of the sample at this time, with no more than the file says: its occasion, date or clock time."""
+    """Name the sample at this time by no more than the file says: its occasion, date or clock time."""
     context = record.contexts[min(int(np.searchsorted(record.time_h, time_h)), len(record.time_h) - 1)]
     has_clock = record.start_clock_h is not None and context.has_clock
     clock = f" {clock_text((record.start_clock_h or 0.0) + time_h)}" if has_clock else ""
     if not record.occasions_are_dated:
         return (context.occasion or "undated") + clock
-    if record.start_date is not None or record.time_h[-1] > 7 * 24:
+    if record.start_date is not None or record.time_h[-1] > WEEK_H:
         return day_text(record, time_h) + clock
     is_only_draw = record.start_clock_h is None and record.time_h[-1] == 0
     return "undated" if is_only_draw else describe_time(record, time_h)
@@ -82,13 +74,13 @@ def visit_time(record: Record, time_h: float) -> str:
 
 def visit_day(record: Record, time_h: float) -> str:
     """Name a visit within a sentence: by its date alone, unless a short record needs the hour."""
-    if record.occasions_are_dated and record.time_h[-1] - record.time_h[0] > 7 * 24:
+    if record.occasions_are_dated and record.time_h[-1] - record.time_h[0] > WEEK_H:
         return day_text(record, time_h)
     return visit_time(record, time_h)
 
 
 def day_text(record: Record, time_h: float) -> str:
-    """The date, or else the day counted from that of the first sample."""
+    """Give the date, or else the day counted from that of the first sample."""
     if (day := date_at(record, time_h)) is not None:
         return day.isoformat()
     days = int(((record.start_clock_h or 0) + time_h + 1e-6) // 24)
@@ -104,20 +96,22 @@ def patient_name(record: Record, position: int = 0) -> str:
 
 
 def standing(analysis: Analysis) -> str:
-    """A key of STATUS_WORDS: the status, with doubtful fits set apart."""
+    """Give the key of STATUS_WORDS: the status, with doubtful fits set apart."""
     return doubt_about(analysis) or analysis.status
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    """Give a count with its noun, as in "1 visit" or "1,200 visits"."""
+    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
 
 
 def sampling_text(record: Record) -> str:
+    """Count the draws, as in "25 draws over 24 h"."""
     return counted(len(np.unique(record.time_h)), "draw") + over(record, float(np.ptp(record.time_h)))
 
 
 def over(record: Record, span_h: float) -> str:
-    """Such as " over 24 h" or " over 2.2 years"; nothing for a moment, or for a time that is not known."""
+    """Give a span, as in " over 2.2 years". It is empty for a moment, or if the time is not known."""
     if span_h == 0 or not record.occasions_are_dated:
         return ""
     days = span_h / 24
@@ -129,6 +123,7 @@ def over(record: Record, span_h: float) -> str:
 
 
 def listed(items: Sequence[str]) -> str:
+    """Join items as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
@@ -146,13 +141,10 @@ def uncapitalised(text: str) -> str:
 
 
 def share_text(share: float) -> str:
-    """Such as "25 %" for 0.25."""
+    """Give a share as a percentage, such as "25 %" for 0.25."""
     return f"{round(100 * share)} %"
 
 
 def signed_percent(value: float, decimals: int = 0) -> str:
+    """Give a percentage with its sign, as in "+18 %" or "−42 %"."""
     return f"{round(value, decimals) + 0.0:+,.{decimals}f} %".replace("-", "−").replace("+0 ", "0 ")
-
-
-def hormone_heading(name: str, settings: Units | AnalysisSettings) -> str:
-    return f"{LABELS[name]} ({shown_unit(name, settings)})"

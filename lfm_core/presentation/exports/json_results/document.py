@@ -19,7 +19,15 @@ FORMAT_VERSION = 1
 
 
 def results_json(cohort: Cohort) -> str:
-    """In mIU/L and pmol/L whatever is displayed, and the same for the same measurements."""
+    """Write a cohort's results as the JSON of `hpt-explorer fit --json`.
+
+    Args:
+        cohort: The results, as `analyse_cohort` gives them.
+
+    Returns:
+        The JSON text. Levels are in mIU/L and pmol/L whatever is displayed, and the same measurements always
+        give the same text.
+    """
     study = cohort.study
     is_plain = len(study.subgroups) == 1 and study.subgroups[0].group is None
     return json_text(
@@ -40,12 +48,14 @@ def results_json(cohort: Cohort) -> str:
 
 
 def json_text(content: Document) -> str:
+    """Write a document as one line of strict JSON, with the format's version first."""
     return json.dumps({"format_version": FORMAT_VERSION, **content}, allow_nan=False) + "\n"
 
 
 def _patient(result: PatientResult, first: PatientResult | None = None) -> Document:
-    """`first` is given for a later occasion, whose change is counted from it."""
-    record, occasions = result.analysis.record, result.occasions
+    """Give one patient or occasion. `first` is passed for a later occasion, whose change counts from it."""
+    record = result.analysis.record
+    occasions = result.occasions
     return patient_document(result) | {
         "group": record.group,
         "occasion": occasion_name(record),

@@ -14,9 +14,10 @@ Document = dict[str, Any]
 
 
 def rounded(value: float | None) -> float | None:
-    return (
-        None if value is None or not math.isfinite(value) else float(f"{value:.{SIGNIFICANT_DIGITS}g}") + 0.0
-    )
+    """Round a number for the JSON, which has no NaN or infinity. Adding 0.0 turns -0.0 into 0.0."""
+    if value is None or not math.isfinite(value):
+        return None
+    return float(f"{value:.{SIGNIFICANT_DIGITS}g}") + 0.0
 
 
 def rounded_list(values: Iterable[float]) -> list[float | None]:

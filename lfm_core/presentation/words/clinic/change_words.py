@@ -84,7 +84,8 @@ def variation_note(changes: Sequence[Change]) -> str:
     """Explain the limits by which these changes were judged, and why any of them was not."""
     judged = {change.hormone for change in changes if change.beyond_variation is not None}
     sentences = []
-    if limits := "; ".join(f"{LABELS[h]} {_limits_text(h)}" for h in HORMONES if h in judged):
+    if judged:
+        limits = "; ".join(f"{LABELS[hormone]} {_limits_text(hormone)}" for hormone in HORMONES)
         sentences.append(
             "Ordinary variation holds 95 % of a healthy adult's changes, by one assay at one time of day: "
             f"{limits} (after Bottani et al. 2022)."

@@ -117,8 +117,8 @@ def surge_table(record: Record, surge: Surge, unit: str) -> Table:
         return from_to(*span, lambda time_h: clock_text((record.start_clock_h or 0.0) + time_h))
 
     rows = [
-        [f"Nadir by day ({unit})", f"{number(surge.nadir)}, {hours(surge.nadir_span)}"],
-        [f"Peak by night ({unit})", f"{number(surge.peak)}, {hours(surge.peak_span)}"],
+        [f"Lowest by day ({unit})", f"{number(surge.nadir)}, {hours(surge.nadir_span)}"],
+        [f"Highest by night ({unit})", f"{number(surge.peak)}, {hours(surge.peak_span)}"],
     ]
     if surge.is_clear:
         rows.append(["Surge", surge_size(surge)])

@@ -3,13 +3,11 @@
 Thyroid hormones are given in µg, and antithyroid drugs in mg.
 """
 
-from math import inf
-
 import numpy as np
 
 from lfm_core.clinical.fit.sampling import LONGEST_INTERVAL_H
 from lfm_core.clinical.history.visits import Visit
-from lfm_core.presentation.words.wording import counted, day_text, duration, number
+from lfm_core.presentation.words.wording import WEEK_H, counted, day_text, duration, number
 from lfm_core.records.clock import clock_text, describe_time
 from lfm_core.records.entered import with_medication_noted
 from lfm_core.records.hormones import ANTITHYROID_DRUGS
@@ -116,13 +114,14 @@ def _course_text(record: Record, course: Course) -> str:
 def _current_text(record: Record, course: Course) -> str:
     """Describe a drug's last dose, with a date if it began then, or was last noted before the last sample."""
     steps = steps_of(course)
-    first, last = steps[-1][0], steps[-1][-1]
+    first = steps[-1][0]
+    last = steps[-1][-1]
     amount = last.micrograms_per_day
     when = ""
     if first.is_change and first.time_h is not None:
         when = f" from {day_text(record, first.time_h)}"
-    elif amount != 0 and (inf if last.time_h is None else last.time_h) < record.time_h[-1] - 7 * 24:
-        when = f", last noted on {day_text(record, last.time_h or 0.0)}"
+    elif amount != 0 and last.time_h is not None and last.time_h < record.time_h[-1] - WEEK_H:
+        when = f", last noted on {day_text(record, last.time_h)}"
     if amount == 0:
         return f"no {course.drug}{when}"
     if amount is None:

@@ -38,7 +38,7 @@ def detail_tables(result: PatientResult, section: Section) -> list[Table]:
     if section.kind is Kind.DAY:
         tables.append(rhythm_table(result))
         visit = _visit_of(result, section)
-        if visit and visit.surge:
+        if visit and visit.surge and visit.surge.is_clear:
             unit = units_of(result.analysis).name("tsh")
             tables.append(surge_table(result.analysis.record, visit.surge, unit))
     return list(filter(None, tables))

@@ -184,7 +184,3 @@ def _cosinor_row(subgroup: Subgroup, name: str, cosinor: PopulationCosinor, unit
     # Secretion is relative to its own mean, so its mesor says nothing.
     mesor = ABSENT if name == "secretion" else mesor
     return [subgroup.name, units.heading(name), size, mesor, amplitude, peak, p_text(cosinor.p)]
-
-
-# Superseded by `subgroup_counts`.
-arm_counts = subgroup_counts
