@@ -76,7 +76,7 @@ def test_an_index_is_explained_beside_its_number_and_a_withheld_one_has_no_row()
     record = Record([0], {"tsh": [2], "ft4": [15]}, prescriptions=(Prescription("levothyroxine", None, 50),))
     result = result_of(record)
     (table,) = brief_tables(result, sections(result)[0])
-    assert table.rows == [["TSH index", "2.71", "The pituitary's output of TSH, allowing for FT4"]]
+    assert table.rows == [["TSH index (the pituitary's output of TSH, allowing for FT4)", "2.71"]]
     assert "SPINA-GT is withheld on levothyroxine." in table.more
 
 

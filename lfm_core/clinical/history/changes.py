@@ -194,7 +194,9 @@ def slow_change(visits: Sequence[Visit], hormone: str) -> Change | None:
 
 
 def _is_small(change: Change) -> bool:
-    return change.percent is not None and change.is_of_an_adult and not change.is_large
+    """Tell whether a change can be a step of a drift. A new dose begins another course."""
+    has_new_dose = any(step.timing is Timing.BETWEEN for step in change.steps)
+    return change.percent is not None and change.is_of_an_adult and not (change.is_large or has_new_dose)
 
 
 def _varies_with_the_hour(change: Change) -> bool:

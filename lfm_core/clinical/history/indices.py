@@ -85,7 +85,7 @@ INDICES = {
     "spina_gt": Index(
         label="SPINA-GT",
         unit="pmol/s",
-        meaning="The thyroid's capacity to secrete T4",
+        meaning="the thyroid's capacity to secrete T4",
         reference_range=(1.41, 8.67),
         formula=spina_gt,
         hormones=("tsh", "ft4"),
@@ -94,7 +94,7 @@ INDICES = {
     "spina_gd": Index(
         label="SPINA-GD",
         unit="nmol/s",
-        meaning="The body's conversion of T4 to T3",
+        meaning="the body's conversion of T4 to T3",
         reference_range=(20.0, 40.0),
         formula=spina_gd,
         hormones=("ft4", "ft3"),
@@ -104,7 +104,7 @@ INDICES = {
     "tsh_index": Index(
         label="TSH index",
         unit="",
-        meaning="The pituitary's output of TSH, allowing for FT4",
+        meaning="the pituitary's output of TSH, allowing for FT4",
         reference_range=(1.3, 4.1),
         formula=tsh_index,
         hormones=("tsh", "ft4"),

@@ -73,7 +73,7 @@ def history_statements(result: PatientResult) -> list[Statement]:
         found = [dose, response, *hormones]
     else:
         found = [response, *hormones[:1], dose, *hormones[1:]]
-    return list(filter(None, [*found, _earlier_change_against_the_dose(result), line_statement(result)]))
+    return list(filter(None, [*found, *_earlier_doses(result, latest), line_statement(result)]))
 
 
 def _clear_course(result: PatientResult, change: Change) -> str:
@@ -91,7 +91,7 @@ def _clear_course(result: PatientResult, change: Change) -> str:
 
 
 def _hormone_statements(result: PatientResult, latest: list[Change]) -> list[Statement]:
-    """Describe the leading hormone's latest change, and each other one's unless it is ordinary."""
+    """Describe each hormone's latest change. An ordinary one comes last, and only for the leading hormone."""
     findings = result.findings
     unanswered = missing_response(result.analysis, findings.visits, findings.visits[-1])
     # The statement on a missing response gives the changes of these two itself.
@@ -99,7 +99,7 @@ def _hormone_statements(result: PatientResult, latest: list[Change]) -> list[Sta
     if "tsh" not in findings.visits[-1].levels:
         latest = [*latest, *_changes_of_tsh(result)[-1:]]
     found = []
-    for change in latest:
+    for change in sorted(latest, key=lambda change: change.beyond_variation is False):
         drift = _drift(result, change)
         if change.hormone not in told and (change is latest[0] or change.is_clear or drift):
             found.append(_change_statement(result, drift or change, is_drift=drift is not None))
@@ -144,16 +144,21 @@ def _dose_statement(visit: Visit, latest: list[Change]) -> Statement | None:
     return Statement(lead.hormone, capitalised(dose_course(lead)), " ".join(sentences), DOSE_BACKGROUND)
 
 
-def _earlier_change_against_the_dose(result: PatientResult) -> Statement | None:
-    """Recall the last time, before the last visit, that TSH moved against the dose."""
+def _earlier_doses(result: PatientResult, latest: list[Change]) -> list[Statement]:
+    """Recall the last change of dose, if it is not the latest step, and the last that TSH went against."""
     last_visit = result.findings.visits[-1]
-    earlier = [change for change in _changes_of_tsh(result) if change.after is not last_visit]
-    change = next((change for change in reversed(earlier) if change.is_against_the_dose), None)
-    if change is None:
-        return None
-    day = _day(result, change.after)
-    detail = f"By {day}, {dose_course(change)}, and {course_text(result.analysis, change)}."
-    return Statement("tsh", f"Earlier, {_against_text(change)}", detail, DOSE_BACKGROUND)
+    earlier = [c for c in reversed(_changes_of_tsh(result)) if c.after is not last_visit and new_doses(c)]
+    against = next((change for change in earlier if change.is_against_the_dose), None)
+    found = []
+    if earlier and earlier[0] is not against and not any(map(new_doses, latest)):
+        headline = f"At the last change of dose, {dose_course(earlier[0])}"
+        detail = f"By {_day(result, earlier[0].after)}, {course_text(result.analysis, earlier[0])}."
+        found.append(Statement("tsh", headline, detail, DOSE_BACKGROUND))
+    if against:
+        day = _day(result, against.after)
+        detail = f"By {day}, {dose_course(against)}, and {course_text(result.analysis, against)}."
+        found.append(Statement("tsh", f"Earlier, {_against_text(against)}", detail, DOSE_BACKGROUND))
+    return found
 
 
 def _against_text(change: Change) -> str:

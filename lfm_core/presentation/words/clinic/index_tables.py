@@ -18,9 +18,12 @@ def indices_table(analysis: Analysis, visit: Visit) -> Table | None:
     given = [name for name, value in visit.indices.items() if value is not None]
     if not given:
         return None
-    rows = [[index_heading(name), _value_cell(visit, name), INDICES[name].meaning] for name in given]
+    rows: list[list[str]] = []
+    for name in given:
+        index = INDICES[name]
+        rows.append([Cell(index.label, index.meaning), f"{_value_text(visit, name)} {index.unit}".strip()])
     more = _background(analysis, [visit], given)
-    return Table("Calculated indices", ["", "Value", "What it estimates"], rows, more=more)
+    return Table("Calculated indices", ["", "Value"], rows, " ".join(_assumptions([visit])), more)
 
 
 def indices_by_visit(result: PatientResult) -> Table | None:
@@ -29,33 +32,36 @@ def indices_by_visit(result: PatientResult) -> Table | None:
     visits = result.findings.visits
     given = [name for name in INDICES if any(visit.indices[name] is not None for visit in visits)]
     rows = [
-        [wording.visit_time(analysis.record, visit.time_h), *(_value_cell(visit, name) for name in given)]
+        [wording.visit_time(analysis.record, visit.time_h), *(_value_text(visit, name) for name in given)]
         for visit in visits
         if len(visit.withheld) < len(INDICES)
     ]
     if not rows:
         return None
-    headings = ["Visit", *map(index_heading, given)]
-    meanings = " ".join(map(index_meaning, given))
-    return Table("Calculated indices", headings, rows, meanings, _background(analysis, visits, given))
+    headings = ["Visit", *map(_heading, given)]
+    note = " ".join([*map(index_meaning, given), *_assumptions(visits)])
+    return Table("Calculated indices", headings, rows, note, _background(analysis, visits, given))
 
 
-def index_heading(name: str) -> str:
+def _heading(name: str) -> str:
     index = INDICES[name]
     return f"{index.label} ({index.unit})" if index.unit else index.label
 
 
 def index_meaning(name: str) -> str:
     """Explain an index in one sentence."""
-    return f"{INDICES[name].label} estimates {wording.uncapitalised(INDICES[name].meaning)}."
+    return f"{INDICES[name].label} estimates {INDICES[name].meaning}."
 
 
-def _value_cell(visit: Visit, name: str) -> str:
+def _value_text(visit: Visit, name: str) -> str:
     value = visit.indices[name]
-    if value is None:
-        return ABSENT
-    drug = visit.assumed_absent.get(name)
-    return Cell(wording.number(value), f"assumes no {drug}" if drug else "")
+    return ABSENT if value is None else wording.number(value)
+
+
+def _assumptions(visits: Sequence[Visit]) -> list[str]:
+    """Say of each index which hormone it assumes is not taken, where nobody has said so."""
+    assumed = {name: drug for visit in visits for name, drug in visit.assumed_absent.items()}
+    return [f"{INDICES[name].label} assumes no {drug}." for name, drug in assumed.items()]
 
 
 def _background(analysis: Analysis, visits: Sequence[Visit], given: Sequence[str]) -> str:

@@ -56,8 +56,11 @@ def levels_sentence(result: PatientResult) -> str:
     for side, words in (FLAGS | {"within": "within range"}).items():
         if hormones := [hormone for hormone in sides if sides[hormone] == side]:
             clauses.append(f"{hormone_names(hormones)} {'is' if len(hormones) == 1 else 'are'} {words}")
-    if unjudged := [hormone for hormone in sides if sides[hormone] is None]:
+    unjudged = [hormone for hormone in sides if sides[hormone] is None]
+    if not clauses:
         clauses.append(listed([f"{LABELS[h]} is {level_text(analysis, visit, h)}" for h in unjudged]))
+    elif unjudged:
+        clauses.append(f"{hormone_names(unjudged)} {'is' if len(unjudged) == 1 else 'are'} not judged")
     return f"{_whose_levels(result, visit)}{'; '.join(clauses)}."
 
 

@@ -24,6 +24,13 @@ from lfm_core.records.record import Notice
 Row = dict[str, str | float | None]
 REMARKS = "Warnings"
 OUT_OF_RANGE = "Out of range"
+COUNT_WORDS = {
+    "ok": "with curves",
+    "poor_fit": "with a poor fit",
+    "undetermined": "with undetermined curves",
+    "levels_only": "with levels only",
+    "failed": "failed",
+}
 MOST_NAMED = 8
 # A warning that quotes each patient's own values is given in this many wordings, and then counted.
 MOST_WORDINGS = 3
@@ -54,7 +61,7 @@ def table_note(patients: Sequence[PatientResult]) -> str:
     assumed = Counter(name for visit in visits for name in visit.assumed_absent)
     for name, index in INDICES.items():
         if any(visit.indices[name] is not None for visit in visits):
-            note = f"{index.label} estimates {wording.uncapitalised(index.meaning)}"
+            note = f"{index.label} estimates {index.meaning}"
             if assumed[name]:
                 note += f", and assumes no {index.voided_by[0]} for the {assumed[name]:,} with none on record"
             notes.append(f"{note}.")
@@ -62,12 +69,14 @@ def table_note(patients: Sequence[PatientResult]) -> str:
 
 
 def cohort_counts(patients: Sequence[PatientResult]) -> str:
-    """Count the patients by how their fit went, as in "28 patients: 26 fitted, 2 failed"."""
+    """Count the patients by how their fit went, as in "28 patients: 26 with curves, 2 failed"."""
     everyone = wording.counted(len(patients), "patient")
     counts = Counter(wording.standing(result.analysis) for result in patients)
     if set(counts) == {"levels_only"}:
         return everyone
-    parts = [f"{counts[key]:,} {words.lower()}" for key, words in wording.STATUS_WORDS.items() if counts[key]]
+    if set(counts) == {"ok"}:
+        return f"{everyone}, all with curves"
+    parts = [f"{counts[key]:,} {words}" for key, words in COUNT_WORDS.items() if counts[key]]
     return f"{everyone}: {', '.join(parts)}"
 
 

@@ -28,6 +28,8 @@ from lfm_core.presentation.words.units import Units
 
 MOST_STATEMENTS = 4
 MOST_NAMED = 6
+# In the order in which they are preferred for a statement. The table gives them all.
+OF_THE_NIGHT = ("secretion_night_to_day", "surge_percent", "secretion_amplitude")
 NOT_PROOF_OF_NONE = (
     "A difference that does not stand out may still exist: its interval says how large it could be."
 )
@@ -50,15 +52,15 @@ def study_statements(study: Study, units: Units) -> list[Statement]:
     tested = study.tested
     if not tested:
         detail = f"A test needs at least {FEWEST_PEOPLE} people on each side who have the same finding."
-        return [Statement("tsh", "Too few people to compare", detail)]
+        return [Statement("", "Too few people to compare", detail)]
     clear = sorted((c for c in tested if c.is_significant), key=lambda c: c.p_adjusted or 0.0)
     allowance = f"After allowing for {wording.counted(len(tested), 'comparison')}."
     if not clear:
-        return [Statement("tsh", "No difference stands out", f"{allowance} {NOT_PROOF_OF_NONE}")]
-    found = [_statement(comparison, units) for comparison in clear[:MOST_STATEMENTS]]
+        return [Statement("", "No difference stands out", f"{allowance} {NOT_PROOF_OF_NONE}")]
+    found = [_statement(comparison, units) for comparison in _one_on_the_night(clear)[:MOST_STATEMENTS]]
     verb = "stands" if len(clear) == 1 else "stand"
     headline = f"{len(clear)} of {len(tested)} differences {verb} out"
-    return [*found, Statement("tsh", headline, allowance, NOT_PROOF_OF_NONE)]
+    return [*found, Statement("", headline, allowance, NOT_PROOF_OF_NONE)]
 
 
 def study_tables(study: Study, units: Units) -> list[Table]:
@@ -85,6 +87,16 @@ def cosinor_table(study: Study, units: Units) -> Table | None:
     return Table("Daily rhythm (population-mean cosinor)", headings, rows, more=COSINOR_METHOD)
 
 
+def _one_on_the_night(comparisons: Sequence[Comparison]) -> list[Comparison]:
+    """Keep, for each pair of sides, only one of the quantities that all measure the night's rise."""
+    chosen: dict[Contrast, Comparison] = {}
+    for key in OF_THE_NIGHT:
+        for comparison in comparisons:
+            if comparison.quantity.key == key:
+                chosen.setdefault(comparison.contrast, comparison)
+    return [c for c in comparisons if c.quantity.key not in OF_THE_NIGHT or c is chosen[c.contrast]]
+
+
 def _statement(comparison: Comparison, units: Units) -> Statement:
     quantity = comparison.quantity
     contrast = comparison.contrast
@@ -105,7 +117,9 @@ def _statement(comparison: Comparison, units: Units) -> Statement:
         f"{'Ratio' if is_ratio else 'Difference'} {difference_text(quantity, difference, units)}; "
         f"adjusted p {p_text(comparison.p_adjusted)}."
     )
-    return Statement(quantity.hormone or "tsh", headline, detail)
+    return Statement(
+        quantity.hormone or ("secretion" if "secretion" in quantity.key else ""), headline, detail
+    )
 
 
 def _comparison_table(

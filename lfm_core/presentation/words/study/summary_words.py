@@ -14,8 +14,6 @@ from lfm_core.records.hormones import LABELS
 
 # With fewer people, the 2.5th and 97.5th centiles are only the lowest and the highest of them.
 FEWEST_FOR_CENTILES = 40
-# With fewer, a percentage would pretend to a precision that a count does not.
-FEWEST_FOR_SHARES = 20
 MOST_GROUPS = 12
 METHOD = (
     "Each person counts once, with the latest visit at which the hormone was measured, and is judged by the "
@@ -101,12 +99,10 @@ def _quantile_text(found: Distribution, share: float, factor: float) -> str:
 
 
 def _count_text(count: int, total: int) -> str:
-    """Give a count, with its share where there are enough people: "212 (3.4 %)"."""
+    """Give a count, with its share, as in "212 (3.4 %)"."""
     if count == 0:
         return "none"
-    if total < FEWEST_FOR_SHARES:
-        return f"{count}"
     percent = 100 * count / total
-    is_extreme = count < total and not 10 <= percent <= 99
+    is_extreme = total >= 100 and count < total and not 10 <= percent <= 99
     share = "<0.1" if percent < 0.05 else f"{percent:.{1 if is_extreme else 0}f}"
     return f"{count:,} ({share} %)"
