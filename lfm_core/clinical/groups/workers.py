@@ -23,12 +23,15 @@ _BROKEN = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
 
 class _Worker(NamedTuple):
+    """The pipes to and from a worker process, and the function that ends it."""
+
     tasks: IO[bytes]
     answers: IO[bytes]
     end: Callable[[], None]
 
 
 def usable_cores() -> int:
+    """Count the cores that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -40,10 +43,14 @@ class WorkerPool(ThreadPoolExecutor):
 
     def __init__(self, lanes: int, module: str) -> None:
         super().__init__(lanes, initializer=self._open_lane)
-        self._module, self._lane, self._lock = module, threading.local(), threading.Lock()
-        self._own_lane_free, self._closed = True, False
+        self._module = module
+        self._lane = threading.local()
+        self._lock = threading.Lock()
+        self._own_lane_free = True
+        self._closed = False
         self._workers: list[_Worker] = []
-        # This also counts threads that were started without the threading module.
+        # A fork is safe only while there is one thread. This count includes those that were started without
+        # the threading module.
         if sys.platform == "linux" and len(sys._current_frames()) == 1:
             with suppress(OSError):
                 self._workers.extend(_forked() for _ in range(lanes - 1))
@@ -65,12 +72,14 @@ class WorkerPool(ThreadPoolExecutor):
         self.shutdown()
 
     def _open_lane(self) -> None:
+        """Give a new thread its worker. The first thread gets none, and works in this process."""
         with self._lock:
-            is_own, self._own_lane_free = self._own_lane_free, False
+            is_own = self._own_lane_free
+            self._own_lane_free = False
         self._lane.worker = None if is_own else self._ready_worker()
 
     def _ready_worker(self) -> _Worker | None:
-        """None where no process can be started: the lane then works in this one."""
+        """Start a worker and wait until it is ready. Without one, the lane works in this process."""
         with suppress(*_BROKEN):
             with self._lock:
                 if self._closed:
@@ -83,6 +92,7 @@ class WorkerPool(ThreadPoolExecutor):
         return None
 
     def _run(self, fn: Callable[..., Any], args: tuple, kwargs: dict) -> Any:
+        """Run a task in this lane. A worker that dies is replaced, and its task fails."""
         if (worker := self._lane.worker) is None:
             return fn(*args, **kwargs)
         try:
@@ -94,7 +104,7 @@ class WorkerPool(ThreadPoolExecutor):
 
 
 def main(module: str) -> None:
-    """Where a fresh worker starts."""
+    """Run a fresh worker: import `module`, then serve the tasks that come on standard input."""
     answers = os.fdopen(os.dup(1), "wb")
     # A solver may print, and must not do so among the answers.
     os.dup2(2, 1)
@@ -103,7 +113,7 @@ def main(module: str) -> None:
 
 
 def _serve(tasks: IO[bytes], answers: IO[bytes]) -> None:
-    """Until the pipe closes or a task raises."""
+    """Answer tasks one by one, until the pipe closes or a task raises."""
     _send(answers, "ready")
     while True:
         fn, args, kwargs = pickle.load(tasks)
@@ -116,10 +126,16 @@ def _send(pipe: IO[bytes], message: Any) -> None:
 
 
 def _fresh(module: str) -> _Worker:
+    """Start a worker in a new interpreter, with one thread for its linear algebra."""
     paths = os.pathsep.join(path or "." for path in sys.path)
     environment = os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    command, pipe = [sys.executable, "-P", "-c", _ENTRY, module], subprocess.PIPE
-    process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment)
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-c", _ENTRY, module],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=environment,
+    )
     assert process.stdin is not None and process.stdout is not None
 
     def end() -> None:
@@ -130,8 +146,9 @@ def _fresh(module: str) -> _Worker:
 
 
 def _forked() -> _Worker:
-    """Ready at once, since it has nothing to import."""
-    (task_source, task_sink), (answer_source, answer_sink) = os.pipe(), os.pipe()
+    """Start a worker as a fork, which is ready at once since it has nothing to import."""
+    task_source, task_sink = os.pipe()
+    answer_source, answer_sink = os.pipe()
     if (child := os.fork()) == 0:
         try:
             os.close(task_sink)

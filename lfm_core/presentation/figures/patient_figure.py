@@ -83,7 +83,8 @@ def patient_figure(
         if name == "secretion" and pulse_times_h:
             traces.append(_pulse_trace(pulse_times_h, high, axis, panel))
             high += PULSE_ROOM * (high - low)
-        y_axes.append(hormone_panel.hormone_axis(name, units, range=[low, high], nticks=5))
+        ticks = 5 if SHARES[name] > 1 else 4
+        y_axes.append(hormone_panel.hormone_axis(name, units, range=[low, high], nticks=ticks))
         captions += hormone_panel.warning_captions(analysis, name, panel)
     return style.stacked_figure(
         style.once_in_legend(traces),

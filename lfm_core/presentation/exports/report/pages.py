@@ -10,12 +10,17 @@ from lfm_core.presentation.words.caveats import RESEARCH_USE
 
 # In pixels. It fits between the margins of both A4 and Letter.
 PAGE_WIDTH = 700
-# A first page with many words gives up some of its chart, so that it still fits on one sheet. The height is
-# what Letter, the shorter paper, leaves under the running head.
+# The size of a chart's titles and legend, to match the report's small type.
+FONT_SIZE = 12
+# A first page with many words gives up some of its chart, so that it still fits on one sheet. If all that
+# follows it fits on that sheet too, it stays there. The height is what Letter, the shorter paper, leaves
+# under the running head.
 FIT_FIRST_PAGES = """
 addEventListener("load", () => {
-  const [pageHeight, leastChart] = [880, 300];
+  const pageHeight = 880;
+  const leastChart = 300;
   for (const page of document.querySelectorAll(".first-page")) {
+    page.classList.toggle("only-page", page.parentElement.offsetHeight <= pageHeight);
     const chart = page.querySelector(".js-plotly-plot");
     const excess = page.offsetHeight - pageHeight;
     if (!chart || excess <= 0 || chart.offsetHeight <= leastChart) continue;
@@ -42,7 +47,11 @@ def pages_html(label: str, is_simulated: bool, content: str) -> str:
 def chart_html(figure: go.Figure, name: str, width: int = PAGE_WIDTH) -> str:
     """Embed a figure. `name` must differ for each chart in the report."""
     content = figure.to_dict()
-    content["layout"]["width"] = width
+    font = {"size": FONT_SIZE}
+    content["layout"] |= {
+        "width": width,
+        "template": {"layout": {"font": font, "xaxis": {"title": {"font": font}}}},
+    }
     config = PLOTLY_CONFIG | {"responsive": False}
     options = {"include_plotlyjs": False, "full_html": False, "validate": False, "div_id": name}
     return element("div", plotly.io.to_html(content, config, **options), "unbroken")

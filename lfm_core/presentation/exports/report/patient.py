@@ -38,7 +38,7 @@ from lfm_core.records.record import Kind
 from lfm_core.settings_file import settings_to_json
 
 # In pixels.
-TALL_CHART = 500
+TALL_CHART = 560
 LOW_CHART = 300
 
 
@@ -54,12 +54,15 @@ def patient_html(
     outline = outline_of(result)
     if len(result.occasions) > 1:
         first_page = writer.occasions_page(result, outline)
-        details = writer.blocks(change_tables(result.occasions)[1:]) + writer.parts(result, outline.parts)
+        details = writer.blocks(change_tables(result.occasions)[1:])
+        details += writer.parts(result, _beyond_the_occasions(result, outline.parts))
     else:
         first_page, details = writer.main_page(result, outline)
         details += writer.parts(result, outline.parts[1:])
     for title, occasion in other_occasions(result).items():
-        details += writer.part(occasion, outline_of(occasion).parts[0], f"Also fitted: {title}")
+        details += writer.part(
+            occasion, _without_indices(outline_of(occasion).parts[0]), f"Also fitted: {title}"
+        )
     source = tag("p", provenance.source_text(record.source), "hpt-quiet")
     html = [
         element("div", first_page + source, "first-page"),
@@ -136,6 +139,19 @@ class _Writer:
             return ""
         name = next(self._chart_names)
         return captioned(figure, name, caption) if caption else chart_html(figure, name)
+
+
+def _beyond_the_occasions(result: PatientResult, parts: Sequence[Part]) -> list[Part]:
+    """The parts, without what the comparison of the occasions has already said."""
+    has_other_visits = len(result.findings.visits) > len(result.occasions)
+    return [
+        _without_indices(part) for part in parts if has_other_visits or part.section.kind is not Kind.HISTORY
+    ]
+
+
+def _without_indices(part: Part) -> Part:
+    """A sampled day's only brief table is that of its indices."""
+    return part._replace(brief_tables=[]) if part.section.kind is Kind.DAY else part
 
 
 def _head(outline: Outline) -> list[Block]:

@@ -9,7 +9,7 @@ from lfm_core.presentation.figures.study.cohort_figure import cohort_caption, co
 from lfm_core.presentation.figures.study.distribution_figure import distribution_caption, distribution_figures
 from lfm_core.presentation.figures.study.dots_figure import dots_caption, dots_figure
 from lfm_core.presentation.figures.study.groups_figure import groups_caption, groups_figure
-from lfm_core.presentation.words.parts import Block, Heading, Paragraph
+from lfm_core.presentation.words.parts import Block, Heading, Paragraph, Table
 from lfm_core.presentation.words.patient.outline import background_of, without_background
 from lfm_core.presentation.words.patient.provenance import source_text
 from lfm_core.presentation.words.patient.statements import statements
@@ -50,6 +50,7 @@ def study_html(cohort: Cohort, lists_everyone: bool, closing: Sequence[Block]) -
 def _comparison(cohort: Cohort) -> str:
     study = cohort.study
     units = cohort_units(cohort)
+    tables = [_wide(table) for table in study_tables(study, units)]
     html = [
         _on_paper(
             [
@@ -59,9 +60,10 @@ def _comparison(cohort: Cohort) -> str:
                 *study_statements(study, units),
             ]
         ),
-        captioned(groups_figure(study, 330), "groups", groups_caption(study)),
+        captioned(groups_figure(study, 300), "groups", groups_caption(study)),
+        *tables[:1],
         captioned(dots_figure(study, units), "dots", dots_caption(study)),
-        *map(_wide, study_tables(study, units)),
+        *tables[1:],
     ]
     return "".join(html)
 
@@ -95,8 +97,10 @@ def _on_paper(blocks: Sequence[Block]) -> str:
     return blocks_html([*without_background(blocks), *background_of(blocks)])
 
 
-def _wide(table: Block) -> str:
-    return element("div", _on_paper([table]), "small-print")
+def _wide(table: Table) -> str:
+    """A table of many columns, with its method under it."""
+    whole = table._replace(note=f"{table.note} {table.more}".strip(), more="")
+    return element("div", blocks_html([whole]), "small-print")
 
 
 def _sources(cohort: Cohort) -> str:

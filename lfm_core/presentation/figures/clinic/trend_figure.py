@@ -16,7 +16,7 @@ from lfm_core.records.hormones import LABELS
 
 # The panels' relative heights.
 SHARES = {"tsh": 1.5, "ft4": 1.0, "ft3": 1.0}
-DOSE_SHARE = 0.7
+DOSE_SHARE = 0.8
 # In pixels: what the legend and the time axis take, and the least height of a panel whose share is 1.
 FRAME_HEIGHT = 100
 SHARE_HEIGHT = 72
