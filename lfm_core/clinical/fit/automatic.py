@@ -14,7 +14,7 @@ from lfm_core.clinical.fit.settings import LEAST_NOISE, AnalysisSettings, assay_
 from lfm_core.estimation.settings import Settings
 from lfm_core.kernels import Kernel, Sum
 from lfm_core.kernels.families import summands
-from lfm_core.records.hormones import HORMONES
+from lfm_core.records.hormones import DRUG_HORMONES, HORMONES
 from lfm_core.records.record import Record
 from lfm_core.unknown import Unknown
 
@@ -24,10 +24,9 @@ TRH_SWING = 1.75
 NOISE_CEILING = 3.0
 # The standard deviation of the log of a noise level that is learned.
 NOISE_SPREAD = 0.3
-# A median of this many second differences says as much about the noise as that prior does.
-PRIOR_DIFFERENCES = 15
-# The median size of a second difference of unit normal noise.
-MEDIAN_SECOND_DIFFERENCE = 0.6745 * np.sqrt(6)
+# The longest half-life that TRH's fit takes over, in hours. A fast fall of TSH proves a short half-life, but
+# smooth TSH may come from small pulses as well as from slow clearance, as in a mean of many people.
+LONGEST_HALF_LIFE_H = 70 / 60
 # MHE's horizon in samples. It is longer than usual, since the days on either side inform the daily rhythm.
 HORIZON = 120
 
@@ -37,8 +36,10 @@ def informed_by_secretion(
 ) -> AnalysisSettings:
     """Give settings without a kernel the one of secretion, and the half-life and noise that go with it."""
     given = settings.estimation
-    noise = {hormone: _scatter(record, hormone) for hormone in record.measured} | {"tsh": secretion.noise}
-    clearance = axis.clearance(secretion.half_life_h) if settings.personalise else {}
+    noise = {hormone: _scatter(record, hormone) for hormone in record.measured if hormone != "tsh"}
+    noise["tsh"] = secretion.noise
+    half_life_h = min(secretion.half_life_h, LONGEST_HALF_LIFE_H)
+    clearance = axis.clearance(half_life_h) if settings.personalise else {}
     informed = replace(
         given,
         kernel=_trh_kernel(secretion.kernel),
@@ -70,11 +71,17 @@ def _trh_kernel(of_secretion: Kernel) -> Kernel:
 
 
 def _scatter(record: Record, hormone: str) -> float:
-    """The relative noise of a hormone that changes slowly, from its second differences and the assay's."""
+    """The relative noise of FT4 or FT3: its scatter about its mean, weighed against the assay's usual noise.
+
+    TRH hardly moves either hormone, so it must not be bent to explain them. A tablet does move them, and
+    their scatter then says nothing about the noise.
+    """
     usual = assay_noise(record, hormone)
-    differences = np.abs(np.diff(np.log(record.values[hormone][record.exact(hormone)]), 2))
-    if len(differences) == 0:
+    logs = np.log(record.values[hormone][record.exact(hormone)])
+    is_dosed = any(DRUG_HORMONES[dose.drug] == hormone for dose in (*record.doses, *record.daily_doses))
+    if is_dosed or len(logs) < 2:
         return usual
-    seen = np.clip(np.median(differences) / MEDIAN_SECOND_DIFFERENCE, LEAST_NOISE, NOISE_CEILING * usual)
-    weight = len(differences) / (len(differences) + PRIOR_DIFFERENCES)
-    return float(usual * (seen / usual) ** weight)
+    seen = max(float(np.std(logs, ddof=1)), LEAST_NOISE)
+    # The log of a standard deviation from n + 1 values has a variance of 1 / 2n.
+    weight = NOISE_SPREAD**2 / (NOISE_SPREAD**2 + 1 / (2 * (len(logs) - 1)))
+    return min(usual * (seen / usual) ** weight, NOISE_CEILING * usual)

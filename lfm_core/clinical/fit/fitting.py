@@ -39,7 +39,8 @@ MEAN_TOLERANCE = 1e-6
 MEAN_ITERATIONS = 25
 # Learned noise above this multiple of the assay's has to look like noise.
 PLAUSIBLE_NOISE = 1.5
-BAND_LEFT_BY_MEAN = 0.2
+# The band of TRH's moving mean keeps at least this share of the estimator's own band around the line.
+LEAST_SHARE_OF_BAND = 0.25
 
 
 def estimation_problem(
@@ -191,7 +192,7 @@ def _relative_trh(found: Estimate) -> Band:
 def _averaged_trh(own: Band, time_h: np.ndarray, window_h: float) -> Band:
     """The moving mean of the estimator's own TRH, with the least band that it may have."""
     line, lower, upper = moving_mean(time_h, np.array(astuple(own)), window_h)
-    return Band(line, line - BAND_LEFT_BY_MEAN * (line - lower), line + BAND_LEFT_BY_MEAN * (upper - line))
+    return Band(line, *(line + LEAST_SHARE_OF_BAND * (limit - line) for limit in (lower, upper)))
 
 
 def _widened(band: Band, other: Band) -> Band:

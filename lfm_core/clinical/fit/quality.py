@@ -25,6 +25,7 @@ LARGEST_BIAS = 1.75
 BURST_H, LARGEST_BURST_SCATTER = 1.0, 0.09
 # A day's tallest burst, in multiples of their scatter.
 TALLEST_BURST = 3.5
+SHORTEST_HALF_LIFE_H = 0.5
 # In multiples of TRH's mean.
 WIDEST_BAND = 5.0
 
@@ -82,6 +83,8 @@ def _is_unexplained(errors: np.ndarray, hormone: str, stretch: Record, profile: 
     if hormone != "tsh":
         return _is_poor(errors, hormone, noise + (tablet_allowance(stretch) if hormone == "ft4" else 0.0))
     assert profile.secretion is not None
+    if profile.secretion.half_life_h < SHORTEST_HALF_LIFE_H:
+        return True
     fitted = profile.secretion.fitted
     # Secretion is free to burst, so it gets no allowance. It misses where TSH falls too fast.
     missed = (np.log(stretch.values["tsh"]) - fitted)[stretch.exact("tsh")]

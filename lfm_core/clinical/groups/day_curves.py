@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from lfm_core.band import Band
-from lfm_core.clinical.groups.arms import Arm
+from lfm_core.clinical.groups.subgroups import Subgroup
 from lfm_core.clinical.groups.quantities import hours_on_clock, why_curve_is_unusable
 from lfm_core.clinical.result import PatientResult
 
@@ -33,11 +33,11 @@ def folded(result: PatientResult, curve: np.ndarray, grid: np.ndarray) -> np.nda
     return _mean(np.interp(grid + 24 * days[:, None], hours, known, left=np.nan, right=np.nan))
 
 
-def spread_between_people(arm: Arm, name: str, grid: np.ndarray) -> Band | None:
+def spread_between_people(subgroup: Subgroup, name: str, grid: np.ndarray) -> Band | None:
     """The mean of their curves, with one standard deviation either way; NaN where under half have a curve."""
     rows = []
-    for observed in arm.people.values():
-        bands = ((seen.result, sound_band(seen.result, name)) for seen in observed if arm.is_aligned(seen))
+    for observed in subgroup.people.values():
+        bands = ((seen.result, sound_band(seen.result, name)) for seen in observed if subgroup.is_aligned(seen))
         if own := [folded(result, band.estimate, grid) for result, band in bands if band]:
             rows.append(_mean(np.array(own)))
     table = np.reshape(rows, (-1, len(grid)))
