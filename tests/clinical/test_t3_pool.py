@@ -1,11 +1,15 @@
 """Liothyronine's pools, against their differential equations."""
 
+from dataclasses import replace
+
 import numpy as np
+import pytest
 from scipy.integrate import solve_ivp
 
 from lfm_core import DailyDose, Dose, Record, analyse
 from lfm_core.clinical.findings import day_findings
-from lfm_core.clinical.fit.t3_pool import tablet_t3
+from lfm_core.clinical.fit.absorption import timed_doses
+from lfm_core.clinical.fit.t3_pool import follows_single_t3, tablet_t3
 from lfm_core.clinical.virtual.populations import POPULATIONS
 from tests.clinical.patients import codes, patient, with_values
 
@@ -53,3 +57,46 @@ def test_settings_learned_on_liothyronine_apply_to_other_patients_whose_model_ha
     other = analyse(patient(500).record, treated.settings)
     assert "T3 arrival" in treated.estimate.parameters
     assert (other.status, dict(other.estimate.parameters)) == ("ok", {})
+
+
+DAILY = DailyDose("liothyronine", 20.0, 7.0)
+
+
+def on_daily_t3(*times_h, start_clock_h=7.0):
+    """A day from 07:00 on a daily tablet, with tablets of the same strength listed at these hours."""
+    doses = tuple(Dose("liothyronine", time_h, 20.0) for time_h in times_h)
+    return Record([-1, 24], {}, start_clock_h=start_clock_h, doses=doses, daily_doses=(DAILY,))
+
+
+@pytest.mark.parametrize("start_clock_h", [7.0, None])
+@pytest.mark.parametrize("second_h", [0.0, 2.0, 6.0, 12.0])
+def test_a_second_tablet_of_the_same_strength_adds_to_the_daily_one(second_h, start_clock_h):
+    record = on_daily_t3(0.0, second_h, start_clock_h=start_clock_h)
+    added = tablet_t3(record, HOURS + second_h) - tablet_t3(replace(record, doses=()), HOURS + second_h)
+    np.testing.assert_allclose(added, integrated(20, HOURS), rtol=1e-6, atol=1e-20)
+    assert follows_single_t3(record)
+
+
+def test_an_afternoon_tablet_is_a_second_one_even_if_the_morning_one_is_not_listed():
+    assert sorted(dose.time_h for dose in timed_doses(on_daily_t3(8.0))) == [-24, 0, 8]
+
+
+def test_a_daily_tablet_that_is_taken_late_moves_and_is_not_doubled():
+    late = on_daily_t3(2.0)
+    earlier_days = integrated(20, np.arange(24.0 * 60)).reshape(60, 24)[1:].sum(axis=0)
+    today = np.r_[0, 0, integrated(20, HOURS[:22])]
+    np.testing.assert_allclose(tablet_t3(late, HOURS[:24]), earlier_days + today, rtol=1e-5)
+    assert sorted(dose.time_h for dose in timed_doses(late)) == [-24, 2]
+    assert not follows_single_t3(late)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_gut_and_the_pools_agree_on_which_tablets_were_taken(seed):
+    record = on_daily_t3(*np.random.default_rng(seed).uniform(-5, 20, size=3))
+    written_out = Record([-1, 24], {}, doses=tuple(timed_doses(record)))
+    only_daily = Record([-1, 24], {}, doses=tuple(timed_doses(on_daily_t3())))
+    hours = HOURS[:20]
+    expected = tablet_t3(written_out, hours) - tablet_t3(only_daily, hours)
+    np.testing.assert_allclose(
+        tablet_t3(record, hours) - tablet_t3(on_daily_t3(), hours), expected, atol=1e-18
+    )

@@ -11,18 +11,24 @@ from lfm_core.clinical.fit.absorption import (
     ABSORPTION,
     DISSOLUTION,
     GUT_EMPTYING,
+    listed_doses,
     moles,
-    tablets_beside_daily,
 )
 from lfm_core.records.record import Record
 
 DRUG = "liothyronine"
 VOLUME_L = 8.6
-CLEARANCE, OUTFLOW, INFLOW = 0.130, 0.217, 0.0689
+# Rates per hour.
+CLEARANCE = 0.130
+OUTFLOW = 0.217
+INFLOW = 0.0689
+# After a week, even the slowest part of a tablet has faded by 98 %.
 ACTS_FOR_H = 7 * 24.0
 # Total T3, in mol/L.
 USUAL_T3 = 2e-9
-FIRST, SECOND = 2, 3
+# Where the two pools stand in `_FLOWS`.
+FIRST = 2
+SECOND = 3
 # Pill, gut, first pool and second pool, as shares of one tablet.
 _FLOWS = np.array(
     [
@@ -38,13 +44,15 @@ _AMPLITUDES = _MODES * np.linalg.inv(_MODES)[:, 0]
 
 
 def takes_t3(record: Record) -> bool:
+    """Whether any liothyronine acts on these samples."""
     return follows_single_t3(record) or any(daily.drug == DRUG for daily in record.daily_doses)
 
 
 def follows_single_t3(record: Record) -> bool:
     """Whether a dose that is no daily habit acts on these samples."""
-    first, last = record.time_h[0] - ACTS_FOR_H, record.time_h[-1]
-    return any(dose.drug == DRUG and first < dose.time_h < last for dose in tablets_beside_daily(record))
+    first_h = record.time_h[0] - ACTS_FOR_H
+    extra = listed_doses(record).extra
+    return any(dose.drug == DRUG and first_h < dose.time_h < record.time_h[-1] for dose in extra)
 
 
 def feedback_signal(record: Record, time_h: np.ndarray) -> np.ndarray:
@@ -53,14 +61,25 @@ def feedback_signal(record: Record, time_h: np.ndarray) -> np.ndarray:
 
 
 def tablet_t3(record: Record, time_h: np.ndarray, pool: int = FIRST) -> np.ndarray:
-    """The tablets' T3 at these hours, in mol/L."""
-    hours, modes = np.asarray(time_h)[..., None], np.zeros((*np.shape(time_h), len(_RATES)))
-    for dose in (dose for dose in tablets_beside_daily(record) if dose.drug == DRUG):
-        modes += dose.micrograms * np.exp(_RATES * np.maximum(hours - dose.time_h, 0.0))
+    """The concentration of the tablets' T3 in one pool at these hours, in mol/L."""
+    hours = np.asarray(time_h)[..., None]
+
+    def one_microgram(taken_h: float) -> np.ndarray:
+        return np.exp(_RATES * np.maximum(hours - taken_h, 0.0))
+
+    modes = np.zeros((*np.shape(time_h), len(_RATES)))
     for daily in (daily for daily in record.daily_doses if daily.drug == DRUG):
         if record.start_clock_h is None:
             modes += daily.micrograms / (-24 * _RATES)
         else:
+            # Every earlier tablet adds to each mode, as a geometric series.
             since = (hours + record.start_clock_h - daily.clock_h) % 24
             modes += daily.micrograms * np.exp(_RATES * since) / (1 - np.exp(24 * _RATES))
+    listed = listed_doses(record)
+    for dose in listed.extra:
+        if dose.drug == DRUG:
+            modes += dose.micrograms * one_microgram(dose.time_h)
+    for dose, due_h in listed.daily:
+        if dose.drug == DRUG and record.start_clock_h is not None:
+            modes += dose.micrograms * (one_microgram(dose.time_h) - one_microgram(due_h))
     return moles(DRUG, 1.0) / VOLUME_L * (modes @ _AMPLITUDES[pool])

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lfm_core.clinical.fit.absorption import standing_flux, timed_doses
+from lfm_core.clinical.fit.absorption import listed_doses, standing_flux, timed_doses
 from lfm_core.clinical.fit.sampling import LONGEST_INTERVAL_H, time_mean
 from lfm_core.clinical.fit.t3_pool import tablet_t3, takes_t3
 from lfm_core.estimation.model import Model
@@ -127,7 +127,7 @@ def _baseline(record: Record, hormone: str) -> float:
     times, values = _series(record, hormone)
     dosed = [
         dose.time_h
-        for dose in record.doses
+        for dose in listed_doses(record).extra
         if DRUG_HORMONES[dose.drug] == hormone and dose.time_h >= times[0] - 1
     ]
     return float(np.median(values[times <= max(min(dosed, default=np.inf), times[0])]))
