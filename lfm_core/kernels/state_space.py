@@ -54,16 +54,12 @@ def discretise(drift: np.ndarray, diffusion: np.ndarray, steps: np.ndarray) -> t
     The exponential overflows on stiff systems, so it is taken over a fraction of the step and doubled.
     """
     *batch, size, _ = drift.shape
-    if size == 0 or not steps.any():
-        noise = np.zeros((*batch, len(steps), size, size))
-        return noise + np.eye(size), noise
-    reach = np.abs(drift).sum(axis=-2).max() * steps.max()
-    doublings = int(np.ceil(np.log2(max(reach / SERIES_REACH, 1.0))))
+    doublings = _doublings(drift, steps)
     generator = np.zeros((*batch, 2 * size, 2 * size))
     generator[..., :size, :size] = drift
     generator[..., :size, size:] = diffusion
     generator[..., size:, size:] = -drift.mT
-    exponential = _exponentials(generator * (steps.max() / 2**doublings), steps / steps.max())
+    exponential = _exponentials(generator, steps / 2**doublings)
     transition = exponential[..., :size, :size]
     noise = exponential[..., :size, size:] @ transition.mT
     for _ in range(doublings):
@@ -72,20 +68,37 @@ def discretise(drift: np.ndarray, diffusion: np.ndarray, steps: np.ndarray) -> t
     return transition, (noise + noise.mT) / 2
 
 
-def _exponentials(matrix: np.ndarray, fractions: np.ndarray) -> np.ndarray:
-    """Compute exp(fraction·matrix) for each fraction, by Taylor's series.
+def transitions(drift: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """Compute the transition matrices of `discretise` alone, at a fraction of its cost."""
+    doublings = _doublings(drift, steps)
+    transition = _exponentials(drift, steps / 2**doublings)
+    for _ in range(doublings):
+        transition = transition @ transition
+    return transition
 
-    All fractions share the matrix's powers, whereas SciPy's `expm` would start afresh for each.
+
+def _doublings(drift: np.ndarray, steps: np.ndarray) -> int:
+    """Count how often the steps must be halved to come within the reach of the series."""
+    reach = np.abs(drift).sum(axis=-2).max(initial=0.0) * steps.max(initial=0.0)
+    return int(np.ceil(np.log2(max(reach / SERIES_REACH, 1.0))))
+
+
+def _exponentials(matrix: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """Compute exp(step·matrix) for each step, by Taylor's series.
+
+    All steps share the matrix's powers, whereas SciPy's `expm` would start afresh for each.
     """
     *batch, size, _ = matrix.shape
     powers = np.empty((*batch, SERIES_TERMS, size, size))
     powers[..., 0, :, :] = np.eye(size)
     known = 1
-    highest = matrix[..., None, :, :]
+    longest = steps.max(initial=0.0)
+    highest = longest * matrix[..., None, :, :]
     while known < SERIES_TERMS:
         powers[..., known : 2 * known, :, :] = powers[..., :known, :, :] @ highest
         highest = highest @ highest
         known *= 2
+    fractions = steps / (longest or 1.0)
     weights = np.ones((len(fractions), SERIES_TERMS))
     weights[:, 1:] = np.cumprod(fractions[:, None] / np.arange(1, SERIES_TERMS), axis=1)
     sums = weights @ powers.reshape(*batch, SERIES_TERMS, size * size)

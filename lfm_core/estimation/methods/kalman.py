@@ -22,7 +22,7 @@ from lfm_core.estimation.solvers.gauss_newton import disturbance_gains
 from lfm_core.estimation.solvers.riccati import Posterior
 from lfm_core.estimation.solvers.scans import moments, riccati_recursion
 from lfm_core.estimation.solvers.solution import quantities, quantity_rows
-from lfm_core.kernels.state_space import discretise
+from lfm_core.kernels.state_space import transitions
 
 NEWTON_ITERATIONS = 30
 DIVERGED = (
@@ -104,7 +104,7 @@ def _extended_filter(problem: Problem) -> Linearisation:
     pieces = [linearise(system, first.grid, path_through(system, (lift @ problem.prior.mean)[None]))]
     belief = update(build_chain(first, pieces[0]), 0, problem.prior)
     process = problem.statistics.process
-    kernel_transitions, _ = discretise(process.drift, process.diffusion, grid.step)
+    kernel_transitions = transitions(process.drift, grid.step)
     for node in range(1, len(grid)):
         piece = replace(problem, grid=grid[node - 1 : node + 1])
         end_forces = process.readout @ kernel_transitions[node] @ belief.mean[system.physical_count :]

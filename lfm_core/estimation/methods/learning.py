@@ -19,6 +19,7 @@ from lfm_core.estimation.problem.linearisation import Linearisation, Path, linea
 from lfm_core.estimation.problem.statistics import build_statistics, with_setting
 from lfm_core.estimation.problem.system import System
 from lfm_core.estimation.settings import Settings
+from lfm_core.estimation.solvers.doubling import Doubling
 from lfm_core.estimation.solvers.riccati import Posterior
 from lfm_core.estimation.solvers.route import solve
 from lfm_core.unknown import Unknown, paired, score_limits, score_of, substitute, value_at
@@ -32,10 +33,12 @@ HEAD_START_RATIO = 10
 # These four are in standard deviations of the priors.
 SETTLED = 0.03
 REACH = 6.0
-NUDGE = 1e-6
+NUDGE = 1e-5
 PROBE = 0.01
 # In the log likelihood. It leaves the optimum a few hundredths of its own uncertainty away.
 NEGLIGIBLE_GAIN = 1e-3
+DIFFERENCES_CANCEL = 1e8
+FEW_NODES = 200
 # From scores to the negative log posterior and its gradient.
 Cost = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
@@ -153,6 +156,9 @@ def learning_cost(problem: Problem, local: Linearisation, settings: Settings) ->
     prior = _prior_weight(settings)
     # Each Unknown, after the name of the setting that holds it and the keys that lead to it there.
     unknowns = [(place, unknown) for place, unknown, _ in learned_values(settings, settings)]
+    doubling = _doubling_for(
+        Problem(system, at_guesses, problem.grid, at_guesses.prior), local, len(unknowns)
+    )
 
     def cost(scores: np.ndarray) -> tuple[float, np.ndarray]:
         if time.monotonic() > deadline:
@@ -170,12 +176,27 @@ def learning_cost(problem: Problem, local: Linearisation, settings: Settings) ->
             nudged = _with_value(values, place, value_at(unknown, score + NUDGE))
             nearby.append(with_setting(statistics, system, place[0], nudged[place[0]]))
 
-        here = Problem(system, statistics, problem.grid, statistics.prior)
-        posterior = Posterior(build_chain(here, local))
-        slope = changes_under(here, local, posterior.slopes(), nearby) / NUDGE
-        return prior * scores @ scores / 2 - posterior.log_likelihood, prior * scores - slope
+        if doubling and doubling.squared_data(statistics) < DIFFERENCES_CANCEL:
+            likelihoods = doubling.log_likelihoods([statistics, *nearby])
+            log_likelihood = likelihoods[0]
+            changes = likelihoods[1:] - log_likelihood
+        else:
+            here = Problem(system, statistics, problem.grid, statistics.prior)
+            posterior = Posterior(build_chain(here, local))
+            log_likelihood = posterior.log_likelihood
+            changes = changes_under(here, local, posterior.slopes(), nearby)
+        return prior * scores @ scores / 2 - log_likelihood, prior * scores - changes / NUDGE
 
     return cost
+
+
+def _doubling_for(problem: Problem, local: Linearisation, unknown_count: int) -> Doubling | None:
+    """Plan the likelihood by doubling, where that applies and is faster than a Riccati pass."""
+    nodes = len(problem.grid)
+    if not problem.system.is_linear or problem.statistics.noise_correlation is not None or nodes < FEW_NODES:
+        return None
+    doubling = Doubling(problem, local)
+    return doubling if (1 + unknown_count) * doubling.joins < 2 * nodes else None
 
 
 def _with_value(tree: Any, place: tuple, value: float) -> Any:

@@ -120,7 +120,6 @@ def changes_under(
     need no chains of their own.
     """
     steps = local.steps
-    size = len(problem.prior.mean)
     every = [problem.statistics, *nearby]
     if isinstance(steps, LinearSteps):
         by_transition = slopes.transition[1:]
@@ -138,11 +137,10 @@ def changes_under(
     by_variance = -np.sum(slopes.precision * local.counted * problem.precision() ** 2, axis=0)
 
     lengths, which = distinct_steps(problem.grid)
-    drifts, diffusions = zip(*(_exact_part(problem.system, each, steps) for each in every), strict=True)
-    transitions, noises = discretise(np.array(drifts), np.array(diffusions), lengths)
+    transitions, noises = discretised_under(problem, steps, every)
     parts = [
-        (_summed_by(which, len(lengths), by_transition), transitions[..., :size, :size]),
-        (_summed_by(which, len(lengths), by_noise), noises[..., :size, :size]),
+        (_summed_by(which, len(lengths), by_transition), transitions),
+        (_summed_by(which, len(lengths), by_noise), noises),
         (by_disturbance, np.array([each.disturbance_covariance for each in every])),
         (by_variance, np.array([each.noise_variance for each in every])),
         (slopes.noise[0], np.array([each.prior.covariance for each in every])),
@@ -151,6 +149,20 @@ def changes_under(
     for slope, values in parts:
         changes += (values[1:] - values[0]).reshape(len(nearby), slope.size) @ slope.ravel()
     return changes
+
+
+def discretised_under(
+    problem: Problem, steps: LinearSteps | CollocatedSteps, every: Sequence[Statistics]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Compute the transition and the noise over each distinct step, under each of the statistics.
+
+    They are those of z if the dynamics are linear, and else those of the kernel states.
+    """
+    size = len(problem.prior.mean)
+    lengths, _ = distinct_steps(problem.grid)
+    drifts, diffusions = zip(*(_exact_part(problem.system, each, steps) for each in every), strict=True)
+    transitions, noises = discretise(np.array(drifts), np.array(diffusions), lengths)
+    return transitions[..., :size, :size], noises[..., :size, :size]
 
 
 def distinct_steps(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
