@@ -8,27 +8,26 @@ from playwright.sync_api import Page, expect
 from tests.browser.harness import new_visitor, running_app, running_chromium, settle
 
 SLIDER = "TSH samples"
-DRAGS, WARM_UPS = 6, 1
+DRAGS = 6
+WARM_UPS = 1
 # The hand crosses the middle of the slider in 30 moves, 50 ms apart, and never waits for the chart.
-FROM, TO, MOVES, MOVE_MS, REST_MS = 0.3, 0.7, 30, 50, 400
+FROM = 0.3
+TO = 0.7
+MOVES = 30
+MOVE_MS = 50
+REST_MS = 400
 # A move is timed from the browser's own stamp on the pointer's event, until a frame has been painted whose
-# curves are those of that value or of a later one. The panel's messages tell which value a figure answers.
+# curves are those of that value or of a later one. The chart tells which value its curves belong to.
 STOPWATCH = """() => {
-    const [panel, chart] = [".tuning-panel", ".js-plotly-plot"].map(name => document.querySelector(name));
-    const curves = () => [...chart.querySelectorAll(".js-line")].map(line => line.getAttribute("d")).join();
-    const {line} = panel, answer = line.answer.bind(line);
-    let pointed, answeredUpTo = 0, before = curves();
+    const chart = document.querySelector(".js-plotly-plot");
+    const {connection} = document.querySelector(".tuning-panel");
+    let pointed;
     window.moves = [];
     addEventListener("pointermove", event => pointed = event.timeStamp, true);
-    addEventListener("input", () => moves.push({at: pointed, entered: performance.now()}), true);
-    line.answer = serial => {
-        if (line.underWay?.serial === serial) answeredUpTo = serial;
-        answer(serial);
-    };
+    const noteMove = ({target}) => moves.push({at: pointed, entry: connection.drag.options[target.value]});
+    addEventListener("input", noteMove, true);
     new MutationObserver(() => {
-        if (curves() === before) return;
-        before = curves();
-        const shown = moves.filter(move => move.entered <= answeredUpTo);
+        const shown = moves.slice(0, moves.findLastIndex(move => move.entry === chart.preview?.entry) + 1);
         const stop = () => shown.forEach(move => move.ms ??= performance.now() - move.at);
         requestAnimationFrame(() => setTimeout(stop));
     }).observe(chart, {subtree: true, attributeFilter: ["d"]});
@@ -66,7 +65,7 @@ def _drag(page: Page, start: float, end: float) -> list[float]:
         page.mouse.move(track["x"] + (start + (end - start) * move / MOVES) * track["width"], level)
         page.wait_for_timeout(MOVE_MS)
     page.wait_for_timeout(REST_MS)
-    page.mouse.up()
     page.wait_for_function("moves.every(move => move.ms)")
-    page.wait_for_function("!document.querySelector('.tuning-panel').line.underWay")
+    page.mouse.up()
+    page.wait_for_function("!document.querySelector('.tuning-panel').connection.underWay")
     return page.evaluate("moves.map(move => move.ms)")

@@ -3,9 +3,8 @@
 import streamlit as st
 
 from lfm_core.errors import InputError
-from lfm_core.tuning.bench import Bench
 from lfm_core.tuning.controls import GROUPS
-from pages.tuning import benches, panel, toolbar, views
+from pages.tuning import panel, toolbar, tuners, views
 from pages.ui import frame, unsaved
 from pages.ui.text import plain
 
@@ -24,27 +23,14 @@ def choose(label: str, options: list[str]) -> str:
     )
 
 
-@st.fragment
-def follow(bench: Bench, group: str, view: str) -> None:
-    """All that runs again during a drag: the solve, the chart and the controls."""
-    with results:
-        place = st.container(key="tuning-view")
-        with frame.progress_bar("Solving") as progress:
-            bench.refresh(progress)
-        benches.share_result(bench)
-        views.show_view(bench, view, place, hurried=panel.is_held())
-    with controls:
-        panel.show_panel(bench, group)
-
-
 frame.open_page("Tuning")
 tools = st.container(horizontal=True, vertical_alignment="center")
 with tools:
-    model = toolbar.choose_model()
+    data = toolbar.choose_data()
 try:
-    bench = benches.bench_for(model)
+    tuner = tuners.tuner_for(data)
 except InputError as error:
-    st.info(f"This patient cannot be tuned. {plain(error)} The two demos above still can.")
+    st.info(f"This patient cannot be tuned. {plain(error)} The simulated examples in the list above can.")
     frame.link_to("Patient", "Choose another patient", ":material/arrow_back:")
     st.stop()
 with st.container(horizontal=True, key="workbench", gap="medium", wrap=False):
@@ -52,9 +38,19 @@ with st.container(horizontal=True, key="workbench", gap="medium", wrap=False):
     results = st.container(key="results", gap="xsmall")
 with controls:
     group = choose("Controls", list(GROUPS))
+    toolbar.offer_case(group)
 with results:
-    view = choose("View", list(views.VIEWS))
-follow(bench, group, view)
+    with st.container(horizontal=True, wrap=False):
+        view = choose("View", list(views.VIEWS))
+        if view == views.DIAGNOSTICS:
+            view = views.choose_diagnostic()
+    place = st.container(key="tuning-view")
+    with frame.progress_bar("Solving") as progress:
+        tuner.refresh(progress)
+    tuners.share_result(tuner)
+    views.show_view(tuner, view, place, toolbar.case_sentence(tuner))
+with controls:
+    panel.show_panel(tuner, group, view)
 with tools:
-    toolbar.show_tools(bench)
+    toolbar.show_tools(tuner)
 unsaved.refresh_menu()

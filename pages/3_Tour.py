@@ -6,77 +6,87 @@ import streamlit as st
 
 from lfm_core.presentation.words.caveats import RESEARCH_USE
 from pages.tour import results
-from pages.tour.steps import FORMER_NAMES, REVEALED, STEPS
+from pages.tour.steps import STEPS
+from pages.tour.talk import Talk
 from pages.ui import frame
 from pages.ui.live_chart import live_chart
 
-STEP, PRESENTING = "step", "present"
+TALK = "tour talk"
+KEYS = "tour-keys"
 NAMES = list(STEPS)
-KEYS = (Path(__file__).parent / "tour" / "keys.js").read_text(encoding="utf-8")
+SCRIPT = (Path(__file__).parent / "tour" / "keys.js").read_text(encoding="utf-8")
+# Streamlit merges messages that come during a redraw, so each one lists all the presses so far.
+SEND_PRESSES = """export default function ({ setStateValue }) {
+  const send = () => window.tourKeys?.presses.length && setStateValue("heard", structuredClone(tourKeys));
+  send();
+  addEventListener("tour-press", send);
+  return () => removeEventListener("tour-press", send);
+}"""
 # Pixels of the window that are not the chart's.
-ROOM, ROOM_PRESENTING = 165, 110
+ROOM = 165
+ROOM_PRESENTING = 110
 
 
-def turn(direction: int) -> None:
-    """A step with a switch takes two presses, so that a clicker alone can give the whole talk."""
-    name, is_forward = st.session_state[STEP], direction > 0
-    if STEPS[name].has_switch and st.session_state.get(REVEALED, False) != is_forward:
-        st.session_state[REVEALED] = is_forward
-    elif 0 <= (position := NAMES.index(name) + direction) < len(NAMES):
-        open_step(NAMES[position], revealed=not is_forward)
+def current_talk() -> Talk:
+    """The talk after any new presses, with the address kept in step."""
+    stages = {name: step.stages for name, step in STEPS.items()}
+    talk = st.session_state.setdefault(TALK, Talk(stages, NAMES[0]))
+    heard = st.session_state.get(KEYS, {}).get("heard")
+    if heard:
+        talk.take_presses(heard["browser"], heard["presses"])
+    elif not talk.is_ahead_of_address:
+        talk.follow(st.query_params.to_dict())
+    if talk.is_ahead_of_address and talk.address != st.query_params.to_dict():
+        st.query_params.from_dict(talk.address)
+    talk.is_ahead_of_address = False
+    return talk
 
 
-def open_step(name: str, revealed: bool = False) -> None:
-    """The address holds the step, so that a reload, a link and the browser's Back all work."""
-    st.query_params[STEP], st.session_state[REVEALED] = name, revealed
+def show_steps(talk: Talk) -> None:
+    key = f"tour step {talk.moves}"
+    st.segmented_control(
+        "Step",
+        NAMES,
+        default=talk.step,
+        required=True,
+        key=key,
+        on_change=lambda: talk.go_to(st.session_state[key]),
+        label_visibility="collapsed",
+    )
 
 
-def present() -> None:
-    st.query_params[PRESENTING] = "1"
-
-
-def leave() -> None:
-    st.query_params.pop(PRESENTING, None)
-
-
-def show_buttons(step: str, is_presenting: bool) -> None:
-    if is_presenting:
-        st.caption(f"{NAMES.index(step) + 1} of {len(NAMES)} · {RESEARCH_USE}", width="stretch")
-        st.button("Leave", "tour-leave", on_click=leave, type="tertiary")
+def show_buttons(talk: Talk) -> None:
+    """The buttons that turn the steps. In a browser, keys.js counts their clicks among its presses."""
+    if talk.is_presenting:
+        st.caption(f"{talk.position + 1} of {len(NAMES)} · {RESEARCH_USE}", width="stretch")
+        st.button("Leave", "tour-leave", on_click=talk.press, args=("leave",), type="tertiary")
     else:
         st.space("stretch")
         keys = "Full screen, without navigation. The arrow keys or a clicker turn the steps; Esc leaves."
-        st.button("Present", "tour-present", keys, on_click=present, icon=":material/slideshow:")
-    st.button("Back", "tour-back", on_click=turn, args=(-1,), disabled=step == NAMES[0])
-    st.button("Next", "tour-next", on_click=turn, args=(1,), disabled=step == NAMES[-1], type="primary")
+        st.button("Present", "tour-present", keys, on_click=talk.press, args=("present",))
+    st.button("Back", "tour-back", on_click=talk.press, args=("back",), disabled=talk.step == NAMES[0])
+    is_last = talk.step == NAMES[-1]
+    st.button("Next", "tour-next", on_click=talk.press, args=("next",), disabled=is_last, type="primary")
 
 
-is_presenting = PRESENTING in st.query_params
-frame.open_page("Tour", with_navigation=not is_presenting)
-linked = st.query_params.get(STEP, "")
-step = st.session_state[STEP] = linked if linked in STEPS else FORMER_NAMES.get(linked, NAMES[0])
-with st.container(horizontal=True, vertical_alignment="center"):
+talk = current_talk()
+frame.open_page("Tour", with_navigation=not talk.is_presenting)
+with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     with st.container(key="unseen-tour-keys"):
-        st.components.v2.component("tour_keys", js=KEYS)()
-    with st.container(key="unseen-steps" if is_presenting else "steps", width="content"):
-        st.segmented_control(
-            "Step",
-            NAMES,
-            required=True,
-            key=STEP,
-            on_change=lambda: open_step(st.session_state[STEP]),
-            label_visibility="collapsed",
-        )
-    show_buttons(step, is_presenting)
-if is_presenting:
+        st.html(f"<script>{SCRIPT}</script>", unsafe_allow_javascript=True)
+        st.components.v2.component("tour_keys", js=SEND_PRESSES)(key=KEYS, on_heard_change=lambda: None)
+    with st.container(key="unseen-steps" if talk.is_presenting else "steps", width="content"):
+        show_steps(talk)
+    show_buttons(talk)
+if talk.is_presenting:
     results.prepare_all()
 
 words, stage = st.columns([1, 2], gap="large")
 with words, st.container(key="tour-words"):
-    picture = STEPS[step].show()
+    picture = STEPS[talk.step].show(talk)
 with stage:
     if isinstance(picture, str):
         st.markdown(picture, unsafe_allow_html=True)
     else:
-        room = ROOM_PRESENTING if is_presenting else ROOM
-        live_chart(picture, f"tour-{NAMES.index(step)}", room=room, large_text=True)
+        room = ROOM_PRESENTING if talk.is_presenting else ROOM
+        live_chart(picture, f"tour-{talk.position}", room=room, large_text=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 
 from lfm_core.clinical.fit.settings import AnalysisSettings
 from lfm_core.clinical.groups.cohort import Cohort, analyse_each, cohort_of, regrouped
-from lfm_core.clinical.result import PatientResult
+from lfm_core.clinical.result import PatientResult, shown_with
 from lfm_core.estimation.methods.running import Progress
 from lfm_core.records.record import Record
 from lfm_core.saved_work.sources import Sources
@@ -75,13 +75,8 @@ def reusable(work: Work, earlier: Work, found: Cohort) -> dict[int, PatientResul
             continue
         old, old_settings, result = known
         if _is_only_renamed(record, old) and displayed_as(old_settings, settings) == settings:
-            results[position] = _shown_as(regrouped(result, record), settings)
+            results[position] = shown_with(regrouped(result, record), settings)
     return results
-
-
-def _shown_as(result: PatientResult, shown: AnalysisSettings) -> PatientResult:
-    analysis = replace(result.analysis, settings=displayed_as(result.analysis.settings, shown))
-    return replace(result, analysis=analysis, occasions=tuple(_shown_as(o, shown) for o in result.occasions))
 
 
 def _is_only_renamed(record: Record, old: Record) -> bool:

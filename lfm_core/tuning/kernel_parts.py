@@ -34,14 +34,17 @@ def has_length_scale_state(settings: Settings) -> bool:
 
 def kernel_states(settings: Settings) -> list[str]:
     """The names of the kernel's own states, on which the paper puts weights."""
-    force, kernel = force_of(settings), lone_companion(settings)
+    kernel = lone_companion(settings)
     if kernel is None:
         return []
-    return derivative_names(force, kernel) + [length_scale_name(force)] * has_length_scale_state(settings)
+    states = derivative_names(force_of(settings), kernel)
+    if has_length_scale_state(settings):
+        return [*states, length_scale_name(force_of(settings))]
+    return states
 
 
 def with_terms(choices: Choices, terms: Sequence[Kernel]) -> Choices:
-    """Weights on states that the new kernel does not have go, as does a length scale as a state."""
+    """The choices with a kernel of these terms, and without any setting that this kernel cannot take."""
     force = force_of(choices.estimation)
     kernel = terms[0] if len(terms) == 1 else Sum(tuple(terms))
     settings = replace(choices.estimation, kernel={force: kernel})
@@ -62,7 +65,9 @@ def with_hyperparameter(choices: Choices, position: int, name: str, value: float
 
 
 def keeping_kernel_weights(choices: Choices, kept: Sequence[str]) -> Choices:
-    settings, force = choices.estimation, force_of(choices.estimation)
+    """The choices with the weights on the kernel's states dropped, except those of the `kept` states."""
+    settings = choices.estimation
+    force = force_of(settings)
 
     def pruned(levels: Mapping[str, object]) -> dict[str, object]:
         return {name: level for name, level in levels.items() if name in kept or not name.startswith(force)}

@@ -1,8 +1,13 @@
-"""One group of controls as plain data for a page to draw, and the way back from an entry to the bench."""
+"""One group of controls as plain data for a page to draw, and the way back from an entry to the tuner.
 
+An entry is a control's value as the page has it: the text of a number, the name of a choice, or a tick.
+"""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import Any
 
-from lfm_core.tuning.bench import Bench, Edit
+from lfm_core.errors import EstimationError, InputError
 from lfm_core.tuning.controls import GROUPS
 from lfm_core.tuning.controls.widgets import (
     Control,
@@ -13,37 +18,69 @@ from lfm_core.tuning.controls.widgets import (
     Switch,
     controls_in,
 )
-from lfm_core.tuning.number_text import entry_text
+from lfm_core.tuning.text import entry_text
+from lfm_core.tuning.tuner import Edit, Tuner
 
 Part = dict[str, Any]
 
 
-def enter(bench: Bench, group: str, key: str, entry: Any) -> None:
-    """Give a control what was dragged to, typed or ticked. One that has gone meanwhile is left alone."""
-    controls = controls_in(GROUPS[group](bench))
+def enter(tuner: Tuner, group: str, key: str, entry: Any, gesture: object = None) -> None:
+    """Give a control what was dragged to, typed or ticked. One that has gone meanwhile is left alone.
+
+    The entries of one drag come with the same `gesture`.
+    """
+    controls = controls_in(GROUPS[group](tuner))
     if (control := controls.get(key)) is None:
         return
-    # A drag is many entries, and counts as one edit.
-    is_same = bench.last_edit is not None and bench.last_edit.key == key
-    edit = bench.last_edit if is_same else Edit(key, {name: each.entry for name, each in controls.items()})
-    bench.edit(lambda choices: control.apply(choices, control.value_of(entry)))
-    bench.last_edit = edit
+    edit = tuner.last_edit
+    if not _goes_on(edit, gesture):
+        edit = Edit(key, gesture, {name: each.entry for name, each in controls.items()})
+    tuner.edit(lambda choices: control.apply(choices, control.value_of(entry)), edit)
 
 
-def describe(bench: Bench, group: str) -> list[Part]:
-    """Each row has a `key` and a `kind`, and either `text`, or `controls` and a `note` on the last edit."""
-    rows, parts = GROUPS[group](bench), list[Part]()
+def previews(
+    tuner: Tuner, group: str, key: str, entries: Sequence[str], gesture: object
+) -> Iterator[Tuner | None]:
+    """For each of a slider's entries in turn, a copy of the tuner as it would be after it, already solved.
+
+    The tuner itself stays as it is. An entry that cannot be solved gives None.
+    """
+    control = controls_in(GROUPS[group](tuner)).get(key)
+    start = tuner.run
+    for entry in entries:
+        trial = copy(tuner)
+        if not _goes_on(tuner.last_edit, gesture):
+            trial.before = tuner.run
+        try:
+            if control is None:
+                raise InputError("This control has gone.")
+            trial.run = start = tuner.solve(control.apply(tuner.choices, control.value_of(entry)), start)
+        except (EstimationError, InputError):
+            yield None
+        else:
+            yield trial
+
+
+def describe(tuner: Tuner, group: str) -> list[Part]:
+    """The rows of a group. Each has a `key` and a `kind`, and either `text`, or `controls` and a `note`."""
+    rows = GROUPS[group](tuner)
+    parts: list[Part] = []
     for row in rows:
         if isinstance(row, str):
-            parts.append(
-                {"key": row, "kind": "heading" if isinstance(row, PanelTitle) else "text", "text": row}
-            )
+            kind = "heading" if isinstance(row, PanelTitle) else "text"
+            parts.append({"key": row, "kind": kind, "text": row})
             continue
-        is_edited = bench.last_edit is not None and bench.last_edit.key in controls_in([row])
-        note = (bench.refusal or _side_effects(bench, controls_in(rows))) if is_edited else ""
+        note = ""
+        if tuner.last_edit is not None and tuner.last_edit.key in controls_in([row]):
+            note = tuner.refusal or _side_effects(tuner.last_edit, controls_in(rows))
         controls = [_described(control) for control in row]
         parts.append({"key": row[0].key, "kind": "row", "controls": controls, "note": note})
     return parts
+
+
+def _goes_on(edit: Edit | None, gesture: object) -> bool:
+    """Whether this gesture is the drag that made the edit."""
+    return edit is not None and gesture is not None and edit.gesture == gesture
 
 
 def _described(control: Control) -> Part:
@@ -56,17 +93,16 @@ def _described(control: Control) -> Part:
         case Selection():
             return part | {"options": list(control.options.items())}
         case Switch():
-            return part | {"disabled": control.disabled}
+            return part | {"disabled": control.disabled, "detail": control.detail}
     return part
 
 
-def _side_effects(bench: Bench, controls: dict[str, Control]) -> str:
+def _side_effects(edit: Edit, controls: dict[str, Control]) -> str:
     """What the last edit changed besides its own control, found by comparing before and after."""
-    assert bench.last_edit is not None
-    edited, before = bench.last_edit.key, bench.last_edit.before
+    before = edit.entries_before
     changes = []
     for key, control in controls.items():
-        if key == edited or before.get(key, control.entry) == control.entry:
+        if key == edit.key or before.get(key, control.entry) == control.entry:
             continue
         if isinstance(control, Slider):
             changes.append(f"moved “{control.label}” from {before[key]} to {control.entry}")

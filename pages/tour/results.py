@@ -9,7 +9,8 @@ from lfm_core.clinical.result import PatientResult, with_findings
 from lfm_core.clinical.virtual.virtual_patient import random_patient
 from lfm_core.demos import DEMOS
 from lfm_core.presentation.figures.tour.window_figure import window_figure
-from lfm_core.tuning.moving_window import moving_windows, whole_curve
+from lfm_core.tour.guessing import Attempt, search
+from lfm_core.tour.moving_window import moving_windows, whole_curve
 from lfm_core.tuning.subjects import Choices, DemoSubject, PatientSubject, Run, Subject, with_estimation
 from pages.ui.state import example_dataset
 
@@ -39,23 +40,34 @@ def window_animation(delay: int) -> tuple[go.Figure, float]:
     subject = PatientSubject(patient.record, patient.true_trh)
     windows = moving_windows(subject, subject.solve(Choices()), HORIZON, delay)
     time_h, trh = whole_curve(windows)
-    error = float(np.sqrt(np.mean((trh - patient.true_trh(time_h)) ** 2)))
+    error = float(np.sqrt(np.mean((trh - subject.truth("trh", time_h)) ** 2)))
     return window_figure(subject, windows, HEIGHT), error
 
 
 @shared
-def two_pituitaries() -> tuple[PatientSubject, Run, Run]:
-    """The published day under the model's pituitary, and under a proportional one."""
+def published_day() -> tuple[PatientSubject, Run]:
     subject = PatientSubject(example_dataset("published-day").records[0])
-    usual = subject.solve(Choices())
-    return subject, usual, subject.solve(with_estimation(Choices(), parameters=PROPORTIONAL_PITUITARY), usual)
+    return subject, subject.solve(Choices())
+
+
+@shared
+def search_of_published_day() -> list[Attempt]:
+    return search(*published_day())
+
+
+@shared
+def proportional_pituitary() -> Run:
+    """The published day, if the pituitary answered TRH in proportion."""
+    subject, usual = published_day()
+    return subject.solve(with_estimation(Choices(), parameters=PROPORTIONAL_PITUITARY), usual)
 
 
 def prepare_all() -> None:
-    """So that no press of a clicker has to wait."""
+    """Compute every step, so that no press of a clicker has to wait."""
+    search_of_published_day()
+    example_result("published-day")
+    proportional_pituitary()
+    example_result("published-trh-test")
     for name, preset in (("ballistic", "default"), ("transcription", "kalman"), ("transcription", "default")):
         demo_run(name, preset, 0)
     window_animation(HORIZON // 2)
-    example_result("published-day")
-    two_pituitaries()
-    example_result("published-trh-test")

@@ -15,17 +15,23 @@ from lfm_core.presentation.figures.patient_figure import patient_figure
 from lfm_core.presentation.figures.style import NEUTRAL
 from lfm_core.presentation.figures.time_axis import TimeAxis
 from lfm_core.presentation.figures.tour.axis_diagram import axis_diagram
+from lfm_core.presentation.figures.tour.guess_figure import guess_figure, search_figure
 from lfm_core.presentation.figures.tour.negative_figure import negative_figure
-from lfm_core.presentation.figures.tuning.run_figures import fit_figure
+from lfm_core.presentation.figures.tuning.run_figures import fit_chart
 from lfm_core.presentation.words.wording import share_text
-from lfm_core.records.clock import describe_time
-from lfm_core.tuning.bench import Pin
+from lfm_core.records.clock import clock_text, describe_time
+from lfm_core.tour.guessing import Guess, guessed
+from lfm_core.tuning.tuner import Pin
 from pages.tour import results
 from pages.tour.results import HEIGHT, HORIZON
+from pages.tour.talk import Talk
 from pages.ui.frame import link_to
 
 FLIGHTS = 5
-REVEALED = "tour revealed"
+# What a clicker tries in turn: no rhythm, a peak by day, and a peak by night.
+GUESSES = (Guess(14.0, 1.0), Guess(14.0, 1.6), Guess(1.0, 1.6))
+# From 09:00 to 08:00, as on the chart.
+CLOCK_HOURS = [float(hour % 24) for hour in range(9, 33)]
 VERDICT = {
     "What the samples tell": (
         "When the drive rises and falls",
@@ -42,13 +48,13 @@ VERDICT = {
 
 
 class Step(NamedTuple):
-    """A step that `has_switch` shows a toggle with the key REVEALED, which Next turns on first."""
+    """`stages` is the number of presses that the step takes, so that a clicker alone can give the talk."""
 
-    show: Callable[[], go.Figure | str]
-    has_switch: bool = False
+    show: Callable[[Talk], go.Figure | str]
+    stages: int = 1
 
 
-def question() -> str:
+def question(talk: Talk) -> str:
     st.header("When does the brain drive the thyroid?", anchor=False)
     st.markdown(
         "It does so with TRH, which travels to the pituitary in a few tiny vessels. No blood test reaches "
@@ -59,30 +65,73 @@ def question() -> str:
     return axis_diagram()
 
 
-def idea() -> go.Figure:
-    st.header("Known equations give a hidden force away", anchor=False)
+def guess(talk: Talk) -> go.Figure:
+    st.header("Guess the TRH, and see what follows", anchor=False)
     st.markdown(
-        "Take a case where we can check. A body falls, pushed by an unknown force, and a radar sees only its "
-        "range.\n\n"
-        "We assume only that the force is fairly smooth, and look for the one that best explains the "
-        "samples. **TRH is such a force.**"
+        "The dots are TSH in 24 healthy men. The equations turn any TRH into the TSH that it would cause. "
+        "**Which TRH makes the line meet the dots?**"
+    )
+    if talk.stage < len(GUESSES) - 1:
+        talk.own_guess = None
+    shown = talk.own_guess or GUESSES[talk.stage]
+    peak_key = f"tour peak {talk.moves}"
+    height_key = f"tour height {talk.moves}"
+
+    def note_guess() -> None:
+        talk.own_guess = Guess(st.session_state[peak_key], st.session_state[height_key])
+        # The room has taken over, so the next press leads to the search.
+        talk.stage = len(GUESSES) - 1
+
+    st.select_slider(
+        "TRH peaks at", CLOCK_HOURS, shown.peak_clock_h, clock_text, peak_key, on_change=note_guess
+    )
+    st.slider(
+        "Its peak, over its mean", 1.0, 2.0, shown.height, 0.1, "× %.1f", height_key, on_change=note_guess
+    )
+    attempt = guessed(*results.published_day(), shown)
+    st.metric("TSH misses the samples by", share_text(attempt.misfit))
+    return guess_figure(results.published_day()[0], attempt, HEIGHT)
+
+
+def searching(talk: Talk) -> go.Figure:
+    st.header("The estimator does the same, with any shape", anchor=False)
+    st.markdown(
+        "It looks for the TRH that balances two wishes: to **meet the samples**, and to be **no wilder than "
+        "hormones are**. Watch it give the samples more and more weight."
+    )
+    subject, fitted = results.published_day()
+    attempt = guessed(subject, fitted, talk.own_guess or GUESSES[-1])
+    attempts = results.search_of_published_day()
+    _figures(
+        {"Your guess misses by": share_text(attempt.misfit), "The estimate": share_text(attempts[-1].misfit)}
+    )
+    st.caption(f"Each frame is a solved problem. {EXAMPLES['published-day'].origin}")
+    return search_figure(subject, attempts, attempt, HEIGHT)
+
+
+def falling_body(talk: Talk) -> go.Figure:
+    st.header("It works for any hidden force", anchor=False)
+    st.markdown(
+        "In a simulation we can check the answer. Here a body falls, pushed by an unknown force, and a radar "
+        "sees only its range.\n\n"
+        "The equations differ, but the search is the same. Such an unseen input is a **latent force**."
     )
     flight = st.slider("Flight", 1, FLIGHTS, help="Each has its own random force and noise.")
     subject, run = results.demo_run("ballistic", "default", flight - 1)
     assert run.recovery is not None
     error = f"{run.recovery.error:.0f} {subject.unit(subject.force)}"
     _figures({"Error (RMS)": error, "Truth inside the band": share_text(run.recovery.coverage)})
-    return fit_figure(subject, run, [], HEIGHT)
+    return fit_chart(subject, run).figure(HEIGHT)
 
 
-def negative_concentrations() -> go.Figure:
-    st.header("But a hormone cannot be negative", anchor=False)
+def negative_concentrations(talk: Talk) -> go.Figure:
+    st.header("A concentration cannot be negative", anchor=False)
     st.markdown(
-        "Nor can this hidden factor, which drives the mRNA that we measure. The usual tool, a Kalman "
+        "Here a hidden factor drives the mRNA that we measure. The usual tool, a Kalman "
         "smoother, knows no floor: where the factor is absent, it dips below zero.\n\n"
         "Posed as an optimisation, the same problem can take a constraint."
     )
-    is_bounded = st.toggle("Require a factor of zero or more", key=REVEALED)
+    is_bounded = _switch(talk, "Require a factor of zero or more")
     subject, free = results.demo_run("transcription", "kalman", 0)
     run = results.demo_run("transcription", "default", 0)[1] if is_bounded else free
     assert run.recovery is not None
@@ -95,7 +144,7 @@ def negative_concentrations() -> go.Figure:
     return negative_figure(subject, run, 1.5 * abs(float(free.force.estimate.min())), HEIGHT)
 
 
-def moving_window() -> go.Figure:
+def moving_window(talk: Talk) -> go.Figure:
     st.header("And samples keep arriving", anchor=False)
     st.markdown(
         f"Here is a simulated patient. We solve only the last {HORIZON} hours, and slide on.\n\n"
@@ -109,11 +158,12 @@ def moving_window() -> go.Figure:
     return figure
 
 
-def real_day() -> go.Figure:
-    st.header("Now the thyroid: a real day", anchor=False)
+def real_day(talk: Talk) -> go.Figure:
+    st.header("Many curves fit, so we draw a band", anchor=False)
     st.markdown(
-        "These are the mean TSH levels of 24 healthy men, hour by hour. Undo TSH's clearance, and you have "
-        "its secretion. Undo the pituitary too, and you have TRH."
+        "Samples are noisy, and the equations are uncertain. The band holds the curves that remain "
+        "plausible, 95 times in 100.\n\n"
+        "Between TRH and the TSH in blood stands **secretion**, which rests on fewer assumptions."
     )
     result = results.example_result("published-day")
     ratio = result.findings.day.secretion_night_to_day
@@ -124,12 +174,13 @@ def real_day() -> go.Figure:
     return patient_figure(result.analysis, height=HEIGHT)
 
 
-def timing_not_size() -> go.Figure:
+def timing_not_size(talk: Talk) -> go.Figure:
     st.header("Trust its timing, and not its size", anchor=False)
     st.markdown("Nobody knows how strongly the pituitary answers TRH. What if we assumed otherwise?")
-    subject, usual, other = results.two_pituitaries()
-    is_shown = st.toggle("Let it answer in proportion", key=REVEALED)
-    runs = [usual, *[other] * is_shown]
+    subject, usual = results.published_day()
+    other = results.proportional_pituitary()
+    is_shown = _switch(talk, "Let it answer in proportion")
+    runs = [usual, other] if is_shown else [usual]
     peaks = [run.force.estimate.argmax() for run in runs]
     times = (
         describe_time(subject.record, run.estimate.time[at]) for run, at in zip(runs, peaks, strict=True)
@@ -139,19 +190,21 @@ def timing_not_size() -> go.Figure:
     st.metric("Height of the peak", " or ".join(heights))
     if is_shown:
         st.markdown("Both explain the samples. So we take **timing from TRH, and sizes from secretion.**")
-    return fit_figure(subject, usual, [Pin("In proportion", other)] * is_shown, HEIGHT)
+    pins = [Pin("In proportion", run) for run in runs[1:]]
+    return fit_chart(subject, usual, pins).figure(HEIGHT)
 
 
-def injection() -> go.Figure:
+def injection(talk: Talk) -> go.Figure:
     st.header("Is the timing right? A blind test", anchor=False)
     result = results.example_result("published-trh-test")
-    record, figure = result.analysis.record, patient_figure(result.analysis, height=HEIGHT)
+    record = result.analysis.record
+    figure = patient_figure(result.analysis, height=HEIGHT)
     st.markdown(
         f"Something happened to these patients. The estimator is given {len(record.time_h)} values of TSH, "
         "and nothing else."
     )
     st.metric("TRH peaks at", _peak_time(result))
-    if st.toggle("Reveal what happened", key=REVEALED):
+    if _switch(talk, "Reveal what happened"):
         st.markdown(
             f"**TRH was injected at {describe_time(record, 0)}**, 200 µg into a vein. Injected TRH "
             f"peaks after {60 * INJECTED_PEAK_H:g} minutes, so the estimate finds the burst, "
@@ -171,7 +224,7 @@ def injection() -> go.Figure:
     return figure
 
 
-def summary() -> str:
+def summary(talk: Talk) -> str:
     st.header("So, when does the brain drive the thyroid?", anchor=False)
     peak = _peak_time(results.example_result("published-day"))
     st.markdown(
@@ -186,10 +239,20 @@ def summary() -> str:
     return f'<div class="tour-summary">{"".join(lists)}</div>'
 
 
+def _switch(talk: Talk, label: str) -> bool:
+    """The toggle of a step with two stages. A press of Next turns it on."""
+    key = f"tour switch {talk.moves}"
+
+    def note_stage() -> None:
+        talk.stage = int(st.session_state[key])
+
+    return st.toggle(label, talk.stage == 1, key, on_change=note_stage)
+
+
 def _peak_time(result: PatientResult) -> str:
     profile = result.analysis.profile
     assert profile is not None
-    return describe_time(result.analysis.record, profile.time_h[np.argmax(profile.curves["trh"].estimate)])
+    return describe_time(result.analysis.record, profile.time_h[np.argmax(profile.shown["trh"].estimate)])
 
 
 def _figures(by_title: dict[str, str]) -> None:
@@ -200,19 +263,13 @@ def _figures(by_title: dict[str, str]) -> None:
 
 STEPS = {
     "The question": Step(question),
-    "The idea": Step(idea),
-    "A floor": Step(negative_concentrations, has_switch=True),
-    "As samples arrive": Step(moving_window),
+    "A guess": Step(guess, stages=len(GUESSES)),
+    "The search": Step(searching),
     "A real day": Step(real_day),
-    "How sure?": Step(timing_not_size, has_switch=True),
-    "A blind test": Step(injection, has_switch=True),
+    "How sure?": Step(timing_not_size, stages=2),
+    "A blind test": Step(injection, stages=2),
+    "Any force": Step(falling_body),
+    "A floor": Step(negative_concentrations, stages=2),
+    "As samples arrive": Step(moving_window),
     "The answer": Step(summary),
-}
-# Slides may link to a step by the name that an earlier release gave it.
-FORMER_NAMES = {
-    "Ballistic target": "The idea",
-    "Constraints": "A floor",
-    "Moving window": "As samples arrive",
-    "Night surge": "A real day",
-    "Injection": "A blind test",
 }

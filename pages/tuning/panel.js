@@ -2,32 +2,128 @@
 
 // After an answer as slow as this, a drag waits for its end, or each step would cost a long solve.
 const SLOW_MS = 1500;
+// A hand that has rested this long gets the whole page for its value, with new axes and any warnings.
+const REST_MS = 600;
+// Previews are kept ready for this many steps in the direction of the drag, and this many behind it.
+const STEPS_AHEAD = 10;
+const STEPS_BEHIND = 3;
 const HINT = "Drag a slider, use the arrow keys, or type a value. Point at a control to have it explained.";
 
-// One message is under way at a time. What is entered meanwhile waits, and only its latest value is sent,
-// so that the chart never falls behind the hand.
-class Line {
+// live_chart.js gives the chart its methods. They are missing if a stock chart has taken its place.
+const chart = () => document.querySelector(".st-key-tuning-view .js-plotly-plot");
+
+// One slider, from the moment that it is pressed until it is let go.
+class Drag {
+  gesture = performance.now();
+  // By entry: the curves, or null where the server has none to give.
+  previews = new Map();
+  // The entries that the hand has passed, and the chart has not yet shown.
+  unshown = [];
+  direction = 1;
+
+  constructor(key, options, position) {
+    this.key = key;
+    this.options = options;
+    this.position = position;
+    this.entered = this.entry;
+  }
+
+  get entry() {
+    return this.options[this.position];
+  }
+
+  moveTo(position) {
+    this.direction = Math.sign(position - this.position) || this.direction;
+    this.position = position;
+    this.unshown.push(this.entry);
+  }
+
+  // The entries whose previews are still missing, the most urgent first.
+  wanted() {
+    const ahead = Array.from({ length: STEPS_AHEAD + 1 }, (_, step) => step);
+    const behind = Array.from({ length: STEPS_BEHIND }, (_, step) => -step - 1);
+    const entries = [...ahead, ...behind].map((step) => this.options[this.position + step * this.direction]);
+    return entries.filter((entry) => entry !== undefined && !this.previews.has(entry));
+  }
+
+  // Shows the latest entry whose preview has come. Returns false if the chart cannot follow that way.
+  show() {
+    const latest = this.unshown.findLastIndex((entry) => this.previews.has(entry));
+    if (latest < 0) return true;
+    const entry = this.unshown[latest];
+    this.unshown.splice(0, latest + 1);
+    const curves = this.previews.get(entry);
+    return Boolean(curves && chart()?.showPreview?.({ entry, curves }));
+  }
+}
+
+// The exchange with the server. One message is under way at a time. What is entered meanwhile waits, and
+// only its latest value is sent, so that the last value of a drag is always the one that stays.
+class Connection {
   waiting = {};
+  gesture = null;
   underWay = null;
-  held = false;
-  toldHeld = false;
-  lastMs = 0;
+  drag = null;
+  isSlow = false;
 
-  enter(key, entry) {
+  enter(key, entry, gesture = null) {
     this.waiting[key] = entry;
+    this.gesture = gesture;
     this.flush();
   }
 
-  hold(held) {
-    this.held = held;
+  beginDrag(drag) {
+    this.drag = drag;
     this.flush();
   }
 
-  answer(serial) {
-    if (this.underWay?.serial !== serial) return;
-    this.lastMs = performance.now() - this.underWay.serial;
+  dragTo(position) {
+    this.drag.moveTo(position);
+    clearTimeout(this.rest);
+    if (!this.isSlow) this.rest = setTimeout(() => this.enterDragged(), REST_MS);
+    this.followDrag();
+  }
+
+  followDrag() {
+    if (this.drag && !this.drag.show() && !this.isSlow) this.enterDragged();
+    this.flush();
+  }
+
+  enterDragged() {
+    const { drag } = this;
+    if (drag.entered === drag.entry) return;
+    drag.entered = drag.entry;
+    this.enter(drag.key, drag.entry, drag.gesture);
+  }
+
+  endDrag() {
+    clearTimeout(this.rest);
+    this.enterDragged();
+    this.drag = null;
+    this.dropStalePreview();
+  }
+
+  // Once the server has the hand's last value, its own figure is the one to show, whatever came of it.
+  dropStalePreview() {
+    const isBehind = this.drag && this.drag.entered !== this.drag.entry;
+    if (!isBehind && !this.hasEntriesPending()) chart()?.dropPreview?.();
+  }
+
+  answer(serial, previews) {
+    const message = this.underWay;
+    if (message?.serial !== serial) return;
     this.underWay = null;
-    this.flush();
+    this.isSlow = performance.now() - serial > SLOW_MS;
+    if (message.entries) {
+      this.dropStalePreview();
+    } else if (message.gesture === this.drag?.gesture) {
+      for (const entry in previews) this.drag.previews.set(entry, previews[entry]);
+    }
+    this.followDrag();
+  }
+
+  hasEntriesPending() {
+    return Object.keys(this.waiting).length > 0 || Boolean(this.underWay?.entries);
   }
 
   isPending(key) {
@@ -35,11 +131,19 @@ class Line {
   }
 
   flush() {
-    const hasNews = Object.keys(this.waiting).length > 0 || (this.toldHeld && !this.held);
-    if (!hasNews || this.underWay || (this.held && this.lastMs > SLOW_MS)) return;
-    this.underWay = { serial: performance.now(), entries: this.waiting, held: this.held };
-    [this.waiting, this.toldHeld] = [{}, this.held];
-    this.send("message", this.underWay);
+    if (this.underWay) return;
+    const { drag } = this;
+    if (Object.keys(this.waiting).length > 0) {
+      this.post({ entries: this.waiting, gesture: this.gesture });
+      this.waiting = {};
+    } else if (drag && !this.isSlow && drag.wanted().length > 0) {
+      this.post({ key: drag.key, wanted: drag.wanted(), gesture: drag.gesture });
+    }
+  }
+
+  post(message) {
+    this.underWay = { ...message, serial: performance.now() };
+    this.send(this.underWay);
   }
 }
 
@@ -50,13 +154,13 @@ function make(tag, properties, ...children) {
 }
 
 // Elements are kept by key, so that a slider stays under the hand, and the focus where it is.
-function arrange(parent, parts, line) {
+function arrange(parent, parts, connection) {
   const keys = new Set(parts.map((part) => part.key));
   for (const child of [...parent.children]) if (!keys.has(child.dataset.key)) child.remove();
   parts.forEach((part, position) => {
     let element = [...parent.children].find((child) => child.dataset.key === part.key);
     if (!element) {
-      element = KINDS[part.kind](part.key, line);
+      element = KINDS[part.kind](part.key, connection);
       element.dataset.key = part.key;
       element.classList.add(part.kind);
     }
@@ -74,34 +178,42 @@ function writeText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
-function textBox(key, line) {
+function textBox(key, connection) {
   const box = make("input", { type: "text", spellcheck: false, autocomplete: "off" });
   box.oninput = () => (box.isBeingTyped = true);
   box.onblur = () => (box.isBeingTyped = false);
   box.onchange = () => {
     box.isBeingTyped = false;
-    line.enter(key, box.value.trim());
+    connection.enter(key, box.value.trim());
   };
-  box.write = (text) => box.isBeingTyped || line.isPending(key) || (box.value = text);
+  box.write = (text) => box.isBeingTyped || connection.isPending(key) || (box.value = text);
   return box;
 }
 
-function slider(key, line) {
-  const [label, detail, box] = [make("span"), make("small"), textBox(key, line)];
+function slider(key, connection) {
+  const label = make("span");
+  const detail = make("small");
+  const box = textBox(key, connection);
   const range = make("input", { type: "range" });
   let options = [];
-  let isHeld = false;
-  const hold = (held) => held !== isHeld && line.hold((isHeld = held));
-  range.onpointerdown = range.onkeydown = () => hold(true);
-  range.onpointerup = range.onpointercancel = range.onkeyup = range.onblur = () => hold(false);
-  range.oninput = () => line.enter(key, (box.value = range.ariaValueText = options[range.value]));
+  const isHeld = () => connection.drag?.key === key;
+  const press = () => isHeld() || connection.beginDrag(new Drag(key, options, range.valueAsNumber));
+  const release = () => isHeld() && connection.endDrag();
+  range.onpointerdown = press;
+  range.onkeydown = (event) => event.repeat && press();
+  range.onpointerup = range.onpointercancel = range.onkeyup = range.onblur = release;
+  range.oninput = () => {
+    box.value = range.ariaValueText = options[range.value];
+    if (isHeld()) connection.dragTo(range.valueAsNumber);
+    else connection.enter(key, box.value);
+  };
   const show = (part) => {
     writeText(label, part.label);
     writeText(detail, part.detail);
     named(range, part.label, part.help);
     named(box, `${part.label}, value`, part.help);
     // The scale is made around the value, and must not shift under the hand.
-    if (isHeld || line.isPending(key)) return;
+    if (isHeld() || connection.isPending(key)) return;
     options = part.options;
     Object.assign(range, { max: options.length - 1, ariaValueText: part.entry });
     range.value = options.indexOf(part.entry);
@@ -111,36 +223,40 @@ function slider(key, line) {
 }
 
 function tickBox(text) {
-  return (key, line) => {
-    const [box, label] = [make("input", { type: "checkbox" }), make("span")];
-    box.onchange = () => line.enter(key, box.checked);
+  return (key, connection) => {
+    const box = make("input", { type: "checkbox" });
+    const label = make("span");
+    const detail = make("small");
+    box.onchange = () => connection.enter(key, box.checked);
     const show = (part) => {
-      if (!line.isPending(key)) box.checked = part.entry;
+      if (!connection.isPending(key)) box.checked = part.entry;
       box.disabled = Boolean(part.disabled);
       writeText(label, text ?? part.label);
+      writeText(detail, part.detail ?? "");
       named(box, part.label, part.help);
     };
-    return make("label", { show }, box, label);
+    return make("label", { show }, box, make("span", {}, label, " ", detail));
   };
 }
 
-function selection(key, line) {
-  const [list, label] = [make("select"), make("span")];
-  list.onchange = () => line.enter(key, list.value);
+function selection(key, connection) {
+  const list = make("select");
+  const label = make("span");
+  list.onchange = () => connection.enter(key, list.value);
   const show = (part) => {
     if (list.listed !== String(part.options)) {
       list.replaceChildren(...part.options.map(([value, name]) => new Option(name, value)));
       list.listed = String(part.options);
     }
-    if (!line.isPending(key)) list.value = part.entry;
+    if (!connection.isPending(key)) list.value = part.entry;
     writeText(label, part.label);
     named(list, part.label, part.help);
   };
   return make("label", { show }, label, list);
 }
 
-function limit(key, line) {
-  const box = textBox(key, line);
+function limit(key, connection) {
+  const box = textBox(key, connection);
   box.show = (part) => {
     box.write(part.entry);
     box.placeholder = part.label.split(" ")[0].toLowerCase();
@@ -149,8 +265,8 @@ function limit(key, line) {
   return box;
 }
 
-function action(key, line) {
-  const button = make("button", { onclick: () => line.enter(key, true) });
+function action(key, connection) {
+  const button = make("button", { onclick: () => connection.enter(key, true) });
   button.show = (part) => {
     writeText(button, part.label);
     named(button, part.label, part.help);
@@ -158,10 +274,11 @@ function action(key, line) {
   return button;
 }
 
-function row(key, line) {
-  const [controls, note] = [make("div"), make("p", { role: "status" })];
+function row(key, connection) {
+  const controls = make("div");
+  const note = make("p", { role: "status" });
   const show = (part) => {
-    arrange(controls, part.controls, line);
+    arrange(controls, part.controls, connection);
     writeText(note, part.note);
   };
   return make("div", { show }, controls, note);
@@ -175,12 +292,20 @@ function words(tag) {
 }
 
 const KINDS = {
-  ...{ row, slider, selection, limit, action },
-  ...{ switch: tickBox(), learn: tickBox("learn"), heading: words("h2"), text: words("p") },
+  row,
+  slider,
+  selection,
+  limit,
+  action,
+  switch: tickBox(),
+  learn: tickBox("learn"),
+  heading: words("h2"),
+  text: words("p"),
 };
 
 function newPanel() {
-  const [rows, help] = [make("div", { className: "rows" }), make("p", { className: "help" })];
+  const rows = make("div", { className: "rows" });
+  const help = make("p", { className: "help" });
   let explained = null;
   const explain = () => writeText(help, explained?.isConnected ? explained.ariaDescription : HINT);
   const attend = ({ target }) => {
@@ -194,14 +319,15 @@ function newPanel() {
 }
 
 export default function ({ parentElement, data, setStateValue }) {
-  const { rows, scope, answered } = JSON.parse(data);
+  const { rows, previews, scope, answered } = JSON.parse(data);
   const panel = parentElement.querySelector(".tuning-panel") ?? parentElement.appendChild(newPanel());
   if (panel.scope !== scope) {
     panel.rows.replaceChildren();
-    Object.assign(panel, { scope, line: new Line() });
+    panel.scope = scope;
+    panel.connection = new Connection();
   }
-  panel.line.send = (name, message) => setStateValue(name, { ...message, scope });
-  panel.line.answer(answered);
-  if (rows) arrange(panel.rows, rows, panel.line);
+  panel.connection.send = (message) => setStateValue("message", { ...message, scope });
+  panel.connection.answer(answered, previews);
+  if (rows) arrange(panel.rows, rows, panel.connection);
   panel.explain();
 }

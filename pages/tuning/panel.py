@@ -1,40 +1,73 @@
-"""The controls, drawn by panel.js. Streamlit's own sliders say nothing until they are let go."""
+"""The controls, drawn by panel.js, since Streamlit's own sliders say nothing until they are let go.
 
+The script sends two kinds of message. One holds `entries`, which change the settings and redraw the page.
+The other comes during a drag, and asks for `previews`: the curves for the slider's present value, and for the
+values just ahead of the hand. The script draws those itself, so the chart need not wait for this server.
+"""
+
+import base64
 import json
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
-from lfm_core.tuning.bench import Bench
-from lfm_core.tuning.panel import describe, enter
+from lfm_core.tuning.panel import describe, enter, previews
+from lfm_core.tuning.tuner import Tuner
+from pages.tuning.views import CHARTS
 
 PANEL = "tuning-panel"
 SCRIPT = Path(__file__).with_name("panel.js").read_text(encoding="utf-8")
 STYLE = Path(__file__).with_name("panel.css").read_text(encoding="utf-8")
+# An answer takes no more previews after this long, so that the hand is soon heard again.
+PREVIEW_BUDGET_S = 0.06
 
 
-def show_panel(bench: Bench, group: str) -> None:
-    def received() -> None:
-        for key, entry in _message().get("entries", {}).items():
-            enter(bench, group, key, entry)
-        if not is_held():
-            # The presets, the pins and the rest of the page catch up once the hand lets go.
+@st.fragment
+def show_panel(tuner: Tuner, group: str, view: str) -> None:
+    """Show one group of controls. During a drag, this is all that runs again."""
+    scope = f"{id(tuner)} {group} {view}"
+
+    def receive() -> None:
+        message = _message()
+        if message.get("entries"):
+            for key, entry in message["entries"].items():
+                enter(tuner, group, key, entry, message["gesture"])
             st.rerun()
+        elif message.get("scope") == scope:
+            st.session_state[f"{PANEL} previews"] = _previews(tuner, group, view, message)
 
-    scope = f"{bench.subject.name} {group}"
-    # Under the hand, the rows stay as they are, which leaves the time to the chart.
-    rows = None if is_held() and _message().get("scope") == scope else describe(bench, group)
-    data = {"rows": rows, "scope": scope, "answered": _message().get("serial")}
+    data: dict[str, Any] = {"scope": scope, "answered": _message().get("serial")}
+    if (drawn := st.session_state.pop(f"{PANEL} previews", None)) is not None:
+        data["previews"] = drawn
+    else:
+        data["rows"] = describe(tuner, group)
     component = st.components.v2.component("tuning_panel", js=SCRIPT, css=STYLE, isolate_styles=False)
     # As text, which Streamlit does not search for tables.
-    component(key=PANEL, data=json.dumps(data), on_message_change=received)
-
-
-def is_held() -> bool:
-    """Whether a slider is still under the hand, so that more entries are to come."""
-    return bool(_message().get("held"))
+    component(key=PANEL, data=json.dumps(data), on_message_change=receive)
 
 
 def _message() -> dict[str, Any]:
     return st.session_state.get(PANEL, {}).get("message") or {}
+
+
+def _previews(tuner: Tuner, group: str, view: str, message: dict[str, Any]) -> dict[str, list[str] | None]:
+    """The curves for as many of the wanted entries as there is time for. None asks for the entry itself."""
+    wanted = message["wanted"]
+    if view not in CHARTS:
+        return dict.fromkeys(wanted)
+    deadline = monotonic() + PREVIEW_BUDGET_S
+    found: dict[str, list[str] | None] = {}
+    trials = previews(tuner, group, message["key"], wanted, message["gesture"])
+    for entry, trial in zip(wanted, trials, strict=True):
+        found[entry] = None if trial is None else [_packed(curve) for curve in CHARTS[view](trial).curves]
+        if monotonic() > deadline:
+            break
+    return found
+
+
+def _packed(curve: np.ndarray) -> str:
+    """A curve as 32-bit numbers in Base64, which is short and keeps NaN."""
+    return base64.b64encode(np.asarray(curve, dtype="<f4").tobytes()).decode()

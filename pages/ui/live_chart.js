@@ -3,10 +3,8 @@
 // Text grows with a window wider than this. Large text is already 1.2 times the usual on a laptop.
 const GROWS_FROM = { usual: 1600, large: 1140 };
 // On a phone the legend takes several rows, which must not come out of the panels.
-const [NARROW, NARROW_EXTRA] = [640, 120];
-// A hand that has rested this long gets the whole chart, with its axes fitted again.
-const PAUSE_MS = 500;
-const ARRAYS = { f8: Float64Array, f4: Float32Array, i4: Int32Array, i2: Int16Array, i1: Int8Array };
+const NARROW = 640;
+const NARROW_EXTRA = 120;
 const AT_ONCE = { mode: "immediate", frame: { duration: 0, redraw: false }, transition: { duration: 0 } };
 
 function plotlyFrom(address) {
@@ -38,21 +36,19 @@ function themed(layout, element) {
   };
 }
 
-// Plotly's JSON packs arrays of numbers.
-function unpacked(values) {
-  if (!values.bdata) return values;
-  return [...new ARRAYS[values.dtype](Uint8Array.from(atob(values.bdata), (c) => c.charCodeAt(0)).buffer)];
+// A preview's curve comes as 32-bit numbers in Base64.
+function unpacked(text) {
+  return new Float32Array(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
 }
 
-// In pixels, on the axes as they stand. A missing value gives null.
-function pointsOf(chart, trace, lefts) {
-  const [across, up] = ["xaxis", trace.yaxis.replace("y", "yaxis")].map((name) => chart._fullLayout[name]);
-  const heights = unpacked(trace.y);
-  // The traces share their times, and reading a date is the slow part.
-  const left = (x) => lefts.get(x) ?? lefts.set(x, across.d2p(x)).get(x);
-  return unpacked(trace.x).map((x, place) => {
-    const point = [left(x), up.d2p(heights[place])];
-    return point.every(Number.isFinite) ? point.map((pixels) => pixels.toFixed(2)) : null;
+// Where a trace's points would lie at these heights, in pixels. A missing value gives null.
+function pointsOf(chart, trace, heights) {
+  const { xaxis, [trace.yaxis.replace("y", "yaxis")]: yaxis } = chart._fullLayout;
+  // Reading a date is the slow part, and the times stay the same throughout a drag.
+  chart.lefts[trace.uid] ??= Array.from(trace.x, (x) => xaxis.d2p(x));
+  return chart.lefts[trace.uid].map((left, place) => {
+    const top = yaxis.d2p(heights[place]);
+    return Number.isFinite(top) ? [left.toFixed(2), top.toFixed(2)] : null;
   });
 }
 
@@ -66,21 +62,41 @@ function change(element, name, value) {
   if (element.getAttribute(name) !== value) element.setAttribute(name, value);
 }
 
-// Moves what Plotly has drawn, in a tenth of the time that its quickest redraw takes. False if it cannot.
-function moveTrace(chart, trace, lefts) {
+// Moves what Plotly has drawn of a trace to these heights. Returns false if it cannot.
+function moveTrace(chart, trace, heights) {
+  if (heights.length !== (trace.x?.length ?? 0)) return false;
+  if (heights.length === 0) return true;
   const drawn = (kind) => chart.querySelectorAll(`.scatterlayer .trace${trace.uid} .${kind}`);
-  const points = pointsOf(chart, trace, lefts);
+  const points = pointsOf(chart, trace, heights);
   const path = pathThrough(points, trace.line?.shape === "vh");
   // A line with gaps is drawn in pieces, of which the first can hold them all.
   drawn("js-line").forEach((piece, place) => change(piece, "d", place ? "" : path));
   drawn("js-fill").forEach((area) => change(area, "d", path && `${path}Z`));
-  const [marks, places] = [drawn("point"), points.filter(Boolean)];
+  const marks = drawn("point");
+  const places = points.filter(Boolean);
   if (trace.mode.includes("markers") && marks.length !== places.length) return false;
   marks.forEach((mark, place) => change(mark, "transform", `translate(${places[place]})`));
   return true;
 }
 
-async function draw(chart, mayHurry) {
+// Moves every curve, on the axes as they stand, in a tenth of the time that Plotly's quickest redraw takes.
+// It stays, even over a new figure, until it is dropped. Returns false if the curves do not suit the figure.
+function showPreview(chart, preview) {
+  const traces = chart._fullData ?? [];
+  chart.shown = null;
+  const fits = (trace, place) => moveTrace(chart, trace, unpacked(preview.curves[place]));
+  const isShown = traces.length === preview.curves.length && traces.every(fits);
+  chart.preview = isShown ? preview : null;
+  return isShown;
+}
+
+function dropPreview(chart) {
+  chart.preview = null;
+  // The page's new figure may come just after this, and one drawing is enough.
+  requestAnimationFrame(() => drawOrGiveUp(chart));
+}
+
+async function draw(chart) {
   const Plotly = await plotlyFrom(chart.order.library);
   if (!chart.isConnected) return;
   const { figure, config, room, zoomGroup, largeText } = chart.order;
@@ -92,21 +108,18 @@ async function draw(chart, mayHurry) {
   const size = { width: chart.clientWidth, height: chart.clientHeight, uirevision: zoomGroup };
   const shown = JSON.stringify([figure, size, themed(layout, chart).font]);
   if (shown === chart.shown) return;
-  const outline = JSON.stringify([size, data.map((trace) => [trace.name, trace.yaxis])]);
-  clearTimeout(chart.pause);
+  chart.shown = shown;
   data.forEach((trace, place) => (trace.uid = `number${place}`));
-  const lefts = new Map();
-  if (mayHurry && outline === chart.outline && data.every((trace) => moveTrace(chart, trace, lefts))) {
-    Object.assign(chart, { shown: null, pause: setTimeout(drawOrGiveUp, PAUSE_MS, chart, false) });
-    return;
-  }
-  Object.assign(chart, { shown, outline });
   clearInterval(chart.player?.timer);
   await Plotly.react(chart, {
     data,
-    layout: { ...themed(layout, chart), ...size },
+    // A new revision makes Plotly draw again what a preview has moved, even if the figure is the same.
+    layout: { ...themed(layout, chart), ...size, datarevision: performance.now() },
     config: { ...config, responsive: false },
   });
+  if (!chart.lefts) chart.on("plotly_relayout", () => (chart.lefts = {}));
+  chart.lefts = {};
+  if (chart.preview) showPreview(chart, chart.preview);
   if (frames) addPlayer(Plotly, chart, frames, layout.meta.frame_ms);
 }
 
@@ -135,18 +148,20 @@ function addPlayer(Plotly, chart, frames, frameMs) {
 }
 
 // If Plotly cannot be loaded or cannot draw, the page is told, and shows Streamlit's own chart.
-function drawOrGiveUp(chart, mayHurry) {
-  draw(chart, mayHurry).catch(() => chart.isConnected && chart.giveUp());
+function drawOrGiveUp(chart) {
+  draw(chart).catch(() => chart.isConnected && chart.giveUp());
 }
 
 export default function ({ parentElement, data, setStateValue }) {
   const chart = parentElement.firstElementChild ?? parentElement.appendChild(document.createElement("div"));
   chart.order = data;
   chart.giveUp = () => setStateValue("failed", true);
+  chart.showPreview = (preview) => showPreview(chart, preview);
+  chart.dropPreview = () => dropPreview(chart);
   if (chart.watcher) {
-    drawOrGiveUp(chart, data.hurried);
+    drawOrGiveUp(chart);
   } else {
-    chart.watcher = new ResizeObserver(() => drawOrGiveUp(chart, false));
+    chart.watcher = new ResizeObserver(() => drawOrGiveUp(chart));
     chart.watcher.observe(chart);
   }
 }

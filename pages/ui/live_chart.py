@@ -26,15 +26,13 @@ def live_chart(
     room: int | None = None,
     zoom_group: str = "",
     large_text: bool = False,
-    hurried: bool = False,
 ) -> None:
     """Show a figure. With `room`, it fills the window's height but for that many pixels.
 
-    The user's zoom lasts for as long as `zoom_group` stays the same. A `hurried` figure is one of many in a
-    row, as during a drag: its curves move at once, and its axes only when the next figure is late.
+    The user's zoom lasts for as long as `zoom_group` stays the same.
     """
     if not st.session_state.get(HAS_FAILED):
-        order = {"room": room, "hurried": hurried, "largeText": large_text, "zoomGroup": zoom_group or key}
+        order = {"room": room, "largeText": large_text, "zoomGroup": zoom_group or key}
         try:
             _show_component(figure, key, order)
         except Exception:  # A later release of Streamlit or Plotly can fail in any way.

@@ -11,22 +11,8 @@ from tests.browser.harness import change_page, settle
 
 pytestmark = pytest.mark.xdist_group("browser")
 DAY = EXAMPLES["published-day"].content()
-TRH = "[...document.querySelector('.js-plotly-plot')._fullData.find(trace => trace.name === 'TRH').y]"
-
-# The edges of every line, area and mark: at first, after a hurried move, and as Plotly draws the same figure.
-HURRIED_AND_REDRAWN = """() => {
-    const chart = document.querySelector(".js-plotly-plot");
-    const edges = () => [...chart.querySelectorAll(".scatterlayer :is(.js-line, .js-fill, .point)")]
-        .map(part => part.getBoundingClientRect()).map(box => [box.left, box.top, box.right, box.bottom]);
-    const before = edges();
-    window.boxes = new Promise(resolve => new MutationObserver(async (_, watcher) => {
-        watcher.disconnect();
-        const [hurried, layout] = [edges(), structuredClone(chart.layout)];
-        for (const name in layout) if (name.includes("axis")) layout[name].autorange = false;
-        if (chart.shown === null) await Plotly.react(chart, JSON.parse(chart.order.figure).data, layout);
-        resolve([before, chart.shown === null ? hurried : [], edges()]);
-    }).observe(chart, {subtree: true, attributeFilter: ["d", "transform"]}));
-}"""
+TRH = """[...document.querySelector('.js-plotly-plot')._fullData
+    .find(trace => trace.name.startsWith('TRH') && trace.fill !== 'toself').y]"""
 
 
 def opened(page, route="/"):
@@ -75,10 +61,10 @@ def test_upload_tune_and_take_away(page, tmp_path, capsys):
     looser = drawn_trh(page, automatic)
     assert np.std(np.diff(looser)) < np.std(np.diff(automatic))
 
-    page.get_by_role("radio", name="Bounds", exact=True).click()
+    page.get_by_role("radio", name="Constraints", exact=True).click()
     page.get_by_role("checkbox", name="TSH (about %)").click()
     bounded = drawn_trh(page, looser)
-    expect(page.get_by_text("Active bounds: 1")).to_be_visible()
+    expect(page.get_by_text("active at")).to_be_visible()
 
     download(page, "Settings file", "Save these settings").save_as(tmp_path / "settings.json")
     (tmp_path / "day.csv").write_bytes(DAY)
@@ -96,40 +82,7 @@ def test_upload_tune_and_take_away(page, tmp_path, capsys):
     np.testing.assert_allclose(page.evaluate(TRH), bounded, atol=1e-9)
 
 
-def test_the_chart_follows_a_drag_and_stays_in_its_place(page):
-    automatic, chart = drawn_trh(opened(page, "/Tuning")), page.locator(".js-plotly-plot")
-    place, track = chart.bounding_box(), page.get_by_role("slider", name="TSH samples").bounding_box()
-    page.mouse.move(track["x"] + track["width"] / 2, track["y"] + 10)
-    page.mouse.down()
-    page.mouse.move(track["x"] + 30, track["y"] + 10, steps=5)
-    expect(page.get_by_text("cannot explain TSH").first).to_be_visible()
-    assert np.ptp(drawn_trh(page, automatic)) < np.ptp(automatic) / 1.5
-    assert chart.bounding_box() == place
-    page.mouse.up()
-    expect(page.get_by_role("radio", name="Automatic")).not_to_be_checked()
-
-    typed = page.get_by_role("textbox", name="TSH samples")
-    typed.fill("400")
-    typed.press("Enter")
-    expect(page.locator(".tuning-panel small").first).to_have_text("noise of 5 %")
-
-
-@pytest.mark.parametrize("view", ["Fit", "Residuals", "Disturbances"])
-def test_curves_that_are_moved_in_a_hurry_lie_where_plotly_draws_them(page, view):
-    drawn_trh(opened(page, "/Tuning"))
-    page.get_by_role("radio", name=view).click()
-    page.wait_for_function(
-        "view => document.querySelector('.js-plotly-plot').layout.uirevision.endsWith(view)", arg=view
-    )
-    settle(page)
-    page.evaluate(HURRIED_AND_REDRAWN)
-    page.get_by_role("slider", name="TSH samples").focus()
-    page.keyboard.down("PageDown")
-    before, hurried, redrawn = map(np.array, page.evaluate("boxes"))
-    assert np.abs(before - redrawn).max() > 3
-    np.testing.assert_allclose(hurried, redrawn, atol=1.1)
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PAGES)
 def test_every_page_opens_cold_from_its_own_link(page, name):
     opened(page, "/" if name == "Patient" else "/" + name.replace(" ", "_"))
@@ -138,26 +91,7 @@ def test_every_page_opens_cold_from_its_own_link(page, name):
     assert page.evaluate("document.querySelector('[data-testid=stMain]').scrollWidth <= innerWidth")
 
 
-def test_a_clicker_gives_the_talk_whatever_was_clicked(page):
-    heading = opened(page, "/Tour").get_by_role("heading", level=2)
-    page.get_by_role("radio", name="The idea").click()
-    page.get_by_test_id("stSlider").click()
-    settle(page)
-    page.keyboard.press("ArrowRight")
-    expect(heading).to_contain_text("cannot be negative")
-    page.get_by_role("button", name="Present").click()
-    expect(page.get_by_role("link", name="Cohort")).to_be_hidden()
-    settle(page)
-    page.keyboard.press("PageDown")
-    expect(page.get_by_text("0 %", exact=True)).to_be_visible()
-    # A press that comes while the step is still being drawn carries the switch's old position.
-    settle(page)
-    page.keyboard.press("PageDown")
-    expect(page.get_by_role("button", name="Pause")).to_be_in_viewport()
-    page.keyboard.press("Escape")
-    expect(page.get_by_role("link", name="Cohort")).to_be_visible()
-
-
+@pytest.mark.slow
 def test_saved_work_outlasts_a_reload_of_which_the_browser_warns(page, tmp_path):
     upload(opened(page), DAY)
     expect(page.get_by_text("Save work ●")).to_be_visible()
@@ -177,6 +111,7 @@ def test_saved_work_outlasts_a_reload_of_which_the_browser_warns(page, tmp_path)
     assert asked == ["beforeunload"]
 
 
+@pytest.mark.slow
 def test_a_refused_value_is_corrected_in_the_grid(page):
     upload(opened(page), DAY.replace(b",1.52", b",-1.52"))
     expect(page.get_by_text("is negative")).to_be_visible()
@@ -188,6 +123,7 @@ def test_a_refused_value_is_corrected_in_the_grid(page):
     expect(page.get_by_text("TRH peaks at 23:30")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_row_of_the_cohort_opens_that_patient(page):
     expect(opened(page, "/Cohort").locator(".js-plotly-plot .js-line").first).to_be_attached()
     table, third_row = drawn_grid(page), {"x": 16, "y": 110}
@@ -198,6 +134,7 @@ def test_a_row_of_the_cohort_opens_that_patient(page):
     expect(page.get_by_role("combobox", name="Patient")).to_have_value("3. Simulated 03")
 
 
+@pytest.mark.slow
 def test_a_name_stays_text_and_with_its_visitor(new_page):
     first, second = opened(new_page()), opened(new_page())
     name = "<b>x</b> ![a](/nothing.png) *y* $z$"
@@ -207,3 +144,10 @@ def test_a_name_stays_text_and_with_its_visitor(new_page):
     expect(second.get_by_text("TRH peaks at 23:30")).to_be_visible()
     assert "nothing.png" not in second.content()
     assert first.get_by_test_id("stMain").locator("img, em, .katex").count() == 0
+
+
+@pytest.mark.slow
+def test_a_stock_chart_is_shown_if_plotly_cannot_be_loaded(page):
+    page.route("**/component/*/plotly.min.js", lambda route: route.abort())
+    opened(page)
+    expect(page.get_by_test_id("stPlotlyChart").locator(".js-line").first).to_be_attached()

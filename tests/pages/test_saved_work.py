@@ -10,7 +10,7 @@ from lfm_core.presentation.exports.json_results.document import results_json
 from lfm_core.saved_work.sources import Sources
 from lfm_core.saved_work.work_file import work_to_json
 from lfm_core.tuning.panel import enter
-from tests.pages.test_tuning import bench
+from tests.pages.test_tuning import tuner
 
 DAY = EXAMPLES["published-day"].content().decode()
 ONE_DRAW = "time_h,TSH (mIU/L)\n0,{}\n"
@@ -22,7 +22,7 @@ def saved(visitor):
 
 
 def tuned(visitor):
-    enter(bench(visitor.go("Tuning")), "Noise", "R tsh", "100")
+    enter(tuner(visitor.go("Tuning")), "Weights", "R tsh", "100")
     return visitor.run()
 
 

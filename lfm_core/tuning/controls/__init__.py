@@ -2,19 +2,17 @@
 
 from collections.abc import Callable
 
-from lfm_core.tuning.bench import Bench
-from lfm_core.tuning.controls.bounds import bound_rows
+from lfm_core.tuning.controls.constraints import constraint_rows
 from lfm_core.tuning.controls.kernel import kernel_rows
 from lfm_core.tuning.controls.method import method_rows
 from lfm_core.tuning.controls.model import model_rows
-from lfm_core.tuning.controls.weights import noise_rows, prior_rows
+from lfm_core.tuning.controls.weights import weight_rows
 from lfm_core.tuning.controls.widgets import PanelRow
+from lfm_core.tuning.tuner import Tuner
 
-GROUPS: dict[str, Callable[[Bench], list[PanelRow]]] = {
-    "Noise": noise_rows,
-    "Start": prior_rows,
+GROUPS: dict[str, Callable[[Tuner], list[PanelRow]]] = {
+    "Weights": weight_rows,
     "Kernel": kernel_rows,
-    "Bounds": bound_rows,
-    "Method": method_rows,
-    "Model": model_rows,
+    "Constraints": constraint_rows,
+    "Method": lambda tuner: [*method_rows(tuner), *model_rows(tuner)],
 }

@@ -1,4 +1,4 @@
-"""The force's kernel: its terms, their family and their hyperparameters."""
+"""The Kernel group: the kernel's terms, their family and their hyperparameters."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,7 +7,6 @@ from lfm_core.estimation.problem.kernel_states import derivative_names
 from lfm_core.kernels import Constant, Kernel, Matern, QuasiPeriodic, SquaredExponential
 from lfm_core.kernels.families import Companion
 from lfm_core.tuning import kernel_parts
-from lfm_core.tuning.bench import Bench
 from lfm_core.tuning.controls.widgets import (
     PanelRow,
     PanelTitle,
@@ -19,6 +18,7 @@ from lfm_core.tuning.controls.widgets import (
 )
 from lfm_core.tuning.kernel_parts import terms_of, with_hyperparameter
 from lfm_core.tuning.subjects import Choices, Subject, with_estimation
+from lfm_core.tuning.tuner import Tuner
 from lfm_core.unknown import Unknown
 
 TERMS: dict[type, tuple[str, str]] = {
@@ -36,23 +36,34 @@ HYPERPARAMETERS = {
 AMPLITUDE_REACH = 100.0
 
 
-def kernel_rows(bench: Bench) -> list[PanelRow]:
-    terms = terms_of(bench.choices.estimation)
-    rows: list[PanelRow] = [[_term_switch(bench, kind) for kind in TERMS]]
-    for kind, (title, _) in TERMS.items():
+def kernel_rows(tuner: Tuner) -> list[PanelRow]:
+    terms = terms_of(tuner.choices.estimation)
+    rows: list[PanelRow] = [[_term_switch(tuner, kind) for kind in TERMS]]
+    for kind in TERMS:
         for position, term in enumerate(terms):
             if isinstance(term, kind):
-                rows += [
-                    PanelTitle(title),
-                    *([[_family(position, term)]] if isinstance(term, Companion) else []),
-                ]
-                names = [name for name in HYPERPARAMETERS if hasattr(term, name)]
-                rows += [_hyperparameter_row(bench, position, name) for name in names]
-    return [*rows, PanelTitle("The paper's way, for a kernel of variation alone"), *_paper_rows(bench)]
+                rows += _term_rows(tuner, position, term)
+    return [*rows, PanelTitle("The paper's way, for one term of variation alone"), *_paper_rows(tuner)]
 
 
-def term_title(term: Kernel) -> str:
-    return TERMS[_kind(term)][0]
+def _term_rows(tuner: Tuner, position: int, term: Kernel) -> list[PanelRow]:
+    rows: list[PanelRow] = [PanelTitle(term_title(tuner.choices, position))]
+    if isinstance(term, Companion):
+        rows.append([_family(position, term)])
+    names = [name for name in HYPERPARAMETERS if hasattr(term, name)]
+    return rows + [_hyperparameter_row(tuner, position, name) for name in names]
+
+
+def term_title(choices: Choices, position: int) -> str:
+    """The name of a term, such as "Rhythm". Several of one kind are told apart."""
+    terms: Any = terms_of(choices.estimation)
+    kind = _kind(terms[position])
+    title = TERMS[kind][0]
+    alike = [place for place, term in enumerate(terms) if isinstance(term, kind)]
+    if kind is Companion and len(alike) == 2:
+        slowest = max(alike, key=lambda place: float(terms[place].length_scale))
+        return "Slow variation" if position == slowest else "Fast variation"
+    return title if len(alike) == 1 else f"{title} {alike.index(position) + 1}"
 
 
 def family_name(term: Companion) -> str:
@@ -62,31 +73,33 @@ def family_name(term: Companion) -> str:
 def length_scale_range(subject: Subject, term: Kernel) -> tuple[float, float]:
     if isinstance(term, QuasiPeriodic):
         return subject.duration / 10, subject.duration * 100
-    return subject.sample_interval / 4, subject.duration * 2
+    return subject.sample_interval / 10, subject.duration * 2
 
 
-def _term_switch(bench: Bench, kind: type) -> Switch:
+def _term_switch(tuner: Tuner, kind: type) -> Switch:
     def apply(choices: Choices, on: bool) -> Choices:
         others = [term for term in terms_of(choices.estimation) if not isinstance(term, kind)]
         if on:
-            return kernel_parts.with_terms(choices, [*others, _new_term(bench.subject, kind)])
+            return kernel_parts.with_terms(choices, [*others, *_new_terms(tuner.subject, kind)])
         return kernel_parts.with_terms(choices, others) if others else choices
 
-    present = [isinstance(term, kind) for term in terms_of(bench.choices.estimation)]
+    present = [isinstance(term, kind) for term in terms_of(tuner.choices.estimation)]
     title, explained = TERMS[kind]
     return Switch(f"term {title}", title, explained, any(present), apply, disabled=all(present))
 
 
-def _new_term(subject: Subject, kind: type) -> Kernel:
-    scale = subject.model.forces[0].scale / 2
-    fallback = (
-        Constant(scale) if kind is Constant else QuasiPeriodic(subject.duration / 3, subject.duration, scale)
-    )
-    return _automatic_term(subject, kind) or fallback
+def _new_terms(subject: Subject, kind: type) -> list[Kernel]:
+    """The automatic kernel's terms of this kind, or else one of half the force's usual size."""
+    if automatic := _automatic_terms(subject, kind):
+        return automatic
+    amplitude = subject.model.forces[0].scale / 2
+    if kind is Constant:
+        return [Constant(amplitude)]
+    return [QuasiPeriodic(subject.duration / 3, subject.duration, amplitude)]
 
 
-def _automatic_term(subject: Subject, kind: type) -> Kernel | None:
-    return next((t for t in terms_of(subject.presets["automatic"].estimation) if isinstance(t, kind)), None)
+def _automatic_terms(subject: Subject, kind: type) -> list[Kernel]:
+    return [term for term in terms_of(subject.presets["automatic"].estimation) if isinstance(term, kind)]
 
 
 def _family(position: int, term: Companion) -> Selection:
@@ -102,19 +115,22 @@ def _family(position: int, term: Companion) -> Selection:
     return Selection(f"family {position}", "Family", explained, family_name(term), apply, names)
 
 
-def _hyperparameter_row(bench: Bench, position: int, name: str) -> PanelRow:
-    subject, settings = bench.subject, bench.choices.estimation
+def _hyperparameter_row(tuner: Tuner, position: int, name: str) -> PanelRow:
+    subject = tuner.subject
+    settings = tuner.choices.estimation
     term = terms_of(settings)[position]
-    if name == "amplitude" and _weights_replace_amplitude(bench.choices):
+    if name == "amplitude" and _weights_replace_amplitude(tuner.choices):
         return "The amplitude has no effect while P and Q weight the kernel's states."
     is_state = name == "length_scale" and kernel_parts.has_length_scale_state(settings)
-    value = float(getattr(term if is_state else _as_learned(bench, position, name), name))
+    value = float(getattr(term if is_state else _as_learned(tuner, position, name), name))
 
     def apply(choices: Choices, new: float | Unknown) -> Choices:
         return with_hyperparameter(choices, position, name, new)
 
-    key, unit = f"{name} {position}", "" if name == "amplitude" else f" ({subject.units['time']})"
-    label = f"{name.replace('_', ' ').capitalize()} of the {term_title(term).lower()}{unit}"
+    key = f"{name} {position}"
+    label = f"{name.replace('_', ' ').capitalize()} of {term_title(tuner.choices, position).lower()}"
+    if name != "amplitude":
+        label += f" ({subject.units['time']})"
     steps = log_steps(*_range(subject, term, name), value)
     if is_state:
         explained = "Where the length scale starts. As a state, it is then estimated with the others."
@@ -123,8 +139,8 @@ def _hyperparameter_row(bench: Bench, position: int, name: str) -> PanelRow:
         )
         return [guess]
     slider = Slider(key, label, HYPERPARAMETERS[name], value, apply, steps)
-    usual = getattr(_automatic_term(subject, _kind(term)), name, None)
-    prior = usual if isinstance(usual, Unknown) else Unknown(value)
+    automatic = [getattr(each, name) for each in _automatic_terms(subject, _kind(term))]
+    prior = next((usual for usual in automatic if isinstance(usual, Unknown)), Unknown(value))
     return [slider, learn_box(slider, isinstance(getattr(term, name), Unknown), prior, apply)]
 
 
@@ -141,10 +157,10 @@ def _kind(term: Kernel) -> type:
     return next(kind for kind in TERMS if isinstance(term, kind))
 
 
-def _as_learned(bench: Bench, position: int, name: str) -> Kernel:
-    term = terms_of(bench.choices.estimation)[position]
-    if isinstance(getattr(term, name), Unknown) and bench.run is not None and not bench.failure:
-        return terms_of(bench.run.choices.estimation)[position]
+def _as_learned(tuner: Tuner, position: int, name: str) -> Kernel:
+    term = terms_of(tuner.choices.estimation)[position]
+    if isinstance(getattr(term, name), Unknown) and tuner.run is not None and not tuner.failure:
+        return terms_of(tuner.run.choices.estimation)[position]
     return term
 
 
@@ -156,8 +172,10 @@ def _weights_replace_amplitude(choices: Choices) -> bool:
     return chain[-1] in settings.process_noise and set(chain) <= set(settings.initial_spread)
 
 
-def _paper_rows(bench: Bench) -> list[PanelRow]:
-    settings, paper = bench.choices.estimation, bench.subject.presets["paper"].estimation
+def _paper_rows(tuner: Tuner) -> list[PanelRow]:
+    """The two switches that treat the kernel as the paper does."""
+    settings = tuner.choices.estimation
+    paper = tuner.subject.presets["paper"].estimation
 
     def set_state(choices: Choices, on: bool) -> Choices:
         lone: Any = kernel_parts.lone_companion(choices.estimation)
@@ -171,7 +189,8 @@ def _paper_rows(bench: Bench) -> list[PanelRow]:
             process_noise={**paper.process_noise, **choices.estimation.process_noise},
             initial_spread={**paper.initial_spread, **choices.estimation.initial_spread},
         )
-        return kernel_parts.keeping_kernel_weights(both, kernel_parts.kernel_states(both.estimation) * on)
+        weighted_states = kernel_parts.kernel_states(both.estimation) if on else []
+        return kernel_parts.keeping_kernel_weights(both, weighted_states)
 
     own = kernel_parts.kernel_states(settings)
     is_weighted = any(name in settings.process_noise or name in settings.initial_spread for name in own)

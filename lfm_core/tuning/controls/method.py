@@ -1,18 +1,18 @@
-"""The estimator, its window, and the solver."""
+"""The first half of the Method group: the estimator, its window, and the solver."""
 
 from typing import Any
 
 from lfm_core.estimation.methods.learning import unknowns_of
-from lfm_core.tuning.bench import Bench
-from lfm_core.tuning.controls.widgets import Apply, PanelRow, Selection, Slider, log_steps
+from lfm_core.tuning.controls.widgets import Apply, PanelRow, PanelTitle, Selection, Slider, log_steps
 from lfm_core.tuning.subjects import Choices, with_estimation
+from lfm_core.tuning.tuner import Tuner
 
 METHODS = {"fie": "Whole record (FIE)", "mhe": "Moving window (delayed MHE)", "kalman": "Kalman smoother"}
 ARRIVAL_COSTS = {"filtered": "Carry the past forward", "fixed": "Fixed P, as in the paper"}
 SOLVERS = {"auto": "Gauss-Newton, then IPOPT", "ipopt": "IPOPT only"}
 HELP = {
     "method": "Full information estimation solves the whole record at once, moving horizon estimation one "
-    "window at a time. The Kalman (RTS) smoother is the baseline, and ignores bounds.",
+    "window at a time. The Kalman (RTS) smoother is the baseline, and ignores constraints.",
     "horizon": "How many sample intervals each window spans. The delay follows, so that it stays inside.",
     "delay": "How far before the window's end the estimate is taken. 0 is ordinary MHE.",
     "arrival_cost": "What a window knows of the samples before it.",
@@ -25,8 +25,9 @@ LONGEST_HORIZON = 200
 TIME_LIMITS_S = (1.0, 200.0)
 
 
-def method_rows(bench: Bench) -> list[PanelRow]:
-    subject, settings = bench.subject, bench.choices.estimation
+def method_rows(tuner: Tuner) -> list[PanelRow]:
+    subject = tuner.subject
+    settings = tuner.choices.estimation
     samples = len(subject.measurements.time)
 
     def set_method(choices: Choices, method: str) -> Choices:
@@ -36,10 +37,11 @@ def method_rows(bench: Bench) -> list[PanelRow]:
         return with_estimation(choices, method=method)
 
     rows: list[PanelRow] = [
-        [Selection("method", "Estimator", HELP["method"], settings.method, set_method, METHODS)]
+        PanelTitle("Estimator and solver"),
+        [Selection("method", "Estimator", HELP["method"], settings.method, set_method, METHODS)],
     ]
     if settings.method == "mhe":
-        rows += _window_rows(bench, samples)
+        rows += _window_rows(tuner, samples)
     if unknowns_of(settings):
         rows.append([_learning_slider(min(settings.learning_samples or samples, samples), samples)])
     assert settings.step is not None
@@ -53,21 +55,23 @@ def method_rows(bench: Bench) -> list[PanelRow]:
     return [*rows, [_slider("time_limit", "Time limit (s)", float(settings.time_limit), limits)]]
 
 
-def _window_rows(bench: Bench, samples: int) -> list[PanelRow]:
-    horizon, delay, cost = (
-        getattr(bench.choices.estimation, n) for n in ("horizon", "delay", "arrival_cost")
-    )
+def _window_rows(tuner: Tuner, samples: int) -> list[PanelRow]:
+    settings = tuner.choices.estimation
+    horizon = settings.horizon
+    assert horizon is not None
     horizons = sorted({*range(2, min(samples, LONGEST_HORIZON + 1)), horizon})
     sliders = [_slider("horizon", "Horizon (samples)", horizon, horizons, _with_horizon)]
     if horizon > 1:
-        delay = horizon // 2 if delay is None else delay
+        delay = horizon // 2 if settings.delay is None else settings.delay
         delays = sorted({*range(min(horizon, LONGEST_HORIZON)), delay})
         sliders.append(_slider("delay", "Delay (samples)", delay, delays))
     name = "arrival_cost"
-    return [sliders, [Selection(name, "Arrival cost", HELP[name], cost, _setter(name), ARRIVAL_COSTS)]]
+    cost = Selection(name, "Arrival cost", HELP[name], settings.arrival_cost, _setter(name), ARRIVAL_COSTS)
+    return [sliders, [cost]]
 
 
 def _with_horizon(choices: Choices, horizon: int) -> Choices:
+    """The choices with this horizon, and a delay that stays inside it."""
     delay = choices.estimation.delay
     return with_estimation(choices, horizon=horizon, delay=None if delay is None else min(delay, horizon - 1))
 

@@ -1,4 +1,4 @@
-"""The model itself: personalisation, and its parameters."""
+"""The second half of the Method group: the model's personalisation, and its parameters."""
 
 import re
 from dataclasses import replace
@@ -6,9 +6,18 @@ from dataclasses import replace
 from lfm_core.clinical.fit.absorption import timed_doses
 from lfm_core.clinical.fit.fitting import AXIS
 from lfm_core.errors import InputError
-from lfm_core.tuning.bench import Bench
-from lfm_core.tuning.controls.widgets import Action, PanelRow, Selection, Slider, Switch, learn_box, log_steps
+from lfm_core.tuning.controls.widgets import (
+    Action,
+    PanelRow,
+    PanelTitle,
+    Selection,
+    Slider,
+    Switch,
+    learn_box,
+    log_steps,
+)
 from lfm_core.tuning.subjects import Choices, PatientSubject, Subject, with_estimation
+from lfm_core.tuning.tuner import Tuner
 from lfm_core.unknown import Unknown
 
 # Unit and meaning.
@@ -22,21 +31,28 @@ DEMO_PARAMETERS = {
     "s_y": ("m", "The radar's altitude"),
 }
 REFITTED = " With Personalise on, the gains that you have not set follow, so that the mean levels still fit."
+# A slider reaches this factor either side of the usual value.
 REACH = 30.0
+# A parameter that is learned may plausibly be off by a factor of about e^0.5.
 PRIOR_SPREAD = 0.5
 
 
-def model_rows(bench: Bench) -> list[PanelRow]:
-    subject, overrides = bench.subject, bench.choices.estimation.parameters
-    known, values = _described(subject), _values(bench)
+def model_rows(tuner: Tuner) -> list[PanelRow]:
+    """A slider for each main parameter and each that the user has set, and a list of the others."""
+    subject = tuner.subject
+    overrides = tuner.choices.estimation.parameters
+    known = _described(subject)
+    values = _values(tuner)
     is_patient = isinstance(subject, PatientSubject)
     shown = [
         name
         for name in dict.fromkeys([*(AXIS.foremost if is_patient else known), *overrides])
         if name in known
     ]
-    rows: list[PanelRow] = [_patient_switches(bench.choices)] if is_patient else []
-    rows += [_parameter_row(bench, name, values[name], *known[name]) for name in shown]
+    rows: list[PanelRow] = [PanelTitle("Model")]
+    if is_patient:
+        rows.append(_patient_switches(tuner.choices))
+    rows += [_parameter_row(tuner, name, values[name], *known[name]) for name in shown]
     if others := {name: title for name, title in parameter_titles(subject).items() if name not in shown}:
         explained = "Gives it a slider, and holds it at its present value."
 
@@ -75,6 +91,7 @@ def _patient_switches(choices: Choices) -> PanelRow:
 
 
 def _described(subject: Subject) -> dict[str, tuple[str, str]]:
+    """The unit and the meaning of each parameter that can matter to this subject."""
     if not isinstance(subject, PatientSubject):
         return {name: DEMO_PARAMETERS[name] for name in subject.model.parameters}
     is_dosed = bool(timed_doses(subject.stretch))
@@ -83,29 +100,31 @@ def _described(subject: Subject) -> dict[str, tuple[str, str]]:
     }
 
 
-def _values(bench: Bench) -> dict[str, float]:
+def _values(tuner: Tuner) -> dict[str, float]:
     """Each parameter as it is used: generic, personalised, set by hand or estimated."""
     try:
-        model = bench.subject.problem(bench.choices)[0]
+        model = tuner.subject.problem(tuner.choices)[0]
     except InputError:
-        model = bench.subject.model
+        model = tuner.subject.model
     values = {
-        name: float(p) for name, p in {**model.parameters, **bench.choices.estimation.parameters}.items()
+        name: float(p) for name, p in {**model.parameters, **tuner.choices.estimation.parameters}.items()
     }
-    estimated = bench.run.estimate.parameters if bench.run and not bench.failure else {}
+    estimated = tuner.run.estimate.parameters if tuner.run and not tuner.failure else {}
     return values | {name: float(band.estimate[-1]) for name, band in estimated.items()}
 
 
-def _parameter_row(bench: Bench, name: str, value: float, unit: str, meaning: str) -> PanelRow:
+def _parameter_row(tuner: Tuner, name: str, value: float, unit: str, meaning: str) -> PanelRow:
     def apply(choices: Choices, new: float | Unknown) -> Choices:
         return _with_parameter(choices, name, new)
 
-    usual = float(bench.subject.model.parameters[name])
-    steps, symbol = log_steps(usual / REACH, usual * REACH, value), ", ".join(filter(None, [name, unit]))
-    is_personal = isinstance(bench.subject, PatientSubject) and bench.choices.personalise
-    explained = f"{meaning}." + REFITTED * is_personal
+    usual = float(tuner.subject.model.parameters[name])
+    steps = log_steps(usual / REACH, usual * REACH, value)
+    symbol = f"{name}, {unit}" if unit else name
+    explained = f"{meaning}."
+    if isinstance(tuner.subject, PatientSubject) and tuner.choices.personalise:
+        explained += REFITTED
     slider = Slider(f"parameter {name}", _title(meaning), explained, value, apply, steps, symbol)
-    is_learned = isinstance(bench.choices.estimation.parameters.get(name), Unknown)
+    is_learned = isinstance(tuner.choices.estimation.parameters.get(name), Unknown)
     return [
         slider,
         learn_box(slider, is_learned, Unknown(value if value > 0 else usual, PRIOR_SPREAD), apply),
@@ -113,7 +132,7 @@ def _parameter_row(bench: Bench, name: str, value: float, unit: str, meaning: st
 
 
 def _title(meaning: str) -> str:
-    """Its first clause."""
+    """A parameter's title, which is the first clause of its meaning."""
     return re.split("[;,]", meaning)[0]
 
 

@@ -1,9 +1,8 @@
-"""The paper's diagonal weights R, Q and P."""
+"""The Weights group: the paper's diagonal weights R, Q and P, each of which stands for a level of noise."""
 
 import math
 from dataclasses import replace
 
-from lfm_core.tuning.bench import Bench
 from lfm_core.tuning.controls.widgets import (
     PanelRow,
     PanelTitle,
@@ -13,8 +12,9 @@ from lfm_core.tuning.controls.widgets import (
     learn_box,
     log_steps,
 )
-from lfm_core.tuning.labels import quantity_label
 from lfm_core.tuning.subjects import Choices, with_estimation
+from lfm_core.tuning.text import quantity_label
+from lfm_core.tuning.tuner import Tuner
 from lfm_core.unknown import Unknown
 
 # How far a slider reaches beyond the presets' values.
@@ -33,50 +33,51 @@ HELP = {
 }
 
 
-def noise_rows(bench: Bench) -> list[PanelRow]:
+def weight_rows(tuner: Tuner) -> list[PanelRow]:
+    settings = tuner.choices.estimation
     return [
         PanelTitle(WEIGHTS["R"]),
-        *(_output_row(bench, name) for name in bench.subject.measured),
+        *(_output_row(tuner, name) for name in tuner.subject.measured),
         PanelTitle(WEIGHTS["Q"]),
-        *in_pairs([_slider(bench, "Q", name) for name in bench.choices.estimation.process_noise]),
-        [_bands_switch(bench)],
+        *in_pairs([_slider(tuner, "Q", name) for name in settings.process_noise]),
+        PanelTitle(WEIGHTS["P"]),
+        *in_pairs([_slider(tuner, "P", name) for name in settings.initial_spread]),
+        [_bands_switch(tuner)],
     ]
 
 
-def prior_rows(bench: Bench) -> list[PanelRow]:
-    sliders = [_slider(bench, "P", name) for name in bench.choices.estimation.initial_spread]
-    return [PanelTitle(WEIGHTS["P"]), *in_pairs(sliders)]
-
-
-def _bands_switch(bench: Bench) -> Switch:
+def _bands_switch(tuner: Tuner) -> Switch:
     explained = "A band means something only if the weights say how noisy things are. The paper's do not."
     return Switch(
         "bands",
         "These weights are noise levels, so show bands",
         explained,
-        bench.choices.estimation.bands,
+        tuner.choices.estimation.bands,
         lambda choices, on: with_estimation(choices, bands=on),
     )
 
 
-def _output_row(bench: Bench, name: str) -> PanelRow:
-    slider = _slider(bench, "R", name)
-    usual = bench.subject.presets["automatic"].estimation.measurement_noise[name]
+def _output_row(tuner: Tuner, name: str) -> PanelRow:
+    slider = _slider(tuner, "R", name)
+    usual = tuner.subject.presets["automatic"].estimation.measurement_noise[name]
 
     def with_prior(choices: Choices, prior: Unknown) -> Choices:
         return with_estimation(
             choices, measurement_noise={**choices.estimation.measurement_noise, name: prior}
         )
 
-    is_learned = isinstance(bench.choices.estimation.measurement_noise[name], Unknown)
+    is_learned = isinstance(tuner.choices.estimation.measurement_noise[name], Unknown)
     prior = usual if isinstance(usual, Unknown) else Unknown(usual)
     return [slider, learn_box(slider, is_learned, prior, with_prior)]
 
 
-def _slider(bench: Bench, letter: str, name: str) -> Slider:
-    interval, shown = bench.subject.sample_interval, bench.choices
-    if bench.run is not None and isinstance(_levels(shown, letter)[name], Unknown):
-        shown = bench.run.choices if name in _levels(bench.run.choices, letter) else shown
+def _slider(tuner: Tuner, letter: str, name: str) -> Slider:
+    """The slider of one weight. If that is being learned, it stands where the last run put it."""
+    interval = tuner.subject.sample_interval
+    shown = tuner.choices
+    is_learned = isinstance(_levels(shown, letter)[name], Unknown)
+    if is_learned and tuner.run is not None and name in _levels(tuner.run.choices, letter):
+        shown = tuner.run.choices
 
     def weight(choices: Choices) -> float:
         return choices.estimation.weights(sample_interval=interval)[letter].get(name, math.inf)
@@ -87,15 +88,17 @@ def _slider(bench: Bench, letter: str, name: str) -> Slider:
             choices, estimation=choices.estimation.with_weights(sample_interval=interval, **weights)
         )
 
-    usual = [w for w in map(weight, bench.subject.presets.values()) if w < math.inf] or [1.0]
-    label, value = quantity_label(name), weight(shown)
-    level = bench.subject.amount_text(name, float(_levels(shown, letter)[name]))
+    usual = [w for w in map(weight, tuner.subject.presets.values()) if w < math.inf] or [1.0]
+    label = quantity_label(name)
+    value = weight(shown)
+    level = tuner.subject.amount_text(name, float(_levels(shown, letter)[name]))
     explained = HELP[letter].format(name=label, level=level)
     steps = log_steps(min(usual) / REACH, max(usual) * REACH, value)
     if letter == "R":
         detail = f"noise of {level}" if shown.estimation.bands else ""
         return Slider(f"R {name}", f"{label} samples", explained, value, apply, steps, detail)
-    return Slider(f"{letter} {name}", label, explained, value, apply, steps)
+    # Q and P are for the same states, and a screen reader does not hear the heading above them.
+    return Slider(f"{letter} {name}", f"{label} ({letter})", explained, value, apply, steps)
 
 
 def _levels(choices: Choices, letter: str) -> dict[str, float | Unknown]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from lfm_core.errors import InputError
-from lfm_core.tuning.number_text import entry_text, typed_number
 from lfm_core.tuning.subjects import Choices
+from lfm_core.tuning.text import entry_text, typed_number
 from lfm_core.unknown import Unknown
 
 Apply = Callable[[Choices, Any], Choices]
@@ -17,7 +17,10 @@ DECADE = (1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0)
 
 @dataclass(frozen=True)
 class Control:
-    """`apply` takes the choices and a new value. `key` is unique among a subject's controls."""
+    """One setting that the user can change. `key` is unique among a subject's controls.
+
+    `apply` takes the choices and a new value, and returns the changed choices.
+    """
 
     key: str
     label: str
@@ -37,8 +40,9 @@ class Control:
 
 @dataclass(frozen=True)
 class Slider(Control):
-    """Any positive number can be typed too, but for a slider that `is_closed`: its ends are limits.
+    """A number that is dragged through `options`, or typed.
 
+    Any positive number can be typed, unless the slider `is_closed`, which makes its ends limits.
     `detail` says what the value amounts to, or gives its symbol.
     """
 
@@ -54,7 +58,9 @@ class Slider(Control):
         offered = {entry_text(option): option for option in self.options}
         if entry in offered:
             return offered[entry]
-        value, first, last = typed_number(entry), self.options[0], self.options[-1]
+        value = typed_number(entry)
+        first = self.options[0]
+        last = self.options[-1]
         if self.is_closed and not first <= value <= last:
             raise InputError(f"{self.label} must be from {entry_text(first)} to {entry_text(last)}.")
         if value <= 0:
@@ -66,7 +72,7 @@ class Slider(Control):
 
 @dataclass(frozen=True)
 class Selection(Control):
-    """`options` maps each value to its name."""
+    """A list to choose from. `options` maps each value to its name."""
 
     options: Mapping[str, str]
 
@@ -78,7 +84,10 @@ class Selection(Control):
 
 @dataclass(frozen=True)
 class Switch(Control):
+    """A tick box. `detail` says what it does in the present run, such as "not active"."""
+
     disabled: bool = False
+    detail: str = ""
 
 
 @dataclass(frozen=True)
@@ -123,7 +132,7 @@ def log_steps(low: float, high: float, value: float) -> list[float]:
 
 
 def learn_box(slider: Slider, is_learned: bool, prior: Unknown, apply_prior: Apply) -> Learn:
-    """Unticking holds the slider where the data put it."""
+    """The box that lets the data decide a slider's value. Unticking it holds the value where they put it."""
     return Learn(
         f"learn {slider.key}",
         f"Learn {slider.label}",

@@ -7,12 +7,15 @@ DESCRIPTION = (
     "TSH. The thyroid releases T4, which tissues turn into T3. T4 and TSH both hold the pituitary back."
 )
 ORGANS = {"Hypothalamus": 10, "Pituitary": 160, "Thyroid": 310, "Tissues": 460}
-LEFT, WIDTH, HEIGHT = 230, 230, 62
+# The box of an organ.
+LEFT = 230
+WIDTH = 230
+HEIGHT = 62
 MIDDLE = LEFT + WIDTH // 2
 
 
 def axis_diagram() -> str:
-    """SVG on one line, so that Markdown leaves it alone."""
+    """The drawing as SVG. It is all on one line, so that Markdown leaves it alone."""
     hypothalamus, pituitary, thyroid, tissues = ORGANS.values()
     parts = [
         *(_organ(name, top) for name, top in ORGANS.items()),
@@ -37,8 +40,11 @@ def _organ(name: str, top: int) -> str:
 
 
 def _drive(source: int, target: int, hormone: str, name: str, note: str, dashed: bool = False) -> str:
-    colour, start, end = COLOURS[hormone], source + HEIGHT + 4, target - 6
-    shaft = _line(f"M{MIDDLE} {start}V{end}", colour, 'stroke-dasharray="7 11"' * dashed)
+    """An arrow from one organ down to the next, named after its hormone."""
+    colour = COLOURS[hormone]
+    start = source + HEIGHT + 4
+    end = target - 6
+    shaft = _line(f"M{MIDDLE} {start}V{end}", colour, 'stroke-dasharray="7 11"' if dashed else "")
     head = _line(f"M{MIDDLE - 11} {end - 13}l11 13l11 -13", colour)
     return shaft + head + _label(MIDDLE + 28, start + 36, name, note, colour)
 

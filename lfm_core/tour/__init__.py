@@ -1,0 +1,1 @@
+"""What the Tour computes in order to lay the method open, beyond an ordinary fit."""
