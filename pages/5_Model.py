@@ -28,7 +28,7 @@ equations.caption(AXIS.description.notation)
 
 with parameters:
     st.markdown(AXIS.description.personalised)
-    frame.link_to("Tuning", "Change any of them under Tuning, Model", ":material/tune:")
+    frame.link_to("Tuning", "Change any of them on the Tuning page, under Method", ":material/tune:")
     rows = [
         {
             "Name": name,

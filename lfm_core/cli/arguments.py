@@ -78,9 +78,12 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON in place of the summary")
     add("--report", type=Path, metavar="OUT.html", help="write a report that opens offline")
+    purpose = "give each of many people pages in the report; by default, only up to ten who are not compared"
+    add("--individuals", action=argparse.BooleanOptionalAction, help=purpose)
     add("--save", type=Path, metavar="OUT.json", help="save the work, for fit or the app to open")
     add("--csv", type=Path, metavar="OUT.csv", help="write the curves")
     add("--tidy", type=Path, metavar="OUT.csv", help="write the findings, one row per person and occasion")
+    add("--visits", type=Path, metavar="OUT.csv", help="write the levels and doses, one row per visit")
     add("--figures", type=Path, metavar="FOLDER", help="write the figures as SVG")
     add("--display-units", choices=("si", "conventional"), help="for all but JSON, which is always SI")
     purpose = "in the displayed units, as in tsh=0.27:4.2"
@@ -104,9 +107,9 @@ def _person_options(parser: argparse.ArgumentParser) -> None:
 
 def _comparing_options(parser: argparse.ArgumentParser) -> None:
     comparing = parser.add_argument_group("comparing")
-    comparing.add_argument(
-        "--groups-from-files", action="store_true", help="take groups from the files' names"
-    )
+    add = comparing.add_mutually_exclusive_group().add_argument
+    add("--group-by", metavar="COLUMN", help="take groups from any column of the file, such as Sex")
+    add("--groups-from-files", action="store_true", help="take groups from the files' names")
     add = comparing.add_mutually_exclusive_group().add_argument
     add("--one-person", action="store_true", help="the files are occasions of one person")
     add("--same-people", action="store_true", help="a name that recurs in several files is one person")

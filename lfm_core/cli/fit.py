@@ -1,14 +1,17 @@
 """`hpt-explorer fit`: read the files, analyse each patient, and write what was asked for."""
 
 import argparse
+from dataclasses import replace
 
 from lfm_core.cli import inputs, terminal
 from lfm_core.cli.paths import check_folder, check_outputs, named_files, write_file
 from lfm_core.clinical.groups.cohort import Cohort
+from lfm_core.clinical.groups.summary import grouped_by
 from lfm_core.errors import InputError
 from lfm_core.presentation.exports.json_results.document import results_json
 from lfm_core.presentation.exports.spreadsheets.curves import curves_csv
 from lfm_core.presentation.exports.spreadsheets.tidy import tidy_csv
+from lfm_core.presentation.exports.spreadsheets.visits import visits_csv
 from lfm_core.presentation.exports.summary.document import summary_text
 from lfm_core.presentation.words.wording import patient_name
 from lfm_core.saved_work.work import analyse_work
@@ -21,11 +24,13 @@ def fit(arguments: argparse.Namespace) -> bool:
     Unusable input raises InputError before anything is written.
     """
     arguments.files = named_files(arguments.files, arguments.example)
-    outputs = [arguments.save, arguments.report, arguments.csv, arguments.tidy]
+    outputs = [arguments.save, arguments.report, arguments.csv, arguments.tidy, arguments.visits]
     check_outputs(outputs, [*arguments.files, arguments.settings])
     check_folder(arguments.figures)
     work = inputs.work_of(arguments)
-    with terminal.progress_line("Fitting") as progress:
+    if arguments.group_by:
+        work = replace(work, records=tuple(grouped_by(work.records, arguments.group_by)))
+    with terminal.progress_line("Analysing", len(work.records)) as progress:
         cohort = analyse_work(work, progress)
     failures = _failures(cohort)
     if arguments.save:
@@ -42,17 +47,18 @@ def _write_outputs(cohort: Cohort, arguments: argparse.Namespace) -> None:
     if arguments.report:
         from lfm_core.presentation.exports.report.document import report_html
 
-        write_file(arguments.report, report_html(cohort).encode(errors="replace"))
+        report = report_html(cohort, individuals=arguments.individuals)
+        write_file(arguments.report, report.encode(errors="replace"))
     if arguments.csv:
         write_file(arguments.csv, curves_csv(cohort))
     if arguments.tidy:
         write_file(arguments.tidy, tidy_csv(cohort))
+    if arguments.visits:
+        write_file(arguments.visits, visits_csv(cohort))
     if arguments.figures:
         from lfm_core.presentation.exports.svg.figure_files import svg_files
 
-        if not (files := svg_files(cohort)):
-            terminal.complain("No figure was written, since there is neither a curve nor a cohort.")
-        for name, text in files.items():
+        for name, text in svg_files(cohort).items():
             write_file(arguments.figures / name, text.encode(errors="replace"))
 
 

@@ -28,13 +28,16 @@ def complain(message: str) -> None:
 
 
 @contextmanager
-def progress_line(label: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the fraction done. It shows only on a terminal, and is then wiped."""
+def progress_line(label: str, count: int = 1) -> Iterator[Callable[[float], None]]:
+    """Gives a function to call with the fraction done. It shows only on a terminal, and is then wiped.
+
+    If the work is a `count` of several things, the line counts them.
+    """
     shown = ""
 
     def report(done: float) -> None:
         nonlocal shown
-        line = f"{label} {done:4.0%}"
+        line = f"{label} {round(done * count):,} of {count:,}" if count > 1 else f"{label} {done:4.0%}"
         if sys.stderr.isatty() and line != shown:
             _write(sys.stderr, f"\r{line}")
             shown = line

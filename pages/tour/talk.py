@@ -76,9 +76,9 @@ class Talk:
 
     def take_presses(self, browser: str, presses: list[str]) -> None:
         """Carry out what is new in the list of all the presses that a browser has seen."""
-        for name in presses[self.presses_taken.get(browser, 0) :]:
-            self.press(name)
-        self.presses_taken[browser] = len(presses)
+        while (taken := self.presses_taken.get(browser, 0)) < len(presses):
+            self.presses_taken[browser] = taken + 1
+            self.press(presses[taken])
 
     def _turn(self, direction: int) -> None:
         places = [(step, stage) for step, count in self.stages.items() for stage in range(count)]

@@ -18,7 +18,7 @@ CONTENTS = (
     "One file with the samples, corrections, medication, groups, units and tuning. Drop it on the upload box "
     "to go on. It includes the files that you uploaded, so keep it as you keep those."
 )
-Mark = tuple[tuple[Record, ...], state.Tunings]
+Mark = tuple[tuple[Record, ...], state.Tunings, state.Ranges]
 
 
 @dataclass
@@ -26,18 +26,15 @@ class _Kept:
     """`marks` hold, by source, the state that a file or an example would give back."""
 
     marks: dict[str, Mark] = field(default_factory=dict)
-    ranges: object = field(default_factory=lambda: state.AUTOMATIC.user_ranges)
     upload_was_saved: bool = True
     warned_of: tuple[str, ...] = ()
 
 
 def note_opened(data: state.Dataset, is_saved_work: bool = False) -> None:
-    """These data are just as they came from outside."""
+    """Note that these data are just as they came from outside, so that later changes can be told."""
     _kept().marks[data.source] = _mark(data)
     if data.source == state.UPLOAD:
         _kept().upload_was_saved = is_saved_work
-    if is_saved_work:
-        _kept().ranges = state.shared_settings().user_ranges
 
 
 def has_handwork(source: str) -> bool:
@@ -45,33 +42,34 @@ def has_handwork(source: str) -> bool:
     if (data := state.session().held.get(source)) is None:
         return False
     if source in EXAMPLES and source not in _kept().marks:
-        return _mark(data) != (state.example_dataset(source).records, (None,) * len(data.records))
+        return _mark(data) != (state.example_dataset(source).records, (None,) * len(data.records), {})
     return _mark(data) != _kept().marks.get(source)
 
 
 def show_menu() -> None:
-    """Also has the browser ask before a reload, or before the tab is closed."""
+    """Show the Save work menu. While work is unsaved, the browser also asks before it leaves the page."""
     unsaved = _kept().warned_of = _unsaved_sources()
-    label = "Save work" + " ●" * bool(unsaved)
+    label = "Save work ●" if unsaved else "Save work"
     menu = st.popover(label, icon=":material/save:", type="tertiary", key="save-work", on_change="rerun")
     with menu, st.container(width=380):
         st.caption(CONTENTS)
         for source in dict.fromkeys([state.dataset().source, *unsaved]) if menu.open else ():
             title = plain(state.session().held[source].title)
-            save_button(f"Save {title}" + " (not yet saved)" * (source in unsaved), source, f"save {source}")
+            remark = " (not yet saved)" if source in unsaved else ""
+            save_button(f"Save {title}{remark}", source, f"save {source}")
     handler = "event => event.preventDefault()" if unsaved else "null"
     with st.container(key="unseen-unload-guard"):
         st.html(f"<script>onbeforeunload = {handler}</script>", unsafe_allow_javascript=True)
 
 
 def refresh_menu() -> None:
-    """For a page that changes the work after the menu was drawn."""
+    """Redraw the page if it has changed the work since the menu was drawn."""
     if _unsaved_sources() != _kept().warned_of:
         st.rerun()
 
 
 def save_button(label: str, source: str, key: str) -> None:
-    """The file is made beforehand. The click's own rerun can drop one that is made on demand."""
+    """Offer the work as a file. It is made beforehand, since a click's rerun can drop one made on demand."""
     session = state.session()
     try:
         content = work_to_json(session.work(session.held[source]))
@@ -95,16 +93,16 @@ def _note_saved(source: str) -> None:
 
 
 def _unsaved_sources() -> tuple[str, ...]:
-    kept, sources = _kept(), [source for source in state.session().held if has_handwork(source)]
-    if not kept.upload_was_saved and state.UPLOAD in state.session().held:
+    sources = [source for source in state.session().held if has_handwork(source)]
+    if not _kept().upload_was_saved and state.UPLOAD in state.session().held:
         sources.append(state.UPLOAD)
-    if kept.ranges != state.shared_settings().user_ranges:
-        sources.append(state.dataset().source)
     return tuple(dict.fromkeys(sources))
 
 
 def _mark(data: state.Dataset) -> Mark:
-    return data.records, state.session().tunings(data)
+    """All that a user can change about these data."""
+    session = state.session()
+    return data.records, session.tunings(data), session.ranges.get(data.source, {})
 
 
 def _kept() -> _Kept:

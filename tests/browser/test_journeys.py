@@ -53,7 +53,7 @@ def download(page, menu, button):
 
 def test_upload_tune_and_take_away(page, tmp_path, capsys):
     upload(opened(page), DAY)
-    expect(page.get_by_text("TRH peaks at 23:30")).to_be_in_viewport()
+    expect(page.get_by_text("TSH ran between 0.93 and 2.29")).to_be_in_viewport()
     change_page(page, "Tuning")
     automatic = drawn_trh(page)
 
@@ -120,12 +120,13 @@ def test_a_refused_value_is_corrected_in_the_grid(page):
     grid.dblclick(position=first_value, delay=100)
     page.locator("#portal textarea").fill("1.52")
     page.keyboard.press("Enter")
-    expect(page.get_by_text("TRH peaks at 23:30")).to_be_visible()
+    expect(page.get_by_text("TSH ran between 0.93 and 2.29")).to_be_visible()
 
 
 @pytest.mark.slow
 def test_a_row_of_the_cohort_opens_that_patient(page):
-    expect(opened(page, "/Cohort").locator(".js-plotly-plot .js-line").first).to_be_attached()
+    opened(page, "/Cohort").get_by_role("radio", name="Patients").click()
+    expect(page.locator(".js-plotly-plot .js-line").first).to_be_attached()
     table, third_row = drawn_grid(page), {"x": 16, "y": 110}
     table.hover(position=third_row)
     table.click(position=third_row, delay=100)
@@ -141,7 +142,7 @@ def test_a_name_stays_text_and_with_its_visitor(new_page):
     upload(first, f"Patient,time_h,TSH (mIU/L)\n{name},0,2\n".encode(), "[a](b) <i>.csv")
     upload(second, DAY)
     expect(first.get_by_text(name, exact=True)).to_be_visible()
-    expect(second.get_by_text("TRH peaks at 23:30")).to_be_visible()
+    expect(second.get_by_text("TSH ran between 0.93 and 2.29")).to_be_visible()
     assert "nothing.png" not in second.content()
     assert first.get_by_test_id("stMain").locator("img, em, .katex").count() == 0
 

@@ -58,3 +58,15 @@ def test_medication_takes_effect_from_its_date(fit, tmp_path):
     flags = "--medication", "levothyroxine:75/100@2024-03-01", "--json"
     before, after = json.loads(fit("visits.csv", *flags)[1])["patients"][0]["visits"]
     assert not before["daily_doses"].get("levothyroxine") and after["daily_doses"] == {"levothyroxine": 87.5}
+
+
+def test_any_column_can_group_people_and_visits_have_a_spreadsheet(fit, tmp_path):
+    rows = "".join(f"P{number},{'FM'[number % 2]},{number + 1}\n" for number in range(8))
+    (tmp_path / "survey.csv").write_text(f"Patient,Sex,TSH (mIU/L)\n{rows}")
+    document = json.loads(fit("survey.csv", "--group-by", "Sex", "--visits", "visits.csv", "--json")[1])
+    assert {group["name"]: group["summary"]["tsh"]["median"] for group in document["groups"]} == {
+        "F": 4,
+        "M": 5,
+    }
+    assert len((tmp_path / "visits.csv").read_text().splitlines()) == 9
+    assert "Those that do: Sex" in fit("survey.csv", "--group-by", "Ward")[2]

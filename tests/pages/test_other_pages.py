@@ -13,15 +13,16 @@ def test_every_page_opens_cold_with_its_notice(open_app, page):
 
 def test_the_cohort_lists_each_uploaded_patient_with_their_status(open_app):
     visitor = open_app("Cohort").upload(DAY, VISITS, DAY)
+    assert "Over the day" in visitor.text and "Simulated" not in visitor.text
+    visitor.set("segmented_control", "View", "Patients")
     assert visitor.app.dataframe[0].value["Status"].tolist() == ["Fitted", "History", "Fitted"]
-    assert "The mean profile" in visitor.text and "Simulated" not in visitor.text
-    assert "A history of" in visitor.go("Patient").set("selectbox", "Patient", 1).text
+    assert "At the last visit" in visitor.go("Patient").set("selectbox", "Patient", 1).text
 
 
 def test_the_example_cohort_leaves_the_visitors_patient_in_place(open_app):
     visitor = open_app().upload(DAY).go("Cohort")
-    assert "28 patients: 28 fitted" in visitor.text
-    assert "TRH peaks at 23:30" in visitor.go("Patient").text
+    assert "28 patients, all with curves" in visitor.text
+    assert "TSH ran between 0.93 and 2.29" in visitor.go("Patient").text
 
 
 def test_sparser_draws_recover_a_virtual_patient_less_well(open_app):

@@ -10,8 +10,7 @@ import plotly.graph_objects as go
 
 from lfm_core.clinical.fit.fitting import AXIS
 from lfm_core.presentation.figures import style
-from lfm_core.presentation.figures.hormone_panel import once_in_legend
-from lfm_core.presentation.figures.style import COLOURS, Spec
+from lfm_core.presentation.figures.style import COLOURS, Spec, once_in_legend
 from lfm_core.presentation.figures.time_axis import TimeAxis
 from lfm_core.tuning.subjects import PatientSubject, Subject
 from lfm_core.tuning.text import quantity_label
