@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import shlex
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -14,7 +15,7 @@ from lfm_core.reading import ReadOptions
 from lfm_core.records.entered import hours_at, with_medication_noted, with_prescriptions
 from lfm_core.records.hormones import ANTITHYROID_DRUGS
 from lfm_core.records.record import DailyDose, Dose, Kind, Prescription, Record
-from lfm_core.records.schedule import SCHEDULE_FORMS, daily_mean
+from lfm_core.records.schedule import SCHEDULE_FORMS, daily_mean, schedule_words
 from lfm_core.settings_file import LARGEST_BYTES, settings_from_json
 
 _AMOUNT = r"(\d+\.?\d*|\.\d+)"
@@ -24,6 +25,7 @@ FORMS = {
     "column": (r"(.+)=(.+)", "'Free T4=ft4'"),
     "unit": (r"(.+?)=(.+)", "ft4=ng/dL"),
     "value": (r"(\d{1,9}):(.+?)=(.*)", "7:TSH=1.9"),
+    "answer": (r"(.+?)=(.+)", "rows=people, as the question says"),
     "dose": (
         rf"(\w+):{_AMOUNT}@(-?\d+\.?\d*)",
         "levothyroxine:600@24 (µg, and hours since the first sample)",
@@ -39,6 +41,7 @@ FORMS = {
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    """The corrections and answers that the flags give."""
     return ReadOptions(
         columns=dict(_parts(arguments, "column")),
         units=dict(_parts(arguments, "unit")),
@@ -47,10 +50,39 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
         sheet=arguments.sheet,
         time_zone=arguments.time_zone,
         values={(int(row), column): text for row, column, text in _parts(arguments, "value")},
+        answers=dict(_parts(arguments, "answer")),
     )
 
 
+def flags_of(options: ReadOptions) -> str:
+    """The flags from which `read_options` makes these options, ready to paste into a shell."""
+    flags = [("--column", f"{name}={role}") for name, role in options.columns.items()]
+    flags += [("--unit", f"{quantity}={unit}") for quantity, unit in options.units.items()]
+    flags += [("--value", f"{row}:{column}={text}") for (row, column), text in options.values.items()]
+    flags += [("--answer", f"{key}={answer}") for key, answer in options.answers.items()]
+    for name in ("date_order", "start_time", "time_zone", "sheet"):
+        if given := getattr(options, name):
+            flags.append((f"--{name.replace('_', '-')}", given))
+    return " ".join(f"{flag}{'=' if text.startswith('-') else ' '}{_quoted(text)}" for flag, text in flags)
+
+
+def _quoted(text: str) -> str:
+    """Text as one word of a command. Double quotes work on Windows too, but let a shell expand some signs."""
+    if shlex.quote(text) == text or re.search(r'["$`\\!]', text):
+        return shlex.quote(text)
+    return f'"{text}"'
+
+
 def with_entries(record: Record, arguments: argparse.Namespace) -> Record:
+    """The record with what the flags say of the person, its kind, injections and medication."""
+    person = replace(
+        record.person,
+        label=arguments.label or record.person.label,
+        age_years=record.person.age_years if arguments.age is None else arguments.age,
+        is_pregnant=arguments.pregnant or record.person.is_pregnant,
+    )
+    if person != record.person:
+        record = replace(record, person=person)
     if arguments.kind:
         record = replace(record, kind=Kind(arguments.kind.replace("-", "_")))
     if injections := _parts(arguments, "trh_injection"):
@@ -80,11 +112,13 @@ def _prescription(
         time_h = hours_at(record, date.fromisoformat(day)) if day else float(hours) if hours else None
     except ValueError as error:
         raise InputError(f"--medication cannot take effect on {day}: {error}") from error
-    return Prescription(drug.lower(), time_h, amount * (1000 if milligrams else 1), time_h is not None)
+    micrograms = amount * (1000 if milligrams else 1)
+    words = schedule_words(schedule, "mg" if milligrams else "µg")
+    return Prescription(drug.lower(), time_h, micrograms, time_h is not None, words)
 
 
 def analysis_settings(arguments: argparse.Namespace, given: AnalysisSettings) -> AnalysisSettings:
-    """An option wins over the settings file, and that over the given settings."""
+    """The settings for an analysis. A flag wins over the settings file, and that over the given settings."""
     settings = _saved_settings(arguments.settings) if arguments.settings else given
     estimation = replace(settings.estimation, method=arguments.method or settings.estimation.method)
     settings = replace(settings, estimation=estimation, units=arguments.display_units or settings.units)
@@ -96,7 +130,9 @@ def analysis_settings(arguments: argparse.Namespace, given: AnalysisSettings) ->
 
 
 def _parts(arguments: argparse.Namespace, option: str) -> list[tuple]:
-    (pattern, example), found = FORMS[option], []
+    """The parts of each use of a repeatable flag, by its pattern in FORMS."""
+    pattern, example = FORMS[option]
+    found = []
     for text in getattr(arguments, option):
         if (match := re.fullmatch(pattern, text, re.IGNORECASE)) is None:
             raise InputError(

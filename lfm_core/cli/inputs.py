@@ -1,22 +1,25 @@
-"""From `fit`'s files and options to the work that it analyses."""
+"""From `fit`'s files and options to the work that it analyses, or to the questions that the files raise."""
 
 import argparse
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from lfm_core.cli import fit_options
+from lfm_core.cli import fit_options, terminal
 from lfm_core.clinical.fit.settings import AnalysisSettings
 from lfm_core.errors import InputError
-from lfm_core.reading import AmbiguousDateOrderError, ReadOptions
+from lfm_core.presentation.words.inputs.reading_account import lines_used
+from lfm_core.reading import Reading, ReadOptions
 from lfm_core.reading.containers.files import first_bytes
 from lfm_core.reading.open_file import OpenFile
+from lfm_core.reading.text import counted
 from lfm_core.saved_work.sources import DECLARATIONS, Declaration, Sources, declared
 from lfm_core.saved_work.work import Work, untuned
 from lfm_core.saved_work.work_file import LARGEST_WORK_BYTES, is_saved_work, work_from_json
 
 
 def work_of(arguments: argparse.Namespace) -> Work:
-    """An option wins over what saved work holds."""
+    """The records and settings that the command line describes. An option wins over what saved work holds."""
     options = fit_options.read_options(arguments)
     files = [
         (path, OpenFile(path.name, first_bytes(path, LARGEST_WORK_BYTES + 1), options))
@@ -26,6 +29,8 @@ def work_of(arguments: argparse.Namespace) -> Work:
     if saved and len(files) > 1:
         raise InputError(f"{saved[0][0]} is saved work, which opens by itself. Name no other file with it.")
     work = _as_declared(_reopened(*saved[0]) if saved else _read(files), arguments)
+    if arguments.label and len(work.records) > 1:
+        raise InputError(f"--label names one patient, and there are {len(work.records):,}. Leave it out.")
     settings = list(work.settings)
     for given, positions in work.by_settings():
         chosen = fit_options.analysis_settings(arguments, given)
@@ -36,12 +41,41 @@ def work_of(arguments: argparse.Namespace) -> Work:
 
 
 def _read(files: list[tuple[Path, OpenFile]]) -> Work:
+    """Read the laboratory's files. What concerns a file, and no one patient, goes to standard error."""
+    if refusals := [_refusal(path, file) for path, file in files if isinstance(file.outcome, InputError)]:
+        raise InputError(" ".join(refusals))
     for path, file in files:
-        if isinstance(error := file.outcome, InputError):
-            hint = " Use --date-order." * isinstance(error, AmbiguousDateOrderError)
-            raise InputError(f"{path}: {error}{hint}") from error
+        if isinstance(file.outcome, Reading) and (lines := lines_used(file.outcome)):
+            _tell(f"{path} is a report. Check the lines that were used:", *lines)
     sources = Sources(tuple(file for _, file in files))
+    for name, notice in sources.warnings:
+        terminal.complain(f"{name}: {notice.message}")
     return Work(sources.records, (AnalysisSettings(),) * len(sources.records), sources)
+
+
+def _tell(*lines: str) -> None:
+    for line in lines:
+        terminal.complain(line)
+
+
+def _refusal(path: Path, file: OpenFile) -> str:
+    """Why a file was not read. Its questions are listed on standard error first."""
+    if not file.questions:
+        return f"{path}: {file.outcome}"
+    _tell(f"{path} raises {counted(len(file.questions), 'question')}.", *_questions(file))
+    proposals = ReadOptions().updated(*(question.choices[0].options for question in file.questions))
+    return f"{path} was not read. To take the proposed answers, add: {fit_options.flags_of(proposals)}"
+
+
+def _questions(file: OpenFile) -> Iterator[str]:
+    """The lines that list each question, with the flags for each of its answers."""
+    for number, question in enumerate(file.questions, 1):
+        yield f"{number}. {question.message}"
+        for choice in question.choices:
+            proposed = " (proposed)" if choice is question.choices[0] else ""
+            yield f"   {fit_options.flags_of(choice.options)}    {choice.words}{proposed}"
+    if isinstance(file.proposal, InputError):
+        yield f"With the proposed answers, the file would still be refused. {file.proposal}"
 
 
 def _reopened(path: Path, file: OpenFile) -> Work:
@@ -57,6 +91,7 @@ def _reopened(path: Path, file: OpenFile) -> Work:
 
 
 def _as_declared(work: Work, arguments: argparse.Namespace) -> Work:
+    """The work with what the flags declare about who is who."""
     asked = tuple(Declaration(name) for name in DECLARATIONS if getattr(arguments, name))
     if arguments.one_person:
         _check_one_patient_a_file(work)

@@ -1,13 +1,7 @@
 """From a laboratory's file to one `Record` per patient, and back."""
 
 from lfm_core.reading.assumptions import AmbiguousDateOrderError, Assumption, Choice, QuestionError, Standing
-from lfm_core.reading.options import (
-    DATE_ORDERS,
-    ROLES,
-    UNIT_CHOICES,
-    ReadOptions,
-    time_zones,
-)
+from lfm_core.reading.options import DATE_ORDERS, ROLES, UNIT_CHOICES, ReadOptions, time_zones
 from lfm_core.reading.reader import preview, read
 from lfm_core.reading.results import ColumnUse, Preview, Reading, ValueRead
 from lfm_core.reading.several import combined

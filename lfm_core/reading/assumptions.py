@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from lfm_core.errors import InputError, Notice
 from lfm_core.reading.options import ROLE_WORDS, ReadOptions
-from lfm_core.reading.text import listing, quoted
+from lfm_core.reading.text import LONGEST_FIELD, listing, quoted
 
 # A message quotes this many rows, and counts the others.
 _MOST_QUOTED_ROWS = 8
@@ -77,7 +77,7 @@ class Assumption:
         alternative = self.alternative.format(**words)
         return replace(
             self,
-            what=what[0].upper() + what[1:],
+            what=what[:1].upper() + what[1:],
             alternative=alternative,
             subject=subject,
             choices=choices,
@@ -89,7 +89,10 @@ class Assumption:
         texts = dict(sorted(cells, key=lambda cell: cell[0]))
         if not self.cites:
             return replace(self, rows=tuple(texts))
-        cited = (f"{row_word} {row}" + (f" ({quoted(text)})" if text else "") for row, text in texts.items())
+        cited = (
+            f"{row_word} {row}" + (f" ({quoted(text, LONGEST_FIELD)})" if text else "")
+            for row, text in texts.items()
+        )
         return replace(self, rows=tuple(texts), where=listing(cited, _MOST_QUOTED_ROWS))
 
 

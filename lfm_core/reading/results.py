@@ -8,6 +8,8 @@ from lfm_core.reading.assumptions import Assumption, Standing
 from lfm_core.reading.containers.grid import Row
 from lfm_core.records.record import Record
 
+PREVIEW_ROWS = 2_000
+
 
 class ColumnUse(NamedTuple):
     """The role given to a column, or to a test that is named in a row. `name` is its key in corrections."""
@@ -44,8 +46,8 @@ class Reading:
     """One record for each patient, in the order of the file, and how the file was understood.
 
     `understood` maps "Layout", "Times" and so on to plain words. `assumptions` holds each cause once for the
-    whole file, with all its rows. `lines` are the numbered lines of a report, whose reading always
-    `needs_confirmation`.
+    whole file, with all its rows. `lines` are the numbered lines of a message or a report. A report's
+    reading always `needs_confirmation`.
     """
 
     records: tuple[Record, ...]
@@ -62,6 +64,11 @@ class Reading:
     def stated(self) -> tuple[Assumption, ...]:
         """What the user should check: all that was left out, and all that was assumed on weak evidence."""
         return tuple(each for each in self.assumptions if each.standing is Standing.STATED)
+
+    @property
+    def of_file(self) -> tuple[Assumption, ...]:
+        """The stated assumptions that belong to the file, since no record may hold them."""
+        return tuple(each for each in self.stated if each.belongs_to_file)
 
     @property
     def is_clean(self) -> bool:

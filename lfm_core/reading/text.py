@@ -56,12 +56,19 @@ def words_of(name: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))))
 
 
-def quoted(text: str) -> str:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text[:61])
-    return f'"{printable[:60]}…"' if len(text) > 60 else f'"{printable}"'
+def quoted(text: str, longest: int = 60) -> str:
+    """A user's text in quotation marks, cut short and without control characters."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text[:longest])
+    return f'"{printable}…"' if len(text) > longest else f'"{printable}"'
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 message" or "2,000 messages"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def place(row: int, column: str, row_word: str = "row") -> str:
+    """Where a cell is, as the start of a sentence."""
     if row_word != "row":
         return f"{row_word.capitalize()} {row} ({column})"
     return f"Row {row}, column {quoted(column)}"

@@ -1,5 +1,6 @@
 """What the user adds to a record by hand: its kind, TRH injections and medication."""
 
+import math
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date
@@ -9,6 +10,8 @@ from lfm_core.records.record import Correction, DailyDose, Prescription, Record
 from lfm_core.records.regimen import courses
 
 MEDICATION = "Medication"
+# A correction changes no more than this many samples at the start of a record.
+_MOST_EMPTIED = 30
 
 
 def hours_at(record: Record, day: date) -> float:
@@ -22,7 +25,10 @@ def hours_at(record: Record, day: date) -> float:
 
 
 def with_prescriptions(record: Record, added: Iterable[Prescription]) -> Record:
-    """Each takes the place of what was said of its drug for that time, or if it has no date, for any time."""
+    """The record with further prescriptions.
+
+    Each takes the place of what was said of its drug for that time or, if it has no date, for any time.
+    """
     new = {(entry.drug, entry.time_h): entry for entry in added}
     drugs = {drug for drug, _ in new}
     kept = [e for e in _entries(record, drugs) if not {(e.drug, e.time_h), (e.drug, None)} & new.keys()]
@@ -30,7 +36,10 @@ def with_prescriptions(record: Record, added: Iterable[Prescription]) -> Record:
 
 
 def with_regular_dose(record: Record, entry: Prescription, clock_h: float | None) -> Record:
-    """A hormone has a time of day. Standing doses add up, as a morning and an evening tablet do."""
+    """The record with a prescription that is taken at a time of day, if that is given.
+
+    Standing doses add up, as a morning and an evening tablet do.
+    """
     if clock_h is None or not entry.micrograms_per_day:
         return with_prescriptions(record, [entry])
     dose = DailyDose(entry.drug, entry.micrograms_per_day, clock_h)
@@ -42,22 +51,21 @@ def with_regular_dose(record: Record, entry: Prescription, clock_h: float | None
 
 
 def without(record: Record, removed: Collection[Prescription]) -> Record:
+    """The record without these prescriptions."""
     drugs = {entry.drug for entry in removed}
     return _with_only(record, drugs, [entry for entry in _entries(record, drugs) if entry not in removed])
 
 
 def with_medication_noted(record: Record, old: str, new: str) -> Record:
-    """However often the medication is edited, one correction leads from what was read to what holds now."""
+    """The record with one correction from the medication as it was read to what holds now."""
     first = next((c.old for c in record.corrections if c.what == MEDICATION), old)
     others = [correction for correction in record.corrections if correction.what != MEDICATION]
     return replace(record, corrections=(*others, Correction(MEDICATION, first, new)))
 
 
 def with_entries_of(fresh: Record, edited: Record) -> Record:
-    """A record that was read again, with what had been entered for it. Entries keep their dates."""
-    shift = 0.0
-    if edited.start_date and fresh.start_date and edited.start_date != fresh.start_date:
-        shift = hours_at(fresh, edited.start_date) + (edited.start_clock_h or 0.0)
+    """A record that was read again, with what had been entered for it. Entries keep their moments."""
+    shift = _start_within(fresh, edited)
     fresh = replace(fresh, kind=edited.kind, injections_h=tuple(t + shift for t in edited.injections_h))
     if not (noted := [correction for correction in edited.corrections if correction.what == MEDICATION]):
         return fresh
@@ -73,13 +81,35 @@ def with_entries_of(fresh: Record, edited: Record) -> Record:
     )
 
 
+def _start_within(fresh: Record, edited: Record) -> float:
+    """When the earlier reading began, in the hours of the fresh one, whose first sample may be another.
+
+    Within a day, or without dates, it is the shift under which most results of the two readings coincide.
+    """
+    if edited.start_date and fresh.start_date and edited.start_date != fresh.start_date:
+        return hours_at(fresh, edited.start_date) + (edited.start_clock_h or 0.0)
+
+    def results(record: Record, shift: float = 0.0) -> set[tuple[str, float, float]]:
+        return {
+            (hormone, round(time_h + shift, 6), value)
+            for hormone in record.measured
+            for time_h, value in zip(record.time_h.tolist(), record.values[hormone].tolist(), strict=True)
+            if not math.isnan(value)
+        }
+
+    kept = results(fresh)
+    # The first samples were emptied, or filled in again.
+    shifts = [0.0, *(-edited.time_h[:_MOST_EMPTIED]).tolist(), *fresh.time_h[:_MOST_EMPTIED].tolist()]
+    return max(shifts, key=lambda shift: len(kept & results(edited, shift)))
+
+
 def _entries(record: Record, drugs: Collection[str]) -> list[Prescription]:
-    """A standing dose is among them, as an entry with no date."""
+    """All prescriptions of these drugs. A standing dose is among them, as an entry with no date."""
     return [entry for course in courses(record) if course.drug in drugs for entry in course.entries]
 
 
 def _with_only(record: Record, drugs: Collection[str], entries: list[Prescription]) -> Record:
-    """In place of all that was said of the `drugs`. One with no amount left loses its standing dose."""
+    """The record with only these entries for the `drugs`. One with no amount loses its standing dose."""
     gone = set(drugs) - {entry.drug for entry in entries if entry.micrograms_per_day}
     return replace(
         record,

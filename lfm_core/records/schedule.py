@@ -8,7 +8,7 @@ SCHEDULE_FORMS = "75, or 75/100 on alternate days, or 700/week, or 100x5+50x2 fo
 
 
 def daily_mean(schedule: str) -> float | None:
-    """In the schedule's own unit. None unless it has one of SCHEDULE_FORMS."""
+    """The mean amount a day, in the schedule's own unit. None unless it has one of SCHEDULE_FORMS."""
     text = re.sub(r"\s*([/x+])\s*", r"\1", schedule.strip().lower().replace("×", "x"))
     if weekly := re.fullmatch(rf"({_AMOUNT})/week", text):
         return float(weekly[1]) / 7
@@ -21,3 +21,13 @@ def daily_mean(schedule: str) -> float | None:
         if sum(days for _, days in parts) == 7:
             return sum(amount * days for amount, days in parts) / 7
     return None
+
+
+def schedule_words(schedule: str, unit: str) -> str | None:
+    """A schedule in words, to stand beside its daily mean; None for one amount a day."""
+    text = schedule.strip().lower().replace("x", "×")
+    if re.fullmatch(_AMOUNT, text):
+        return None
+    if "week" in text:
+        return f"{text.partition('/')[0].strip()} {unit} a week"
+    return f"{text} {unit} on alternate days" if "/" in text else f"{text} days, in {unit}"

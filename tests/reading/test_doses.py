@@ -61,13 +61,24 @@ def test_a_tablet_each_morning_stays_a_series_of_doses(record):
 
 @pytest.mark.parametrize(
     ("name", "cell"),
-    [("Dose (ug)", "100"), ("Medication", "Levothyroxine 100"), ("On levothyroxine", "1"), ("LT4", "yes")],
+    [
+        ("Dose (ug)", "100"),
+        ("Medication", "Levothyroxine 1 tablet"),
+        ("On levothyroxine", "1"),
+        ("LT4", "yes"),
+    ],
 )
 def test_medication_that_is_not_read_is_reported(record, name, cell):
     found = record(f"time,TSH mU/L,{name} // 08:00,2,{cell}")
     assert [notice.code for notice in found.notices] == ["value_skipped"]
 
 
-@pytest.mark.parametrize(("name", "cell"), [("LT4_ug", "-50"), ("LT4 (mg)", "100")])
-def test_an_impossible_dose_is_refused(refusal, name, cell):
-    assert "Row 2" in refusal(f"time,TSH,{name} // 08:00,2,{cell}")
+@pytest.mark.parametrize(
+    ("name", "cell"),
+    [("LT4_ug", "-50"), ("LT4 (mg)", "100"), ("LT4 (µg/day)", "1"), ("Methimazole (µg)", "10")],
+)
+def test_an_impossible_dose_is_named_and_its_amount_is_not_known(record, name, cell):
+    found = record(f"time,TSH mU/L,{name} // 08:00,2,{cell}")
+    assert [entry.micrograms_per_day for entry in found.prescriptions] == [None]
+    assert (found.doses, found.daily_doses) == ((), ())
+    assert any(f'row 2 ("{cell}")' in n.message for n in found.notices if n.reason == "impossible_dose")

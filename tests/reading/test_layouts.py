@@ -76,7 +76,7 @@ EXPORTS = {
         "01:00,3016-3,a,3,m[IU]/L // 01:00,14920-3,b,16,pmol/L"
     ),
     "transposed": (
-        "Sample,1,2 // Date,2025-03-04, // Time,23:00,01:00 // TSH (mU/L),2.5,3 // FT4 (pmol/L),15,16"
+        "Sample,1,2 // Date,2025-03-04,2025-03-05 // Time,23:00,01:00 // TSH (mU/L),2.5,3 // FT4 (pmol/L),15,16"
     ),
     "transposed with a mean": (
         ",23:00,01:00,Mean // Cortisol,90,70,80 // TSH (mU/L),2.5,3,2.75 // FT4 (pmol/L),15,16,15"
@@ -133,9 +133,10 @@ def test_a_workbook_is_searched_for_its_table(record, workbook, times):
     assert summary(record(workbook(Ranges=[["Test", "Low", "High"], ["TSH", 0.4, 4]], Results=rows))) == CLEAN
 
 
-def test_results_on_a_second_sheet_are_pointed_out(record, workbook):
+def test_results_on_a_second_sheet_are_pointed_out(reading, record, workbook):
     data = workbook(A=[["time", "TSH mU/L"], ["09:00", 1]], B=[["time", "TSH mU/L"], ["09:00", 2]])
-    assert '"B"' in record(data).notices[0].message
+    assert [notice.reason for notice in record(data).notices] == ["other_sheets"]
+    assert '"B"' in reading(data).of_file[0].message
     assert record(data, sheet="b").values["tsh"].tolist() == [2]
 
 

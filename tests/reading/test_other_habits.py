@@ -116,9 +116,9 @@ def test_a_sheet_may_name_the_hormone_and_its_header_the_unit(record, workbook):
     assert record(data).values["ft4"][0] == pytest.approx(12.87, abs=0.01)
 
 
-def test_reports_on_other_sheets_are_named(record, workbook):
+def test_reports_on_other_sheets_are_named(reading, workbook):
     sheets = {name: [["Test", "Result", "Unit"], ["TSH", 2.5, "mU/L"]] for name in ("May", "June")}
-    assert '"June"' in warnings(record(workbook(**sheets)))
+    assert '"June"' in reading(workbook(**sheets)).of_file[0].message
 
 
 @pytest.mark.parametrize(

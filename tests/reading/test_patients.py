@@ -41,7 +41,6 @@ def test_one_draw_per_person_needs_no_time(reading, text):
         ("patient,TSH // a,1 // a,2", "No column gives the time"),
         ("ID,date,TSH // 1,2024-01-20,1 // 2,2024-05-20,2", "samples or people"),
         ("DOB,time,TSH // 1970-01-01,09:00,1 // 1980-01-01,10:00,2", "several people"),
-        ("patient,time,TSH // ,09:00,1 // a,10:00,2 // b,10:00,2", "Row 2 names no patient"),
         ("kind,time_h,TSH // a,0,1 // a,1,1 // a,2,1 // b,0,2 // b,1,2 // b,2,2", '"kind"'),
         ("time_h,TSH // 0,1 // 1,2 // second // time_h,TSH // 0,3 // 1,4", "another table"),
     ],
@@ -50,9 +49,10 @@ def test_a_doubt_about_whose_rows_they_are_is_asked(refusal, text, cause):
     assert cause in refusal(text)
 
 
-def test_a_patient_without_results_does_not_stop_the_rest(record):
-    found = record("patient,time,TSH mU/L // a,09:00,lost // b,09:00,2")
-    assert '"a"' in found.notices[0].message
+def test_a_patient_without_results_is_named_by_the_file_and_by_no_record(reading):
+    found = reading("patient,time,TSH mU/L // a,09:00,lost // b,09:00,2")
+    assert '"a"' in found.of_file[0].message
+    assert [(record.patient_id, record.notices) for record in found.records] == [("b", ())]
 
 
 @pytest.mark.parametrize("name", ["<b>x</b>", "=1+1", "007", "-x", "'=x", "TSH study 1"])

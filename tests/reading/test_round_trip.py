@@ -136,7 +136,9 @@ def records(draw):
 @given(records())
 def test_a_written_record_reads_back(original):
     (found,) = read(write_record(original).encode()).records
-    np.testing.assert_equal(vars(found) | {"notices": (), "prescriptions": ()}, vars(original))
+    np.testing.assert_equal(
+        vars(found) | {"notices": (), "prescriptions": (), "written_units": {}}, vars(original)
+    )
 
 
 def test_the_template_reads_cleanly_and_is_labelled_simulated():

@@ -52,7 +52,7 @@ def test_a_dosage_that_is_not_wholly_understood_gives_no_amount(text):
 @pytest.mark.parametrize(
     ("cells", "expected"),
     [
-        (("LT4 (µg/day)", 0, 50, "75/100"), [0, 50, 87.5]),
+        (("LT4 (µg/day)", 0, 50, "75/100 alternating"), [0, 50, 87.5]),
         (("Levothyroxine (µg/week)", 0, 350, 700), [0, 50, 100]),
         (("Эутирокс, мкг/сут", 0, 25, 50), [0, 25, 50]),
         (("Thiamazol (mg)", 20, "5 bd", "stopped"), [20_000, 10_000, 0]),
@@ -133,7 +133,7 @@ def test_a_list_of_medication_gives_starts_and_stops(record, workbook):
     drugs = [["Drug", "Dose (mg)", "From", "Until"], ["Carbimazole", 20, "2021-02-16", "2021-02-25"]]
     found = record(workbook(Labs=LABS, Drugs=drugs))
     course = [(p.drug, p.time_h, p.micrograms_per_day, p.is_change) for p in found.prescriptions]
-    assert course == [("carbimazole", 24, 20_000, True), ("carbimazole", 240, 0, True)]
+    assert course == [("carbimazole", 24, 20_000, True), ("carbimazole", 264, 0, True)]
 
 
 def test_a_list_below_the_results_is_not_read_as_results(record):

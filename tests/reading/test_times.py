@@ -128,9 +128,6 @@ def test_a_local_hour_that_repeats_is_refused(refusal):
     [
         ("time", "09:00|11:00|10:00|12:00", "out of order"),
         ("time", "11:00|12:00|1:00|2:00", "12-hour"),
-        ("time", "09:00|10:00|1o:00", "not a time"),
-        ("time", "09:00|10:00|10:75", "not a time"),
-        ("date", "2025-02-27|2025-02-28|2025-02-30", "not a real date"),
         ("date", "01/01/2025|13/01/2025|01/14/2025", "one order"),
         (
             "date;time",
@@ -144,6 +141,26 @@ def test_doubtful_times_are_refused_with_their_row(refusal, header, times, cause
     message = refusal(table(header, times))
     assert cause in message
     assert "ow 4" in message or "Row 5" in message
+
+
+@pytest.mark.parametrize(
+    ("header", "times", "cause"),
+    [
+        ("time", "09:00|10:00|1o:00", "not a time"),
+        ("time", "09:00|10:00|10:75", "not a time"),
+        ("date", "2025-02-27|2025-02-28|2025-02-30", "not a real date"),
+        ("date;time", "2025-02-17;09:00|2025-02-17;10:00|2025-02-17;", "no time of day"),
+        ("date;time", "2025-02-17;09:00|2025-04-18;10:00|;08:00", "not complete"),
+    ],
+)
+def test_a_time_that_cannot_be_used_costs_only_its_row(record, header, times, cause):
+    found = record(table(header, times))
+    (notice,) = found.notices
+    assert (found.values["tsh"].tolist(), cause in notice.message, "row 4" in notice.message) == (
+        [1, 2],
+        True,
+        True,
+    )
 
 
 def test_a_row_without_time_is_reported(record):

@@ -113,10 +113,14 @@ def test_a_stated_unit_that_gives_an_unlikely_level_is_questioned(record):
     assert codes(record("time,FT4 (ng/dL) // 09:00,15")) == ["unit_assumed"]
 
 
-def test_a_possible_thousands_separator_is_refused(refusal):
-    assert "Row 4" in refusal('time,TSH // 09:00,2.1 // 10:00,2.3 // 11:00,"1,234"')
+@pytest.mark.parametrize(
+    "row", ['11:00,"1,234",', "11:00,2,1,15", "11:00,2,1,", "11:00,44927,", "11:00,2 kg/L,"]
+)
+def test_a_value_that_cannot_be_trusted_costs_only_its_row(record, row):
+    found = record(f"time,TSH mU/L,FT4 pmol/L // 09:00,2.1,15 // 10:00,2.2,15 // {row}")
+    assert found.values["tsh"].tolist() == [2.1, 2.2]
+    assert "row 4" in found.notices[0].message
 
 
-@pytest.mark.parametrize("row", ["11:00,2,1,15", "11:00,2,1,"])
-def test_an_unquoted_decimal_comma_is_refused(refusal, row):
-    assert "Row 4" in refusal(f"time,TSH,FT4 // 09:00,2.1,15 // 10:00,2.2,15 // {row}")
+def test_a_table_of_unquoted_decimal_commas_is_refused(refusal):
+    assert "Row 2" in refusal("time,TSH,FT4 // 09:00,2,1,15 // 10:00,2,2,15")

@@ -55,7 +55,14 @@ RECORD = Record(
     written_units={"ft4": "ng/dL"},
 )
 OPTIONS = ReadOptions(
-    {"x": "tsh"}, {"ft4": "ng/dL"}, "day-first", "08:15", "Labs", {(3, "x"): "2.0"}, "Europe/Berlin"
+    {"x": "tsh"},
+    {"ft4": "ng/dL"},
+    "day-first",
+    "08:15",
+    "Labs",
+    {(3, "x"): "2.0"},
+    "Europe/Berlin",
+    {"rows": "people"},
 )
 TUNED = AnalysisSettings(estimation=Settings(method="mhe", horizon=9), units="conventional")
 WORK = Work(

@@ -1,1 +1,1 @@
-"""From entries to one record per patient."""
+"""From the entries of any format to one record for each patient. `records.assemble` runs the steps."""

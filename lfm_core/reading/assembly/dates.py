@@ -1,81 +1,136 @@
-"""Whether dates are day-first or month-first, decided once for the whole file."""
+"""What is decided once for all the dates of a file: their order of day and month, and impossible years."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Collection
 from datetime import date
-from itertools import pairwise
+from itertools import chain, pairwise
 
-from lfm_core.errors import InputError
-from lfm_core.reading.assumptions import Assumption, Choice, QuestionError, Standing
-from lfm_core.reading.cells.moments import DAY, WrittenDate
-from lfm_core.reading.entries import Stamp
-from lfm_core.reading.options import DATE_ORDERS, ReadOptions
+from lfm_core.reading import causes
+from lfm_core.reading.assumptions import Assumption, Choice, QuestionError, answer_choices
+from lfm_core.reading.cells.moments import DAY, EITHER, YEAR_FIRST, WrittenDate
+from lfm_core.reading.entries import Entry, Stamp, assume, stamps_of
+from lfm_core.reading.options import DATE_ORDERS, DRUG_ROLES, ReadOptions
 from lfm_core.reading.text import quoted
-from lfm_core.records.record import Notice
 
-EITHER = "either"
-_YEAR_FIRST = "year-first"
-_UNKNOWN_YEAR = 2001
-_UNKNOWN_LEAP_YEAR = 2004
+# The first assays of TSH date from the 1960s. Studies that hide their dates shift them by up to centuries.
+_FIRST_YEAR = 1960
+_LAST_SHIFTED_YEAR = 2399
 
-
-def to_date(written: WrittenDate, order: str) -> date | None:
-    """None if there is no such date."""
-    year, day, month = written.year, written.first, written.second
-    if order == _YEAR_FIRST and written.short_year and year:
-        year, day = 2000 + day, year % 100
-    elif order == "month-first" and not written.settled:
-        day, month = month, day
-    try:
-        return date(year or (_UNKNOWN_LEAP_YEAR if (day, month) == (29, 2) else _UNKNOWN_YEAR), month, day)
-    except ValueError:
-        return None
-
-
-def midnight_of(written: WrittenDate, order: str) -> int:
-    """In seconds, for a date that exists in this order."""
-    return (to_date(written, order) or date.min).toordinal() * DAY
+Series = list[list[Stamp]]
 
 
 def decide_order(
-    series: list[list[Stamp]], others: set[WrittenDate], options: ReadOptions
+    patients: list[list[Entry]], others: set[WrittenDate], options: ReadOptions
 ) -> tuple[str, str]:
-    """The order for these patients' stamps, and why. It is `EITHER` if nothing depends on it."""
+    """The order of day and month, and in words why. It is `EITHER` if no sample depends on it.
+
+    `others` are the file's other dates, such as those of birth. Dates that do not exist are left out.
+    """
+    series = [_all_stamps(own) for own in patients]
     examples = {s.moment.day: s for stamps in reversed(series) for s in reversed(stamps) if s.moment.day}
-    chosen = options.date_order
-    orders = _possible_orders(examples, [chosen] if chosen else list(DATE_ORDERS))
+    real = {day: stamp for day, stamp in examples.items() if any(map(day.to_date, DATE_ORDERS))}
+    if options.date_order:
+        order = options.date_order
+        reason = f"{order}, as chosen"
+    else:
+        order, reason = _shown_order(series, real, others) or _open_order(series, real, options)
+    if impossible := {day for day in examples if not day.to_date(order)}:
+        for entry in chain(*patients):
+            if any(stamp.moment.day in impossible for stamp in _all_stamps([entry])):
+                _leave_out(entry, "not a real date")
     if all(day.settled for day in examples):
-        return orders[0], "as written" * bool(examples)
-    if chosen:
-        return chosen, f"{chosen}, as chosen"
-    return _shown_order(series, examples, orders, others) or _open_order(series, examples, options)
+        return order, "as written" if examples else ""
+    if _may_be_swapped(real):
+        assume(chain(*patients), causes.SWAPPED_DATES.about(order=order))
+    return order, reason
 
 
-def swapped_dates_notices(series: list[list[Stamp]], order: str) -> list[Notice]:
+def settle_years(entries: list[Entry], options: ReadOptions) -> None:
+    """Ask about each year that no laboratory could give, unless all dates are shifted into the future."""
+    by_year = defaultdict(list)
+    for stamp in stamps_of(entry for entry in entries if not entry.skipped):
+        if stamp.moment.day and stamp.moment.day.year is not None:
+            by_year[stamp.moment.day.year].append(stamp)
+    next_year = date.today().year + 1
+    if by_year and all(next_year < year <= _LAST_SHIFTED_YEAR for year in by_year):
+        assume(entries, causes.SHIFTED_DATES)
+        return
+    # A simulated series may run on into the future from year to year.
+    while next_year in by_year:
+        next_year += 1
+    possible = [year for year in by_year if _FIRST_YEAR <= year <= next_year]
+    questions = []
+    for year in sorted(by_year.keys() - possible):
+        answer = options.answers.get(f"year-{year}", "")
+        if answer == "leave-out":
+            for entry in entries:
+                if entry.moment and entry.moment.day and entry.moment.day.year == year:
+                    _leave_out(entry, f"dated in the year {year}")
+        elif len(answer) == 4 and answer.isdecimal():
+            for stamp in by_year[year]:
+                stamp.moment = stamp.moment._replace(
+                    day=stamp.moment.day and stamp.moment.day._replace(year=int(answer))
+                )
+        else:
+            questions.append(_about_year(year, by_year[year], possible, next_year))
+    if questions:
+        raise QuestionError(*questions)
+
+
+def _about_year(year: int, stamps: list[Stamp], possible: list[int], next_year: int) -> Assumption:
+    """The question, which offers the years near the file's others that differ by one digit or a swap."""
+
+    def is_slip(other: int) -> bool:
+        written = f"{year:04}"
+        return sum(a != b for a, b in zip(written, str(other), strict=True)) == 1 or sorted(
+            written
+        ) == sorted(str(other))
+
+    near = range(
+        min(possible, default=next_year - 30) - 2, min(max(possible, default=next_year) + 2, next_year)
+    )
+    likely = {str(other): f"It is {other}" for other in near if is_slip(other)}
+    answers = {"leave-out": "Leave it out", **likely} if possible else {**likely, "leave-out": "Leave it out"}
+    choices = answer_choices(f"year-{year}", {**answers, f"{year:04}": "Keep it as it is written"})
+    question = causes.ODD_YEAR.about(*choices, year=year)
+    return question.at(((stamp.row, stamp.text) for stamp in stamps), stamps[0].row_word)
+
+
+def _all_stamps(entries: list[Entry]) -> list[Stamp]:
+    return [*stamps_of(entries), *(e.period.end for e in entries if e.period and e.period.end)]
+
+
+def _leave_out(entry: Entry, reason: str) -> None:
+    """Leave out an entry for its date. Its stamp goes too, so that no later step meets it."""
+    if entry.role in DRUG_ROLES or not entry.skipped:
+        entry.skip(reason)
+    entry.stamp = None
+    entry.period = None
+
+
+def _may_be_swapped(days: Collection[WrittenDate]) -> bool:
     """A spreadsheet set to the other order misreads the dates that it can, and leaves the rest as text."""
-    days = {stamp.moment.day for stamps in series for stamp in stamps if stamp.moment.day}
     converted = [day.first for day in days if day.settled]
     as_text = [max(day.first, day.second) for day in days if not day.settled]
-    if max(converted, default=13) > 12 or min(as_text, default=12) <= 12:
-        return []
-    message = (
-        f"The dates with a day over 12 are written {order}, and all others in another form. A spreadsheet "
-        "may have swapped day and month in those others. Check them."
-    )
-    return [Notice("time_assumed", message, reason="swapped_dates")]
+    return max(converted, default=13) <= 12 < min(as_text, default=12)
 
 
 def _shown_order(
-    series: list[list[Stamp]], days: Collection[WrittenDate], orders: list[str], others: set[WrittenDate]
+    series: Series, days: dict[WrittenDate, Stamp], others: set[WrittenDate]
 ) -> tuple[str, str] | None:
-    if _is_year_first(series, days, orders):
-        return _YEAR_FIRST, "year-first, which makes the series continuous"
+    """The order that the first of several kinds of evidence settles."""
+    orders = [order for order in DATE_ORDERS if all(day.to_date(order) for day in days)]
+    if not orders:
+        raise QuestionError(_about_two_orders(days))
+    has_short_years = all(day.short_year and day.to_date(YEAR_FIRST) for day in days)
+    if has_short_years and _nights(series, YEAR_FIRST) and not any(_nights(series, o) for o in orders):
+        return YEAR_FIRST, "year-first, which makes the series continuous"
+    unsettled = [day for day in days if not day.settled] or [day for day in others if not day.settled]
     evidence: dict[str, Callable[[str], bool]] = {
         "as a day over 12 shows": lambda _: True,
-        "as the heading or other dates show": lambda order: all(to_date(day, order) for day in others),
+        "as the heading or other dates show": lambda order: all(day.to_date(order) for day in others),
         "which makes the series continuous": lambda order: _nights(series, order),
-        "as is usual with dots": lambda order: (
-            order == "day-first" and all(d.settled or d.dotted for d in days)
-        ),
+        "as is usual with dots": lambda order: order == "day-first" and all(day.dotted for day in unsettled),
     }
     for reason, favours in evidence.items():
         if len(favoured := list(filter(favours, orders))) == 1:
@@ -83,64 +138,56 @@ def _shown_order(
     return None
 
 
-def _open_order(
-    series: list[list[Stamp]], examples: dict[WrittenDate, Stamp], options: ReadOptions
-) -> tuple[str, str]:
-    unclear = [stamp for day, stamp in examples.items() if not day.settled and day.first != day.second]
+def _open_order(series: Series, days: dict[WrittenDate, Stamp], options: ReadOptions) -> tuple[str, str]:
+    """Where nothing shows the order, ask for it if an interval depends on it."""
+    unclear = [stamp for day, stamp in days.items() if not day.settled and day.first != day.second]
     if not unclear:
-        return DATE_ORDERS[0], "day-first or month-first: the dates are the same"
+        return EITHER, "day-first or month-first: the dates are the same"
     if not options.time_zone and all(len({s.moment.day for s in stamps} - {None}) <= 1 for stamps in series):
         return EITHER, "day-first or month-first: no interval depends on it"
     stamp = min(unclear, key=lambda stamp: stamp.row)
-    what = (
-        f"{stamp.place}: the date in {quoted(stamp.text)} can be read day-first or month-first, and no date "
-        "in the file settles it."
+    # The order under which the rows run in time is the likelier.
+    orders = sorted(DATE_ORDERS, key=lambda order: not all(_is_sorted(stamps, order) for stamps in series))
+    question = causes.DATE_ORDER.about(
+        *map(_order_choice, orders), place=stamp.place, text=quoted(stamp.text)
     )
-    remedy = "Set the date order to day-first or month-first."
-    choices = tuple(Choice(order.capitalize(), ReadOptions(date_order=order)) for order in DATE_ORDERS)
-    question = Assumption("question", "date_order", what, remedy, Standing.ASKED, choices=choices)
-    raise QuestionError(question.at([(stamp.row, stamp.text)]))
+    raise QuestionError(question.at((stamp.row, stamp.text) for stamp in unclear))
 
 
-def _possible_orders(examples: dict[WrittenDate, Stamp], orders: list[str]) -> list[str]:
+def _about_two_orders(days: dict[WrittenDate, Stamp]) -> Assumption:
     faults = {
-        order: [stamp for day, stamp in examples.items() if not to_date(day, order)] for order in orders
+        order: [stamp for day, stamp in days.items() if not day.to_date(order)] for order in DATE_ORDERS
     }
-    if possible := [order for order in orders if not faults[order]]:
-        return possible
-    raise _no_order(faults, orders)
-
-
-def _no_order(faults: dict[str, list[Stamp]], orders: list[str]) -> InputError:
-    in_the_other = set(faults[orders[-1]])
-    if impossible := [stamp for stamp in faults[orders[0]] if stamp in in_the_other]:
-        stamp = impossible[-1]
-        remedy = (
-            f" when read {orders[0]}. Correct it, or change the date order."
-            if len(orders) == 1
-            else ". Correct it."
-        )
-        return InputError(f"{stamp.place}: {quoted(stamp.text)} is not a real date{remedy}")
-    month_first, day_first = (faults[order][-1] for order in orders)
-    return InputError(
-        f"{day_first.place}: {quoted(day_first.text)} is day-first, but {quoted(month_first.text)} in row "
-        f"{month_first.row} is month-first. Write all dates in one order."
+    day_first = faults["month-first"][-1]
+    month_first = faults["day-first"][-1]
+    return causes.TWO_DATE_ORDERS.about(
+        *map(_order_choice, sorted(DATE_ORDERS, key=lambda order: len(faults[order]))),
+        place=day_first.place,
+        text=quoted(day_first.text),
+        other=quoted(month_first.text),
+        row=month_first.row,
     )
 
 
-def _is_year_first(series: list[list[Stamp]], days: Iterable[WrittenDate], orders: list[str]) -> bool:
-    if not all(day.short_year and to_date(day, _YEAR_FIRST) for day in days):
-        return False
-    return _nights(series, _YEAR_FIRST) and not any(_nights(series, order) for order in orders)
+def _order_choice(order: str) -> Choice:
+    example = "3 April" if order == "day-first" else "March 4"
+    return Choice(
+        f"{order.replace('-', ' ').capitalize()}: 03/04 is {example}", ReadOptions(date_order=order)
+    )
 
 
 def _seconds(stamps: list[Stamp], order: str) -> list[int]:
-    days = {day: to_date(day, order) for day in {stamp.moment.day for stamp in stamps} if day}
+    days = {day: day.to_date(order) for day in {stamp.moment.day for stamp in stamps} if day}
     moments = [(days[s.moment.day], s.moment.clock_s) for s in stamps if s.moment.day]
     return [day.toordinal() * DAY + (clock_s or 0) for day, clock_s in moments if day]
 
 
-def _nights(series: list[list[Stamp]], order: str) -> bool:
+def _is_sorted(stamps: list[Stamp], order: str) -> bool:
+    seconds = _seconds(stamps, order)
+    return seconds in (sorted(seconds), sorted(seconds, reverse=True))
+
+
+def _nights(series: Series, order: str) -> bool:
     """Whether sampling runs on through a midnight. Consecutive dates alone could be monthly visits."""
     for stamps in series:
         seconds = sorted(_seconds([s for s in stamps if (s.moment.clock_s or 0) < DAY], order))

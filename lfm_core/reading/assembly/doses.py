@@ -1,100 +1,134 @@
-"""The amount in µg of each entry that names a drug."""
+"""The amount in µg of each entry that names a drug, and what the file says of its schedule."""
 
-import math
 import re
 from collections import defaultdict
 
-from lfm_core.errors import InputError
+from lfm_core.reading import causes
+from lfm_core.reading.assumptions import (
+    AS_READ,
+    Assumption,
+    Choice,
+    QuestionError,
+    role_choices,
+    unit_choices,
+)
 from lfm_core.reading.cells.dosages import WEEKLY, are_tablets, parse_dosage
 from lfm_core.reading.cells.meanings import Heading, Trait
 from lfm_core.reading.cells.numbers import Number, grouping_mark
 from lfm_core.reading.cells.written_units import DAILY, MASS, is_dose_unit
-from lfm_core.reading.entries import AmountKind, Entry
+from lfm_core.reading.entries import AmountKind, Entry, assume, placed
 from lfm_core.reading.options import DRUG_ROLES, UNIT_CHOICES, ReadOptions
 from lfm_core.reading.text import fold, quoted
-from lfm_core.records.hormones import ANTITHYROID_DRUGS, DRUG_HORMONES
-from lfm_core.records.record import Notice
+from lfm_core.records.hormones import ANTITHYROID_DRUGS
 from lfm_core.records.units import FREE_OF_TOTAL
 
+# Two reasons for a dose to have no value, each of which still says something of the drug.
 NO_DOSE = "no dose"
 NO_AMOUNT = "not an amount in µg; enter the dose"
-_LARGEST_MICROGRAMS = dict.fromkeys(DRUG_HORMONES, 20_000) | dict.fromkeys(ANTITHYROID_DRUGS, 2_000_000)
+
 _AS_DRUG = {"t4": "levothyroxine", "t3": "liothyronine"}
 _SCHEDULES = {Trait.CHANGE: AmountKind.CHANGE, Trait.DAILY: AmountKind.DAILY, Trait.SINGLE: AmountKind.SINGLE}
+_TWO_AMOUNTS = re.compile(r"(\d+(?:\.\d+)?)\D{0,5}(?:and|und|et|y|e|en|&) ?(\d+(?:\.\d+)?)\D*")
 
 
 def find_tablets(entries: list[Entry], options: ReadOptions) -> None:
-    """A plain "Thyroxine" without a unit is the drug if its cells are doses, and not measurements."""
-    columns, roles = defaultdict(list), {entry.role for entry in entries}
+    """Read a plain "Thyroxine" without a unit as the drug if its cells are doses, and not measurements."""
+    columns = defaultdict(list)
+    roles = {entry.role for entry in entries}
     for entry in entries:
         if Trait.BARE in entry.heading.traits and entry.role not in options.units:
             columns[entry.role, entry.label].append(entry)
     for (role, label), group in columns.items():
-        if _are_doses(group, _AS_DRUG[role], is_needed=FREE_OF_TOTAL[role] not in roles):
-            message = (
-                f"{quoted(label)} was read as doses of {_AS_DRUG[role]}, which its cells look like. If they "
-                f'are measurements, give it the role "{role}", or "{FREE_OF_TOTAL[role]}" for the free '
-                "hormone."
-            )
+        drug = _AS_DRUG[role]
+        free = FREE_OF_TOTAL[role]
+        if _are_doses(group, drug, is_needed=free not in roles):
+            choices = role_choices(label, drug, role, free)
+            words = {"column": quoted(label), "drug": drug, "total": role, "free": free}
+            assume(group, causes.TABLETS.about(*choices, subject=free, **words))
             for entry in group:
-                entry.role, entry.heading = _AS_DRUG[role], Heading(_AS_DRUG[role])
-                entry.notices += (Notice("layout_assumed", message, entry.hormone, "tablets"),)
+                entry.role = drug
+                entry.heading = Heading(drug)
+
+
+def convert_doses(entries: list[Entry], options: ReadOptions) -> None:
+    """Give each drug's entry its amount in µg and, where the file or the user says, its schedule."""
+    unclear = defaultdict(list)
+    for entry in entries:
+        if entry.role not in DRUG_ROLES or entry.skipped:
+            continue
+        if entry.schedule is AmountKind.REMARK:
+            _convert_remark(entry)
+        elif entry.number is None and entry.schedule is AmountKind.UNSTATED and _is_sum_or_mean(entry.text):
+            unclear[entry.text].append(entry)
+        else:
+            _convert(entry, options.units.get(entry.role))
+    if unclear:
+        raise QuestionError(*(placed(_sum_or_mean(text, group), group) for text, group in unclear.items()))
 
 
 def _are_doses(group: list[Entry], drug: str, is_needed: bool) -> bool:
-    """One round number may be a measurement by chance, which matters only if it `is_needed`."""
+    """Whether a column holds doses. One round number may be a level, which matters if that `is_needed`."""
     numbers = [entry.number for entry in group if entry.number]
     if units := list(filter(None, {entry.unit for entry in group} | {number.unit for number in numbers})):
         return all(map(is_dose_unit, units))
     if not numbers:
-        return any(map(_speaks_of_dose, group))
-    amounts = [float(number.value) for number in numbers]
-    return _has_pauses(amounts) or (are_tablets(amounts, drug) and (len(group) > 1 or not is_needed))
+        return any(parse_dosage(entry.text) or fold(entry.text) in ("yes", "ja", "y") for entry in group)
+    amounts = [number.value for number in numbers]
+    # No level is 0, and few are multiples of 5.
+    has_pauses = 0 in amounts and any(amounts) and all(amount == 1 or amount % 5 == 0 for amount in amounts)
+    return has_pauses or (are_tablets(amounts, drug) and (len(group) > 1 or not is_needed))
 
 
-def _has_pauses(amounts: list[float]) -> bool:
-    """No level is 0, and few are multiples of 5."""
-    return 0 in amounts and any(amounts) and all(amount == 1 or amount % 5 == 0 for amount in amounts)
+def _is_sum_or_mean(text: str) -> bool:
+    """Whether a cell joins two amounts with "and", and says nothing of their days."""
+    return bool(_TWO_AMOUNTS.fullmatch(fold(text[:60]))) and parse_dosage(text) is None
 
 
-def _speaks_of_dose(entry: Entry) -> bool:
-    return bool(parse_dosage(entry.text)) or fold(entry.text) in ("yes", "ja", "y")
-
-
-def convert_doses(entries: list[Entry], options: ReadOptions) -> None:
-    """Give each drug entry its amount in µg and, where the file or the user says, its schedule."""
-    for entry in entries:
-        if entry.role in DRUG_ROLES and not entry.skipped:
-            if entry.schedule is AmountKind.REMARK:
-                _convert_remark(entry)
-            else:
-                _convert(entry, options.units.get(entry.role))
+def _sum_or_mean(text: str, entries: list[Entry]) -> Assumption:
+    one, other = re.findall(r"\d+(?:\.\d+)?", fold(text))
+    unit = next(iter(MASS.findall(fold(text))), "")
+    rewritten = {
+        f"Together, {float(one) + float(other):g} a day": f"{one} + {other} {unit}",
+        "On alternate days": f"{one}/{other} {unit} on alternate days",
+        "The amount is not known": "unknown",
+    }
+    choices = [
+        Choice(
+            words,
+            ReadOptions(values={(entry.row, entry.column): " ".join(cell.split()) for entry in entries}),
+        )
+        for words, cell in rewritten.items()
+    ]
+    return causes.SUM_OR_ALTERNATE.about(*choices, drug=entries[0].role)
 
 
 def _convert_remark(entry: Entry) -> None:
-    """Free text is never a reason to refuse a file."""
-    amount, _, unit, _ = entry.number or Number(math.nan)
-    micrograms = amount * (1000 if unit == "mg" else 1)
-    if amount == 0:
+    """Free text gives an amount only with its unit, or as the strength of a levothyroxine tablet."""
+    number = entry.number
+    if number and number.value == 0:
         entry.skip(NO_DOSE, expected=True)
-    elif unit and 0 < micrograms <= _LARGEST_MICROGRAMS[entry.role]:
-        entry.value, entry.unit = micrograms, "µg/day"
+    elif number and (number.unit or (entry.role == "levothyroxine" and are_tablets([number.value]))):
+        _set_amount(entry, number, number.value * (1000 if number.unit == "mg" else 1))
+        entry.unit = "µg/day"
     else:
         entry.skip(NO_AMOUNT, expected=True)
 
 
 def _convert(entry: Entry, chosen: str | None) -> None:
-    if entry.schedule is AmountKind.UNSTATED and not re.fullmatch(r"[\d.,]+", entry.text):
+    if not re.fullmatch(r"[\d.,]+", entry.text) and (
+        entry.schedule is AmountKind.UNSTATED or not entry.number
+    ):
         entry.number = parse_dosage(entry.text) or entry.number
-    number = entry.number or Number(math.nan, bound=1)
-    entry.schedule = _schedule(entry, number, chosen)
+    number = entry.number
+    entry.schedule = _schedule(entry, chosen)
     is_tick = entry.text == "1" and not (entry.unit or chosen)
-    if number.value == 0:
+    if number and number.value == 0:
         entry.skip(NO_DOSE, expected=True)
-    elif number.bound or is_tick:
+    elif number is None or number.bound or is_tick:
         entry.skip(NO_AMOUNT)
     else:
-        _set_amount(entry, number, fold(chosen or _written_unit(entry, number)))
+        written, is_weekly = WEEKLY.subn("", DAILY.sub("", fold(chosen or _written_unit(entry, number))))
+        _convert_amount(entry, number, written.strip(), bool(is_weekly))
 
 
 def _written_unit(entry: Entry, number: Number) -> str:
@@ -104,49 +138,44 @@ def _written_unit(entry: Entry, number: Number) -> str:
     return (number.unit or WEEKLY.sub("", heading)) + weekly
 
 
-def _schedule(entry: Entry, number: Number, chosen: str | None) -> AmountKind:
+def _schedule(entry: Entry, chosen: str | None) -> AmountKind:
+    """What the format, the column's name, the unit or the cell says the amount means."""
     if entry.schedule is not AmountKind.UNSTATED:
         return entry.schedule
-    stated = next(
-        (s for trait, s in _SCHEDULES.items() if trait in entry.heading.traits), AmountKind.UNSTATED
-    )
+    named = next((s for trait, s in _SCHEDULES.items() if trait in entry.heading.traits), AmountKind.UNSTATED)
     unit = fold(chosen or entry.unit or "")
-    if any(
-        (
-            entry.role in ANTITHYROID_DRUGS,
-            DAILY.search(unit),
-            WEEKLY.search(unit),
-            number.daily and not chosen,
+    has_period = (
+        DAILY.search(unit) or WEEKLY.search(unit) or (entry.number and entry.number.daily and not chosen)
+    )
+    if has_period or entry.role in ANTITHYROID_DRUGS:
+        return AmountKind.CHANGE if named is AmountKind.CHANGE else AmountKind.DAILY
+    return AmountKind.SINGLE if chosen else named
+
+
+def _convert_amount(entry: Entry, number: Number, unit: str, is_weekly: bool) -> None:
+    if unit and not MASS.fullmatch(unit):
+        entry.skip(NO_AMOUNT)
+        return
+    if not unit:
+        unit = "mg" if number.value < 1 or entry.role in ANTITHYROID_DRUGS else "µg"
+        choices = unit_choices(entry.role, f"{unit}/day", *UNIT_CHOICES[entry.role])
+        doubt = causes.NO_DOSE_UNIT.about(
+            AS_READ, *choices, subject=entry.hormone, drug=entry.role, unit=unit
         )
-    ):
-        return AmountKind.CHANGE if stated is AmountKind.CHANGE else AmountKind.DAILY
-    return AmountKind.SINGLE if chosen else stated
-
-
-def _set_amount(entry: Entry, number: Number, written: str) -> None:
-    mass, is_weekly = WEEKLY.subn("", DAILY.sub("", written))
-    unit = _mass_unit(entry, mass.strip(), number.value)
+        entry.assumptions += (doubt,)
+    # "1,250" is a number of micrograms with a thousands separator.
     is_thousands = grouping_mark(entry.text) and number.value * 1000 % 25 == 0 and number.value < 2.5
     micrograms = round(number.value * 1000, 6) if unit == "mg" or is_thousands else number.value
-    entry.value = micrograms / 7 if is_weekly else micrograms
-    if not 0 < entry.value <= _LARGEST_MICROGRAMS[entry.role]:
-        raise InputError(
-            f"{entry.place}: {quoted(entry.text)} {unit} is not a possible dose of {entry.role}. "
-            "Correct the value or its unit."
-        )
+    _set_amount(entry, number, micrograms / 7 if is_weekly else micrograms)
+    if is_weekly:
+        entry.words = f"{micrograms:g} µg a week"
     entry.unit = "µg/day" if entry.schedule in (AmountKind.DAILY, AmountKind.CHANGE) else "µg"
 
 
-def _mass_unit(entry: Entry, written: str, amount: float) -> str:
-    if MASS.fullmatch(written):
-        return "mg" if written == "mg" else "µg"
-    if written:
-        raise InputError(
-            f"{entry.place}: {quoted(written)} is not a unit of a dose. Accepted units are "
-            f"{', '.join(UNIT_CHOICES[entry.role])}. Set the unit, or change the role of "
-            f"{quoted(entry.label)}."
-        )
-    unit = "mg" if amount < 1 or entry.role in ANTITHYROID_DRUGS else "µg"
-    message = f"No unit is given for {entry.role}, so {unit} was assumed."
-    entry.notices += (Notice("unit_assumed", message, entry.hormone, "no_dose_unit"),)
-    return unit
+def _set_amount(entry: Entry, number: Number, micrograms: float) -> None:
+    """Set the amount, and keep the words of a regimen that is more than one amount a day."""
+    entry.value = micrograms
+    if number.is_regimen:
+        entry.words = entry.text
+    if number.is_assumed_mean:
+        entry.assumptions += (causes.ALTERNATE_DAYS.about(subject=entry.hormone),)

@@ -1,21 +1,22 @@
-"""The unit of each result: as chosen, as written, or else the plausible one."""
+"""The unit of each result: as the user chose it, as it is written, or else the plausible one."""
 
 import math
 from collections import defaultdict
 from statistics import median
 
 from lfm_core.errors import InputError
+from lfm_core.reading import causes
+from lfm_core.reading.assumptions import QuestionError, role_choices, unit_choices
 from lfm_core.reading.cells.meanings import Trait
-from lfm_core.reading.entries import Entry
+from lfm_core.reading.cells.written_units import accepted_unit
+from lfm_core.reading.entries import Entry, assume, placed
 from lfm_core.reading.text import quoted
-from lfm_core.records.record import Notice
-from lfm_core.records.units import ACCEPTED_UNITS, FREE_OF_TOTAL, QUANTITY_LABELS, standard_unit
+from lfm_core.records.units import ACCEPTED_UNITS, FREE_OF_TOTAL, QUANTITY_LABELS
 
 # Bare numbers in these ranges are usual for the free hormone, and unusual for the total.
 _LIKE_FREE = {"t4": ((0.0, 3.0), (12.5, 28.0)), "t3": ((2.8, 15.0),)}
-
-
-# With no unit: the upper end of the typical value for each unit in turn.
+# For each unit in turn, the typical value up to which it is the likeliest. The limits lie between the
+# ranges of healthy adults in those units.
 _UNIT_BY_SIZE = {
     "tsh": ((math.inf, "mIU/L"),),
     "ft4": ((5.0, "ng/dL"), (math.inf, "pmol/L")),
@@ -23,62 +24,122 @@ _UNIT_BY_SIZE = {
     "t4": ((28.0, "µg/dL"), (math.inf, "nmol/L")),
     "t3": ((1.5, "ng/mL"), (15.0, "nmol/L"), (math.inf, "ng/dL")),
 }
-
-
+# The same, where a LOINC code says that the unit is one of mass.
+_MASS_UNIT_BY_SIZE = {
+    "ft4": ((7.0, "ng/dL"), (math.inf, "ng/L")),
+    "ft3": ((0.9, "ng/dL"), (70.0, "pg/mL"), (math.inf, "pg/dL")),
+    "t4": ((28.0, "µg/dL"), (math.inf, "µg/L")),
+    "t3": ((15.0, "ng/mL"), (math.inf, "ng/dL")),
+}
+# For a form of T3: the matching T4, the value up to which two units overlap, and the conventional one.
 _PARTNERS = {"ft3": ("ft4", 70, "pg/mL"), "t3": ("t4", 15, "ng/mL")}
+
+ByRole = dict[str, list[Entry]]
 
 
 def written_value(entry: Entry) -> float:
     return entry.number.value if entry.number else math.nan
 
 
-def set_units(role: str, by_role: dict[str, list[Entry]], chosen: str | None) -> None:
-    standards: dict[str, str] = {}
-    bare, stated = defaultdict(list), defaultdict(set)
+def set_units(role: str, by_role: ByRole, chosen: str | None) -> None:
+    """Give each result of one role an accepted unit, or leave it out."""
+    if chosen and not accepted_unit(role, chosen):
+        accepted = ", ".join(ACCEPTED_UNITS[role])
+        raise InputError(f"{quoted(chosen)} is not a unit of {QUANTITY_LABELS[role]}. Use one of {accepted}.")
+    bare = defaultdict(list)
+    stated = defaultdict(set)
+    odd = []
     for entry in by_role[role]:
-        if written := chosen or entry.unit:
-            if written not in standards:
-                standards[written] = _accepted_unit(entry, written, is_chosen=bool(chosen))
-            entry.unit = standards[written]
-            stated[entry.label].add(standards[written])
-        else:
+        written = chosen or entry.unit
+        if not written:
             bare[entry.label].append(entry)
+        elif unit := accepted_unit(role, written):
+            entry.unit = unit
+            stated[entry.label].add(unit)
+        else:
+            odd.append(entry)
+    if odd:
+        _settle_odd_units(odd, by_role)
     for label, group in bare.items():
-        _check_free_or_total(role, group)
-        _assume(
-            group, stated[label].pop() if len(stated[label]) == 1 else _plausible_unit(role, group, by_role)
+        _ask_if_free_or_total(group)
+        _assume_unit(group, stated[label].pop() if len(stated[label]) == 1 else _plausible(group, by_role))
+
+
+def _settle_odd_units(odd: list[Entry], by_role: ByRole) -> None:
+    """A few rows in a unit that the hormone cannot have are left out. A whole test in one is asked about."""
+    first = odd[0]
+    role = first.role
+    is_heading = first.unit == first.heading.unit and first.label == first.column
+    are_few = len(odd) < len(by_role[role]) or len(odd) <= sum(map(len, by_role.values())) / 4
+    if are_few and not is_heading:
+        for entry in odd:
+            entry.skip(f"{quoted(entry.unit or '')} is not a unit of {QUANTITY_LABELS[role]}")
+        return
+    units = unit_choices(role, _plausible(odd, by_role), *ACCEPTED_UNITS[role])
+    leave_out = role_choices(first.label, "ignore")
+    has_others = any(group for other, group in by_role.items() if other != role)
+    question = causes.UNKNOWN_UNIT.about(
+        *(leave_out + units if has_others else units + leave_out),
+        place=f"Column {quoted(first.column)}" if is_heading else first.place,
+        unit=quoted(first.unit or ""),
+        quantity=QUANTITY_LABELS[role],
+        accepted=", ".join(ACCEPTED_UNITS[role]),
+        column=quoted(first.label),
+    )
+    raise QuestionError(placed(question, odd))
+
+
+def _ask_if_free_or_total(unitless: list[Entry]) -> None:
+    """Ask about a plain "T4" or "T3" whose numbers would suit the free hormone."""
+    first = unitless[0]
+    typical = median(map(written_value, unitless))
+    if Trait.BARE in first.heading.traits and any(
+        low < typical < high for low, high in _LIKE_FREE[first.role]
+    ):
+        free = FREE_OF_TOTAL[first.role]
+        choices = role_choices(first.label, free, first.role, "ignore")
+        raise QuestionError(
+            causes.FREE_OR_TOTAL.about(
+                *choices, column=quoted(first.label), typical=typical, free=free, total=first.role
+            )
         )
 
 
-def _assume(group: list[Entry], unit: str) -> None:
+def _assume_unit(group: list[Entry], unit: str) -> None:
     first = group[0]
-    cause, reason = f"No unit is given for {QUANTITY_LABELS[first.role]}", "no_unit"
-    if Trait.DOUBTFUL in first.heading.traits:
-        cause, reason = (
-            f"No unit of {QUANTITY_LABELS[first.role]} was recognised in {quoted(first.label)}",
-            "unit_not_recognised",
-        )
-    notice = Notice(
-        "unit_assumed",
-        f"{cause}, so {unit} was assumed. If that is wrong, set the unit.",
-        first.hormone,
-        reason,
+    cause = causes.NO_UNIT
+    if first.heading.traits & {Trait.BY_MASS, Trait.BY_MOLES}:
+        cause = causes.UNIT_FROM_CODE
+    elif Trait.DOUBTFUL in first.heading.traits:
+        cause = causes.UNIT_NOT_RECOGNISED
+    choices = unit_choices(first.role, unit, *ACCEPTED_UNITS[first.role])
+    assume(
+        group, cause.about(*choices, subject=first.hormone, quantity=QUANTITY_LABELS[first.role], unit=unit)
     )
     for entry in group:
-        entry.unit, entry.notices = unit, (*entry.notices, notice)
+        entry.unit = unit
 
 
-def _plausible_unit(role: str, group: list[Entry], by_role: dict[str, list[Entry]]) -> str:
+def _plausible(group: list[Entry], by_role: ByRole) -> str:
+    """The likeliest unit of one test's results, by their code, their size and the other hormones."""
+    role = group[0].role
+    traits = group[0].heading.traits
     typical = median(map(written_value, group))
-    by_size = next((unit for limit, unit in _UNIT_BY_SIZE[role] if typical < limit), ACCEPTED_UNITS[role][0])
+    if role == "tsh" or Trait.BY_MOLES in traits:
+        return ACCEPTED_UNITS[role][0]
+    sizes = (_MASS_UNIT_BY_SIZE if Trait.BY_MASS in traits else _UNIT_BY_SIZE)[role]
+    by_size = next((unit for limit, unit in sizes if typical < limit), sizes[-1][1])
+    if Trait.BY_MASS in traits:
+        return by_size
     if role == "ft4" and 2.5 < typical < 8 and by_role["tsh"]:
         # The scales overlap here, but a high TSH goes with a low FT4 and a suppressed TSH with a high one.
         tsh = median(map(written_value, by_role["tsh"]))
-        return "pmol/L" if tsh >= 10 else "ng/dL" if tsh <= 0.1 else by_size
+        if not 0.1 < tsh < 10:
+            return "pmol/L" if tsh >= 10 else "ng/dL"
     return _partners_system(role, typical, by_role) or by_size
 
 
-def _partners_system(role: str, typical: float, by_role: dict[str, list[Entry]]) -> str | None:
+def _partners_system(role: str, typical: float, by_role: ByRole) -> str | None:
     """A laboratory reports T3 in the same system as T4. Where only T4 is marked as SI, T3 is not."""
     if role not in _PARTNERS:
         return None
@@ -88,29 +149,3 @@ def _partners_system(role: str, typical: float, by_role: dict[str, list[Entry]])
     other = by_role[partner][0]
     is_molar = "mol" in (other.unit or "") and Trait.SI not in other.heading.traits
     return ACCEPTED_UNITS[role][0] if is_molar else conventional
-
-
-def _check_free_or_total(role: str, unitless: list[Entry]) -> None:
-    typical = median(map(written_value, unitless))
-    if Trait.BARE in unitless[0].heading.traits and any(
-        low < typical < high for low, high in _LIKE_FREE[role]
-    ):
-        raise InputError(
-            f"{quoted(unitless[0].label)} has no unit, and its values near {typical:g} could be of the free "
-            f'or the total hormone. Give it the role "{FREE_OF_TOTAL[role]}" if free, or "{role}" if total.'
-        )
-
-
-def _accepted_unit(entry: Entry, written: str, is_chosen: bool) -> str:
-    if standard := standard_unit(entry.role, written):
-        return standard
-    label, accepted = QUANTITY_LABELS[entry.role], ", ".join(ACCEPTED_UNITS[entry.role])
-    problem = f"{quoted(written)} is not a unit of {label}. Accepted units are {accepted}."
-    if is_chosen:
-        raise InputError(problem)
-    where = (
-        f"Column {quoted(entry.column)}"
-        if entry.label == entry.column and written == entry.heading.unit
-        else entry.place
-    )
-    raise InputError(f"{where}: {problem} Set the unit, or change the role of {quoted(entry.label)}.")

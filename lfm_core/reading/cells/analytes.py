@@ -6,8 +6,7 @@ from dataclasses import replace
 from lfm_core.reading.cells.dosages import WEEKLY
 from lfm_core.reading.cells.drugs import take_drugs, without_drugs
 from lfm_core.reading.cells.durations import time_points
-from lfm_core.reading.cells.meanings import Heading, Topic, traits
-from lfm_core.reading.cells.topics import RESULT_TOPICS, topic_of
+from lfm_core.reading.cells.meanings import RESULT_TOPICS, Heading, Topic, topic_of, traits
 from lfm_core.reading.cells.written_units import (
     DAILY,
     MASS,
@@ -20,12 +19,24 @@ from lfm_core.reading.text import LONGEST_FIELD, any_of, fold, words_of
 from lfm_core.records.units import ACCEPTED_UNITS
 
 LOINC = {
-    **dict.fromkeys(("3016-3", "11579-0", "11580-8"), "tsh"),
-    **dict.fromkeys(("3024-7", "14920-3", "6892-4", "83121-4"), "ft4"),
-    **dict.fromkeys(("3051-0", "14928-6", "83126-3"), "ft3"),
+    **dict.fromkeys(("3016-3", "11579-0", "11580-8", "3015-5", "14999-7"), "tsh"),
+    **dict.fromkeys(("3024-7", "14920-3", "6892-4", "83121-4", "83122-2", "70217-5"), "ft4"),
+    **dict.fromkeys(("3051-0", "14928-6", "83126-3", "83127-1", "29239-1"), "ft3"),
     **dict.fromkeys(("3026-2", "14921-1", "83120-6"), "t4"),
     **dict.fromkeys(("3053-6", "14930-2", "83125-5"), "t3"),
 }
+# These codes of T4 and T3 count moles, and the others count mass.
+MOLAR_CODES = (
+    "14920-3",
+    "83121-4",
+    "70217-5",
+    "14928-6",
+    "83126-3",
+    "14921-1",
+    "83120-6",
+    "14930-2",
+    "83125-5",
+)
 _LOINC_CODE = re.compile(r"(?<![\d.-])\d{4,5}-\d(?![\d.-])")
 _NAMES = (
     (
@@ -46,8 +57,8 @@ _PREFIX = re.compile(
     r"|(?P<word>[sp]|fr|free|freies|vrij|tot|total|serum|plasma|rev|reverse|log|ln|sv)(?=t[34]))"
     r"|(?<=[a-z]{3})(?P<glued>f)(?=t[34])"
 )
-# A survey's variable such as LBDT4FSI: three consonants for the file, then the name and its suffixes.
-_VARIABLE = re.compile(r"^[b-df-hj-np-tv-xz]{3}([ft]?t[34]|tsh)(f?)\d?(?:(si?)|(lc))?$")
+# A survey's variable such as LBDT4FSI: two or three consonants for the file, then the name and its suffixes.
+_VARIABLE = re.compile(r"^[b-df-hj-np-tv-xz]{1,2}?[bcdghjkmnpqsvwxz]([ft]?t[34]|tsh)(f?)\d?(?:(si?)|(lc))?$")
 _CAPITALISED = re.compile(r"(?<=[a-zа-я]{2})(?<![uc]g)(?=F?[TТ][34]|TSH)")
 # "T3" after a hormone's short name is the third time point.
 _VISIT_T = re.compile(r"((?:tsh|t[34])[ _-]+)t([34])$")

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from itertools import chain
 from statistics import fmean
 
-from lfm_core.reading.cells.drugs import without_drugs
+from lfm_core.reading.cells.drugs import drugs_named, without_drugs
 from lfm_core.reading.cells.numbers import Number
 from lfm_core.reading.cells.written_units import DAILY, MASS
 from lfm_core.reading.text import LONGEST_FIELD, any_of, fold
@@ -39,12 +39,19 @@ _ALTERNATING = any_of(
 _FILLER = any_of(
     r"on taking takes current(?:ly)? medi[ck]ation drug therap\w+ treat(?:ment|ed) with dos[ei]s? sodium"
     r" oral(?:ly)? po"
-    r" tabs? tablets? once mane mornings? in the unter mit morgens sous en patient pt"
+    r" tabs? tablets? once mane mornings? in the unter mit morgens sous en patient pt thyroid any yet"
+    r" th?erapi\w+ trat+ament\w+ tratamiento traitement behand\w+ medica[cz]\w+ medicatie"
+    r" leczeni[ae] lecheniya"
 )
 _DENIAL = any_of(
     r"no not none nil false without off stopped discontinued nein keine? ohne abgesetzt non sans nie nee"
-    r" net n/a ^[fn]$"
+    r" net n/a [fn] never nothing neg(?:ativ\w*)? untreated ceased paused pausiert"
+    r" sin ningun[oa]? suspendid[oa] senza nessun[oa]?"
+    r" sospes[oa] sem nenhuma? aucune? arret\w* geen gestopt bez brak 无 無 なし 없음"
 )
+# A long letter is searched in overlapping pieces of this length.
+_PIECE = 4_000
+# The amounts in µg that whole and half tablets make.
 _TABLETS = {
     "levothyroxine": {12.5 * steps for steps in range(1, 25)} | {13, 63, 88, 112, 137, 138},
     "liothyronine": {2.5 * steps for steps in range(2, 31)},
@@ -52,14 +59,14 @@ _TABLETS = {
 
 
 def parse_dosage(text: str) -> Number | None:
-    """Such as "50 mcg", "100/75 alternating" or "on methimazole 5 mg tid". A schedule gives its daily mean.
+    """The amount in "50 mcg", "100/75 alternating" or "on methimazole 5 mg tid"; None if it is not clear.
 
-    "None" and "no levothyroxine" give 0.
+    A schedule gives its daily mean. "None" and "no levothyroxine" give 0.
     """
     if len(text) > LONGEST_FIELD:
         return None
     text = _FILLER.sub(" ", _ALTERNATING.sub(" ~ ", without_drugs(fold(text).replace("×", "x"))))
-    if not _DENIAL.sub("", text).strip(" :.,;"):
+    if not _DENIAL.sub("", text).strip(" :.,;&=-()?"):
         return Number(0.0) if _DENIAL.search(text) else None
     units = {"mg" if unit == "mg" else "µg" for unit in MASS.findall(text)}
     text = re.sub(r"(?<=\d),(?=\d{1,2}(?!\d))|(?<=\b0),", ".", MASS.sub(" ", text))
@@ -67,7 +74,38 @@ def parse_dosage(text: str) -> Number | None:
     amount, is_scheme = _amount(" ".join(text.split()).strip(" :,;.()"))
     if amount is None or len(units) > 1:
         return None
-    return Number(round(amount * factor, 6), 0, next(iter(units), None), is_scheduled or is_scheme)
+    is_regimen = is_scheme or factor != 1
+    is_assumed_mean = "/" in text and not re.search(r"~|[a-z]", text)
+    unit = next(iter(units), None)
+    return Number(round(amount * factor, 6), 0, unit, is_scheduled or is_scheme, is_regimen, is_assumed_mean)
+
+
+def dosages_in(text: str) -> dict[str, Number | None]:
+    """Each thyroid drug that free text names, with its amount where that is clear.
+
+    An amount counts only if every word of the text is understood, but a denial needs only its own clause.
+    """
+    pieces = (text[start : start + _PIECE + 50] for start in range(0, len(text), _PIECE))
+    drugs = list(dict.fromkeys(drug for piece in pieces for drug in drugs_named(piece)))
+    whole = parse_dosage(text) if drugs else None
+    if not drugs or (whole and (len(drugs) == 1 or whole.value == 0)):
+        return dict.fromkeys(drugs, whole)
+    clauses = [
+        (drugs_named(c), parse_dosage(c)) for c in re.split(r"[;^\n]|[,.] | \+ ", text[:_PIECE]) if c.strip()
+    ]
+    is_understood = all(len(named) == 1 and number for named, number in clauses)
+    found: dict[str, Number | None] = {}
+    for drug in drugs:
+        numbers = [number for named, number in clauses if drug in named]
+        is_clear = len(numbers) == 1 and numbers[0] and (is_understood or numbers[0].value == 0)
+        found[drug] = numbers[0] if is_clear and len(text) <= _PIECE else None
+    return found
+
+
+def is_denial(text: str) -> bool:
+    """Whether a cell says "no", "none" or 0."""
+    number = parse_dosage(text)
+    return number is not None and number.value == 0
 
 
 def are_tablets(amounts: Collection[float], drug: str = "levothyroxine") -> bool:
@@ -101,10 +139,13 @@ def _amount(text: str) -> tuple[float | None, bool]:
         return float(text), False
     if _DAY.search(text) or "week" in text:
         return _by_weekday(text), True
+    amounts = [float(amount) for amount in re.findall(_AMOUNT, text)]
+    if re.fullmatch(rf"{_AMOUNT}(?: ?(?:\+|plus) ?{_AMOUNT})+", text):
+        return sum(amounts), True
     if re.fullmatch(rf"[~ ]*{_AMOUNT}(?: ?(?:[/~]|and|und|or) ?{_AMOUNT})+[~ ,(]*", text):
-        amounts = [float(amount) for amount in re.findall(_AMOUNT, text)]
-        # Without the word, "100/20" is T4 and T3 in one tablet.
-        return (fmean(amounts) if "~" in text or max(amounts) <= 2 * min(amounts) else None), True
+        # Unless they are said to alternate, "50 and 25" may be two tablets, and "100/20" T4 with T3.
+        is_mean = "~" in text or (not re.search("[a-z]", text) and max(amounts) <= 2 * min(amounts))
+        return fmean(amounts) if is_mean else None, True
     return daily_mean(re.sub(r",|;|\band\b", "+", re.sub(r"\bdays?\b", "", text))), True
 
 

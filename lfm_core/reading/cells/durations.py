@@ -30,8 +30,10 @@ _AMOUNT = re.compile(
     r"'?(?:t ?=? ?|(?P<before>[a-z]+)[ _]?)?(?P<sign>[-+]?) ?(?P<digits>(?:\d{1,3}(?:[ ',.]\d{3})+(?![\d])"
     r"|\d{1,13})?(?:[.,]\d{1,24})?(?:e[-+]?\d\d?)?) ?(?P<after>[a-z]+\.?|')?"
 )
-_BASELINE = re.compile(r"baseline|basale?|base?|bl|start|inclusion|pre[ _-]?(dose|test|trh)?")
-_SINCE = re.compile(r"[ _-]?\b(post|after|nach|apres|follow[ -]?up)\b[ _-]?(dose|trh)?")
+_BASELINE = re.compile(
+    r"baseline|basale?|base?|bl|start|inclusion|(pre|before)[ _-]?(dose|test|trh|treatment|therapy)?"
+)
+_SINCE = re.compile(r"[ _-]?\b(post|after|nach|apres|follow[ -]?up)\b[ _-]?(dose|trh|treatment|therapy)?")
 # These letters are units only beside a number.
 _INITIALS = {"'": "min", "w": "weeks", "y": "years", "year": "years", "j": "days", "hod": "h"}
 

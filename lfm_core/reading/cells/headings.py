@@ -6,21 +6,37 @@ from dataclasses import replace
 
 from lfm_core.reading.cells.analytes import dose_heading, identify
 from lfm_core.reading.cells.durations import ELAPSED_UNITS, elapsed_unit
-from lfm_core.reading.cells.meanings import Event, Heading, Identifier, Topic, Trait, traits
-from lfm_core.reading.cells.topics import LAST_TOPICS, PERSONAL_TOPICS, RESULT_TOPICS, ROW_TOPICS, topic_of
+from lfm_core.reading.cells.meanings import (
+    LAST_TOPICS,
+    PERSONAL_TOPICS,
+    RESULT_TOPICS,
+    ROW_TOPICS,
+    Event,
+    Heading,
+    Identifier,
+    Topic,
+    Trait,
+    topic_of,
+    traits,
+)
 from lfm_core.reading.cells.written_units import DAILY, bracketed, other_unit, stated_unit
 from lfm_core.reading.options import DRUG_ROLES, RESULT_ROLES, TIME_ROLES
 from lfm_core.reading.text import LONGEST_FIELD, any_of, fold, words_of
 
 UNKNOWN = Heading(topic=Topic.UNKNOWN)
-_DATE = any_of(r"\w*date \w*datum fecha data dt dat dtm lbdtc dato 日付 日期 採血日 検査日 날짜")
+_DATE = any_of(
+    r"\w*date \w*datum fecha data dt dat dtm lbdtc dato 日付 日期 採血日 採取日 検査日 날짜 검사일 채혈일 วันที่"
+)
 _CLOCK = any_of(r"clock\w* \w*uhrzeit uhr heure hora ora orario tijdstip tod hhmm of\sday klo vremya")
 _TIME = any_of(
     r"\w*time times timestamp timepoint \w*zeit \w*zeitpunkt temps tiempo tempo \w*tijd tid czas when"
-    r" epoch unix"
+    r" epoch unix 时间 時間 時刻 시간"
 )
 _UNIT_FIRST = re.compile(r"(minutes|minuten|hours|stunden|days?|weeks?) ")
-_ELAPSED = any_of(r"elapsed since after post relative rel offset duration seit nach verstrichen\w*")
+_BEFORE = any_of(r"before prior")
+_ELAPSED = any_of(
+    r"elapsed since after post before prior relative rel offset duration seit nach verstrichen\w*"
+)
 _COLLECTED = any_of(
     r"collect\w* coll drawn? taken sampl\w+ specimen \w*entnahme\w* \w*abnahme\w* preleve\w* extrac\w+ toma"
     r" muestra prelievo \w*afname\w* observ(?:ed|ation)"
@@ -37,15 +53,16 @@ _DOSE = any_of(r"dos[ei]s? dosage dosing dosierung dosering posologie einnahme\w
 _LONG_ROLES = {
     "unit": any_of(
         r"units? uom \w*einheit\w* unites? unidad(es)? unita udm um u\sm eenheid enhet valueuom lborresu"
+        r" 单位 単位 單位 단위"
     ),
     "value": any_of(
         r"results? values? valuenum \w*wert ergebnis\w* resultat\w* resultados? risultat[oi] esito valeur"
-        r" valore? uitslag waarde conc concentration konzentration level reading a?val lborres"
+        r" valore? uitslag waarde conc concentration konzentration level reading a?val lborres 结果 結果 결과"
     ),
     "test": any_of(
         r"tests? testname analyt\w* analys[ei]s? analit[oa] analisis? paramet\w+ component hormon[ea]?s?"
         r" assay loinc untersuchung examen esame prueba determinacion bepaling onderzoek investigation"
-        r" variable observation lbtest lab\sname"
+        r" variable observation lbtest lab\sname 项目 項目 항목 검사명"
     ),
 }
 _DESIGN_ROLES = {
@@ -91,6 +108,13 @@ _IDENTIFIERS = [
         ),
         (Identifier.NUMBER, rf"(\w+ )?({_PERSON}|pt) ?{_NUMBER}|{_NUMBER}( d[eu]l?)? ({_PERSON}|pt)"),
         (Identifier.NAME, rf"({_PERSON}( s)? ?)?({_NAME})( ({_NAME}))?(( d[eu]l?)? {_PERSON})?|{_PERSON}"),
+        (
+            Identifier.NUMBER,
+            fold(
+                "(患者|病人|환자) ?(id|编号|編號|番号|번호)|病[历歷][号號]|住院号|门诊号|カルテ番号|등록번호"
+            ),
+        ),
+        (Identifier.NAME, fold("(患者)?(姓名|氏名)|患者名|名前|이름|성명|환자명?")),
         (Identifier.NUMBER, rf"{_PERSON} (unit )?stay {_NUMBER}"),
         (Identifier.INITIALS, r"(patient )?initials|animal( id)?|client"),
         (Identifier.VAGUE, rf"(study |record )?id|study {_NUMBER}|(case|fall) ?{_NUMBER}?"),
@@ -125,11 +149,12 @@ def _event(words: str) -> Event:
 
 
 def _chosen(name: str, role: str) -> Heading:
-    guess, words = _guess(name), _words(name)
+    """The heading for a role that the user gave, with as much as the name says besides."""
+    guess = _guess(name)
+    topic = guess.topic
+    words = _words(name)
     if role in TIME_ROLES:
-        unit = (
-            elapsed_unit(words) or _unknown_time_unit(name) or ("years" if guess.topic is Topic.AGE else None)
-        )
+        unit = elapsed_unit(words) or _unknown_time_unit(name) or ("years" if topic is Topic.AGE else None)
         guess = _time(name, words) or Heading(role, unit)
     elif role in DRUG_ROLES:
         guess = dose_heading(role, fold(name))
@@ -141,6 +166,9 @@ def _chosen(name: str, role: str) -> Heading:
             role, stated_unit(name) if role in (*RESULT_ROLES, "value") else None, qualifier=qualifier
         )
     chosen = guess.traits | {Trait.CHOSEN}
+    if role in TIME_ROLES:
+        # An age or a week of pregnancy that times the samples still says what it said.
+        chosen |= traits(age=topic is Topic.AGE, gestation=topic is Topic.PREGNANCY)
     return replace(guess, role=role, traits=chosen, event=Event.CHOSEN, identifier=Identifier.CHOSEN)
 
 
@@ -174,7 +202,11 @@ def _is_time_since(time: Heading, name: str, words: str) -> bool:
 
 def _personal(name: str, words: str) -> Heading | None:
     topic = topic_of(words, PERSONAL_TOPICS)
-    unit = (elapsed_unit(words) or _unknown_time_unit(name)) if topic is Topic.AGE else None
+    unit = None
+    if topic is Topic.AGE:
+        unit = elapsed_unit(words) or _unknown_time_unit(name)
+    elif topic is Topic.PREGNANCY:
+        unit = elapsed_unit(words) or ("weeks" if re.search(r"gestation|^ga$", words) else None)
     return topic and Heading(unit=unit, topic=topic)
 
 
@@ -219,11 +251,20 @@ def _time(name: str, words: str) -> Heading | None:
     unit = None if any((formatted, is_date, is_clock)) else elapsed_unit(words)
     if not any((is_date, is_clock, _names_time(words), _names_event(words), unit and _is_span(words, unit))):
         return None
+    if is_date and relative and (span := elapsed_unit(fold(" ".join(bracketed(name))))):
+        # Under "Date (weeks after surgery)" stand numbers.
+        is_date = None
+        unit = span
     if is_clock and not formatted and (written := _unknown_time_unit(name)):
         # In many languages one word is both the time of day and the time that has passed.
         unit = elapsed_unit(fold(written))
         is_clock, unit = (is_clock, None) if unit == "h" else (None, unit)
-    found = traits(clock=is_clock or (formatted and not relative), elapsed=relative, year=words == "year")
+    found = traits(
+        clock=is_clock or (formatted and not relative),
+        elapsed=relative,
+        before=unit and _BEFORE.search(words),
+        year=words == "year",
+    )
     if is_date:
         return Heading("date", None, found, event=_event(words))
     return Heading("time", unit or _unknown_time_unit(name), found, event=_event(words))

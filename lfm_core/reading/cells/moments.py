@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -11,11 +11,20 @@ from lfm_core.reading.text import LONGEST_FIELD, any_of, fold
 
 HOUR = 3600
 DAY = 24 * HOUR
+# Two columns that round one time differently, as to a tenth of an hour, agree within this.
+ROUNDING_S = 400
+# Two orders of a date besides those that a user can choose. `EITHER` is read as day-first.
+EITHER = "either"
+YEAR_FIRST = "year-first"
+# A date without a year is placed in one of these, which no record shows.
+_UNKNOWN_YEAR = 2001
+_UNKNOWN_LEAP_YEAR = 2004
+
 Seconds = int | Fraction
 
 
 class WrittenDate(NamedTuple):
-    """`first` and `second` are day and month if `settled`; otherwise they are as written.
+    """A date whose `first` and `second` are day and month if it is `settled`, and otherwise as written.
 
     A `dotted` date is day-first unless something says otherwise. A `month_only` one stands for mid-month.
     """
@@ -28,6 +37,30 @@ class WrittenDate(NamedTuple):
     dotted: bool = False
     month_only: bool = False
 
+    def to_date(self, order: str = EITHER) -> date | None:
+        """The date under an order of day and month; None if there is no such date."""
+        year, day, month = self[:3]
+        if order == YEAR_FIRST and self.short_year and year:
+            year, day = 2000 + day, year % 100
+        elif order == "month-first" and not self.settled:
+            day, month = month, day
+        try:
+            return date(
+                year or (_UNKNOWN_LEAP_YEAR if (day, month) == (29, 2) else _UNKNOWN_YEAR), month, day
+            )
+        except ValueError:
+            return None
+
+    def certain_date(self, order: str) -> date | None:
+        """The date, unless it lacks its year, or could be either of two."""
+        orders = ("day-first", "month-first") if order == EITHER else (order,)
+        dates = {day for each in orders if (day := self.to_date(each))}
+        return dates.pop() if self.year and len(dates) == 1 else None
+
+    def midnight_s(self, order: str = EITHER) -> int:
+        """The start of the day, in seconds since the calendar began."""
+        return (self.to_date(order) or date.min).toordinal() * DAY
+
 
 class Moment(NamedTuple):
     """What is known of a time. `clock_s` may exceed a day; `offset_s` is the offset from UTC."""
@@ -37,6 +70,11 @@ class Moment(NamedTuple):
     offset_s: int | None = None
     elapsed_s: Seconds | None = None
     has_meridiem: bool = False
+
+    @property
+    def instant(self) -> int:
+        """In seconds, for putting settled dates in order, whether or not they have a clock and an offset."""
+        return (self.day.midnight_s() if self.day else 0) + (self.clock_s or 0) - (self.offset_s or 0)
 
 
 _MONTHS = [
@@ -84,6 +122,8 @@ _FILLER = any_of(
     r" (lun|mar|mercre|jeu|vendre|same)di dimanche lunes martes miercoles jueves viernes sabado domingo"
     r" (lune|marte|mercole|giove|vener)di sabato domenica at um a om alle ore las de del of the le g r"
 )
+_WINDOW = re.compile(r"(?<![\dTt:])(\d\d?):(\d\d) ?(?:[-–~]|to|bis) ?(\d\d?):(\d\d)(?![\d:])")
+_LONGEST_WINDOW_S = 4 * HOUR
 # Databases attach one of these dates to a bare time of day.
 _NO_DATE = re.compile(r"^(1899-12-3[01]|1900-01-0[01]|(30.12|12.30|0?[01].0?[01]).(1899|1900))[ t]")
 _DATE_THEN_CLOCK = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4})[ T](\d\d?:\d\d.{0,20})")
@@ -104,7 +144,7 @@ _YEAR_LAST = re.compile(r"(\d\d?) ?([-/. ]) ?(\d\d?)(?: ?\2 ?(\d{4}|\d\d))?")
 
 
 def parse_moments(texts: Iterable[str]) -> dict[str, Moment]:
-    """The readable texts of a column. Dates and times of day recur, so each is parsed once."""
+    """The moment of each readable text in a column. Dates and times of day recur, so each is parsed once."""
     parse = cache(parse_moment)
     moments = {}
     for text in texts:
@@ -138,7 +178,17 @@ def _plain(text: str) -> str:
     for pattern, form in _SIGNED_PARTS if not text.isascii() else ():
         if match := pattern.search(text):
             text = text.replace(match[0], form.format(*match.groups()))
-    return _NO_DATE.sub("", text)
+    return _NO_DATE.sub("", without_window(text))
+
+
+def without_window(text: str) -> str:
+    """The start of a window such as "08:00-08:15", whose end must not be taken for an offset from UTC."""
+    match = _WINDOW.search(text)
+    if match is None:
+        return text
+    start, end = (int(match[hour]) * HOUR + int(match[hour + 1]) * 60 for hour in (1, 3))
+    is_offset = match[0].count(" ") == 0 and end % 1800 == 0 and (end - start) % DAY > _LONGEST_WINDOW_S
+    return text if is_offset and end <= 12 * HOUR else f"{text[: match.end(2)]}{text[match.end() :]}"
 
 
 def _with_clock(parts: dict[str, str | None], rest: str) -> Moment | None:
@@ -152,11 +202,22 @@ def _with_clock(parts: dict[str, str | None], rest: str) -> Moment | None:
     day = _date(rest) if rest else None
     if clock_s > DAY if day else _FILLER.sub("", rest).strip(" ,.+"):
         return None
-    return Moment(day, clock_s, _offset_seconds(parts), has_meridiem=bool(parts.get("meridiem")))
+    return Moment(
+        day,
+        clock_s,
+        offset_seconds(parts.get("offset") or parts.get("zone")),
+        has_meridiem=bool(parts.get("meridiem")),
+    )
 
 
-def settled_date(day: date) -> WrittenDate:
-    return WrittenDate(day.year, day.day, day.month)
+def moment_of(when: date | datetime) -> Moment:
+    """The moment of a whole date, with or without a time of day and an offset from UTC."""
+    day = WrittenDate(when.year, when.day, when.month)
+    if not isinstance(when, datetime):
+        return Moment(day)
+    offset = when.utcoffset()
+    clock_s = when.hour * HOUR + when.minute * 60 + when.second
+    return Moment(day, clock_s, None if offset is None else round(offset.total_seconds()))
 
 
 def _clock_seconds(parts: dict[str, str | None]) -> int | None:
@@ -169,24 +230,26 @@ def _clock_seconds(parts: dict[str, str | None]) -> int | None:
     return hour * HOUR + minute * 60 + round(second) if minute < 60 and second < 60 else None
 
 
-def _offset_seconds(parts: dict[str, str | None]) -> int | None:
-    if offset := parts.get("offset"):
-        digits = offset[1:].replace(":", "")
-        hours, minutes = (digits, "0") if len(digits) < 3 else (digits[:-2], digits[-2:])
-        return (-1 if offset[0] == "-" else 1) * (int(hours) * HOUR + int(minutes) * 60)
-    zone = parts.get("zone")
-    return _ZONE_HOURS[zone] * HOUR if zone else None
+def offset_seconds(written: str | None) -> int | None:
+    """The offset from UTC that "+01:00", "-5", "Z" or "cet" stands for."""
+    if not written:
+        return None
+    if written.isalpha():
+        return _ZONE_HOURS[written.lower()] * HOUR
+    digits = written[1:].replace(":", "")
+    hours, minutes = (digits, "0") if len(digits) < 3 else (digits[:-2], digits[-2:])
+    return (-1 if written[0] == "-" else 1) * (int(hours) * HOUR + int(minutes) * 60)
 
 
 def _date(text: str) -> WrittenDate | None:
     text = re.sub(r"(?<=\d)(t|st|nd|rd|th|er)\b", "", text)
     text = _FILLER.sub("", text) if re.search("[a-z]", text) else text
     has_two_dots = text.count(".") > 1
-    text = text.strip(" ,.:-_@()")
+    text = text.strip(" ,.:-_@()/|")
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = (int(part) for part in match.groups() if part)
-        # Anonymised records shift their dates by a century or two.
-        return WrittenDate(year, day, month) if 1900 <= year < 2400 else None
+        # Without separators, only a likely year shows that eight digits are a date.
+        return WrittenDate(year, day, month) if 1900 <= year < 2400 or (match[2] and year) else None
     if match := _MONTH_ONLY.fullmatch(text):
         return _mid_month(*sorted((int(part) for part in match.groups() if part), reverse=True))
     if match := _YEAR_LAST.fullmatch(text):

@@ -36,16 +36,22 @@ _SIGNS = {
 }
 _ASIDE = re.compile(r"(±|\+/?-) ?\d[\d.,]*|[(\[](ref\w*\W*)?\d[\d.,]* ?- ?\d[\d.,]*[)\]]")
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,])")
-_MISSING = re.compile(r"[-._/]*|na|nan|null|none|<na>")
+_MISSING = re.compile(r"[-._/]*|\?|na|nan|null|none|<na>")
 
 
 class Number(NamedTuple):
-    """`bound` is -1 for "<" and +1 for ">"."""
+    """A number with its unit. `bound` is -1 for "<" and +1 for ">".
+
+    For a dose, `daily` says that the text gives a daily amount, `is_regimen` that this was worked out from
+    several amounts or days, and `is_assumed_mean` that the text does not say that they alternate.
+    """
 
     value: float
     bound: int = 0
     unit: str | None = None
     daily: bool = False
+    is_regimen: bool = False
+    is_assumed_mean: bool = False
 
 
 def is_missing(text: str) -> bool:

@@ -1,8 +1,10 @@
 """Finding a unit in a name or a cell, whether or not it is one that is accepted."""
 
 import re
+from functools import lru_cache
 
 from lfm_core.reading.text import LONGEST_FIELD, any_of, fold
+from lfm_core.records.units import ACCEPTED_UNITS, standard_unit
 
 _CONCENTRATION = re.compile(
     r"(?:(?<![a-z])|(?<=tsh))(?:micro|mikro|milli|mc|mk|[munpfk?\ufffdæ])?[ _.-]?"
@@ -21,6 +23,40 @@ DAILY = re.compile(
 )
 _BODY_UNIT = re.compile(r"[(\[](?:kg|lbs?|cm|m?l|bpm|/min|mm ?hg|%|°c|\d+\S*/[a-z]?l)[)\]]")
 _NO_UNIT = re.compile(r"n/[ad]|y/n|m/f|dd/mm|mm/dd|w/o|yes/no")
+
+
+_POWERS = {"": 0, "d": -1, "c": -2, "m": -3, "u": -6, "µ": -6, "n": -9, "p": -12, "f": -15}
+_UCUM = re.compile(
+    r"(?:10[*^](?P<power>-?\d\d?)\.)?(?P<prefix>[muµnpf]?)(?P<kind>mol|g|\[[iI]U\]|I?U)"
+    r"[/.](?P<volume>[dcmu]?)[lL](?:-1)?"
+)
+
+
+@lru_cache(maxsize=256)
+def accepted_unit(role: str, written: str) -> str | None:
+    """The accepted unit of a hormone that `written` spells, also in Cyrillic or in UCUM; else None.
+
+    UCUM can spell one unit in many ways: fmol/mL is pmol/L, and what stands in braces is a remark.
+    """
+    if role not in ACCEPTED_UNITS or len(written) > LONGEST_FIELD:
+        return None
+    plain = re.sub(r"\{[^{}]*\}", "", written)
+    equals = (unit for unit in ACCEPTED_UNITS[role] if is_ucum(plain) and _size(unit) == _size(plain))
+    return standard_unit(role, plain) or standard_unit(role, fold(plain)) or next(equals, None)
+
+
+def is_ucum(written: str) -> bool:
+    """Whether this is a well-formed UCUM code of a concentration."""
+    return bool(_UCUM.fullmatch(written))
+
+
+def _size(unit: str) -> tuple[str, int] | None:
+    """What a UCUM unit counts, and the power of ten of it in a litre."""
+    match = _UCUM.fullmatch(unit)
+    if match is None:
+        return None
+    kind = "U" if "U" in match["kind"] else match["kind"]
+    return kind, int(match["power"] or 0) + _POWERS[match["prefix"]] - _POWERS[match["volume"]]
 
 
 def stated_unit(name: str) -> str | None:

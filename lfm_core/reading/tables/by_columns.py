@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from lfm_core.reading.cells.durations import elapsed_unit
 from lfm_core.reading.cells.headings import Vocabulary, is_in_sequence
-from lfm_core.reading.cells.meanings import Event, Heading, Identifier, Topic
+from lfm_core.reading.cells.meanings import Event, Heading, Identifier, Topic, Trait
 from lfm_core.reading.cells.numbers import parse_number
 from lfm_core.reading.containers.grid import Row
 from lfm_core.reading.limits import MAX_CELLS, MAX_RESULTS, check_limit
@@ -101,7 +101,7 @@ def _is_draw(column: Column, time_rows: list[Row], results: list[Row]) -> bool:
     """A column with a time on top, or with results under a heading that is not known to be anything else."""
     if column.heading.is_chosen:
         return column.heading.role in ("value", *TIME_ROLES)
-    if column.heading.role == "unit":
+    if column.heading.role == "unit" or Trait.CAPTION in column.heading.traits:
         return False
     if any(is_time_text(row.cell(column.position)) for row in time_rows):
         return True

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain, pairwise
 
 from lfm_core.reading.cells.headings import Vocabulary
-from lfm_core.reading.cells.meanings import Topic
+from lfm_core.reading.cells.meanings import Heading, Identifier, Topic, Trait
 from lfm_core.reading.cells.moments import parse_moment, parse_moments
 from lfm_core.reading.containers.grid import Row
 from lfm_core.reading.options import DRUG_ROLES, TIME_ROLES
@@ -41,7 +41,13 @@ def with_captions(blocks: list[Block], vocabulary: Vocabulary) -> tuple[list[Blo
         for row in block.rows:
             (loose if _is_caption(row, block, holding, vocabulary) else rows).append(row)
         stripped.append(replace(block, rows=rows))
-    captions = _by_label(loose, vocabulary)
+    # The row above a transposed table may label each of its draws, and is then no caption.
+    labels = [
+        b.above[-1]
+        for b in blocks[:1]
+        if b.layout is Layout.TRANSPOSED and b.above and b.above[-1].filled > 2
+    ]
+    captions = _by_label([row for row in loose if len(blocks) > 1 or row not in labels], vocabulary)
     if results and min(captions.get(_BARE, [0])) > results[0]:
         # Remarks between the rows, such as "breakfast", do not head a section each.
         del captions[_BARE]
@@ -49,6 +55,7 @@ def with_captions(blocks: list[Block], vocabulary: Vocabulary) -> tuple[list[Blo
 
 
 def patient_named_above(block: Block, vocabulary: Vocabulary) -> str | None:
+    """The patient that a caption above the header names."""
     pairs = (pair for row in block.above for pair in _pairs(row, vocabulary))
     return next((value for label, value in pairs if vocabulary(label).role == "patient"), None)
 
@@ -66,7 +73,7 @@ def _by_label(rows: list[Row], vocabulary: Vocabulary) -> dict[str, Lines]:
 
 
 def _is_caption(row: Row, block: Block, results: set[int], vocabulary: Vocabulary) -> bool:
-    """As against a row of the table with most cells blank."""
+    """Whether a row is a caption, as against a row of the table with most of its cells blank."""
     first, filled = next(filter(None, row.cells), ""), row.filled
     if filled == 2 and not re.search(r"\d", first) and vocabulary(first).role in _KEY_ROLES:
         return True
@@ -121,7 +128,7 @@ def _pair(cell: str, vocabulary: Vocabulary) -> tuple[str, str]:
 
 
 def _dated(cell: str) -> tuple[str, str] | None:
-    """Words that end in a date."""
+    """The label and the date in words that end in a date."""
     words = cell.split()
     for start in range(min(len(words), 6)):
         moment = parse_moment(text := " ".join(words[start:]))
@@ -150,6 +157,7 @@ def _with_columns(
         return block
     width = len(block.columns)
     added = columns_named([*(column.name for column in block.columns), *labels], vocabulary)[width:]
+    added = [c._replace(heading=replace(c.heading, traits=c.heading.traits | {Trait.CAPTION})) for c in added]
     cells = [_filled(captions[label], c, block, results) for label, c in zip(labels, added, strict=True)]
     rows = [
         Row(row.number, [*map(row.cell, range(width)), *more])
@@ -159,14 +167,23 @@ def _with_columns(
 
 
 def _is_needed(label: str, lines: Lines, block: Block, vocabulary: Vocabulary, is_only_date: bool) -> bool:
+    """Whether a caption says something that the table's own columns do not."""
     heading, values = vocabulary(label), list(dict.fromkeys(lines.values()))
     if heading.is_chosen:
         return True
+    if len(values) == 1 and _describes_person(heading, values[0], vocabulary):
+        return not block.with_role("patient") and not (heading.topic and block.about(heading.topic))
     if heading.topic is not Topic.BIRTH and values and looks_like_moments(values):
         is_time = heading.role in TIME_ROLES or (is_only_date and heading.topic is Topic.UNKNOWN)
         return _needs_dates(block, is_time, len(values), vocabulary)
     is_key = heading.role in _KEY_ROLES and not block.with_role(heading.role)
     return len(values) > 1 and (is_key or heading.topic in _KEY_TOPICS)
+
+
+def _describes_person(heading: Heading, value: str, vocabulary: Vocabulary) -> bool:
+    """Whether a caption gives the patient's name, birth, age or sex. "Patient results" gives none."""
+    is_name = heading.identifier >= Identifier.NAME and vocabulary(value).topic is Topic.UNKNOWN
+    return (is_name and not value.islower()) or heading.topic in (Topic.BIRTH, Topic.AGE, Topic.SEX)
 
 
 def _needs_dates(block: Block, is_time: bool, count: int, vocabulary: Vocabulary) -> bool:
@@ -186,12 +203,19 @@ def _needs_dates(block: Block, is_time: bool, count: int, vocabulary: Vocabulary
 
 def _filled(lines: Lines, column: Column, block: Block, results: list[int]) -> list[str]:
     """Each row's caption: the one above it or, where captions close their sections, below it."""
-    numbers, values = list(lines), ["", *lines.values(), ""]
+    if (
+        len(set(lines.values())) == 1
+        and column.heading.role not in TIME_ROLES
+        and not column.heading.is_chosen
+    ):
+        return [min(lines.values())] * len(block.rows)
+    numbers = list(lines)
+    values = ["", *lines.values(), ""]
     are_footers = numbers[0] > results[0] and numbers[-1] > results[-1]
     sections = [bisect_right(numbers, row.number) + are_footers for row in block.rows]
     if column.heading.role in TIME_ROLES and any(
         ":" in cell for c in block.with_role("time") for cell in block.cells(c)[:5]
     ):
         # Written once, a date moves on where the times of day pass midnight.
-        return [values[now] * (now != before) for before, now in pairwise([-1, *sections])]
+        return [values[now] if now != before else "" for before, now in pairwise([-1, *sections])]
     return [values[section] for section in sections]

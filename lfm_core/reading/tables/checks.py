@@ -1,4 +1,4 @@
-"""Reasons to refuse a table before it is read: its size, and rows that slipped."""
+"""Checks on a table's shape: its size, rows that slipped, and a header that begins another series."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -45,23 +45,30 @@ def _people_by_hormone(block: Block, people: list[str], vocabulary: Vocabulary) 
         yield [person for person, text in zip(people, block.cells(column), strict=True) if text[:1].isdigit()]
 
 
-def check_widths(block: Block, delimiter: str | None, vocabulary: Vocabulary) -> None:
-    width, widths = len(block.header.cells), Counter(len(row.cells) for row in block.rows)
+def shifted_rows(
+    block: Block, delimiter: str | None, vocabulary: Vocabulary, corrected: set[int]
+) -> dict[int, str]:
+    """The rows whose values may be in the wrong columns, each with the reason. Refuses a table of them."""
+    width = len(block.header.cells)
+    widths = Counter(len(row.cells) for row in block.rows)
     if (
         not delimiter
         or not block.header.number
         or block.layout is Layout.TRANSPOSED
         or widths.keys() <= {width}
     ):
-        return
+        return {}
     usual = widths.most_common(1)[0][0]
-    for row in (block.rows[position] for position in block.holding_results(vocabulary)):
-        if len(row.cells) != width and not is_summary(row, "") and _is_shifted(row, width, usual, delimiter):
-            raise InputError(
-                f"Row {row.number} has {len(row.cells)} cells where the header has {width}, so its values "
-                "may be in the wrong columns. Look for a decimal comma without quotation marks, or a missing "
-                "or extra separator, and correct the file."
-            )
+    results = [block.rows[position] for position in block.holding_results(vocabulary)]
+    odd = [row for row in results if len(row.cells) != width and row.number not in corrected]
+    shifted = [row for row in odd if not is_summary(row, "") and _is_shifted(row, width, usual, delimiter)]
+    if len(shifted) > len(results) / 2:
+        raise InputError(
+            f"Row {shifted[0].number} has {len(shifted[0].cells)} cells where the header has {width}, so its "
+            "values may be in the wrong columns. Look for a decimal comma without quotation marks, or a "
+            "missing or extra separator, and correct the file."
+        )
+    return {row.number: f"the row has {len(row.cells)} cells where the header has {width}" for row in shifted}
 
 
 def _is_shifted(row: Row, width: int, usual: int, delimiter: str) -> bool:

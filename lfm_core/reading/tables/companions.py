@@ -1,24 +1,27 @@
 """The columns that qualify a column of results: its unit, comparator, range and status."""
 
+import re
 from bisect import bisect_right
+from collections import Counter
 from dataclasses import dataclass, field
-from functools import partial
+from typing import NamedTuple
 
+from lfm_core.reading import causes
 from lfm_core.reading.cells.meanings import Topic
-from lfm_core.reading.cells.numbers import Number, is_missing, parse_number, parse_sign
+from lfm_core.reading.cells.numbers import Number, is_flag, is_missing, parse_number, parse_sign
 from lfm_core.reading.cells.ranges import Range, parse_range, range_within
-from lfm_core.reading.cells.written_units import looks_like_unit
+from lfm_core.reading.cells.written_units import accepted_unit, looks_like_unit, stated_unit
 from lfm_core.reading.containers.grid import Row
-from lfm_core.reading.entries import Entry, Status, tell_patients
+from lfm_core.reading.entries import Entry, Status
 from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES
 from lfm_core.reading.tables.blocks import GLANCE, Block, Column
-from lfm_core.reading.tables.statuses import Verdict, verdicts
 from lfm_core.reading.tables.times.stamps import SUMMARY
-from lfm_core.reading.text import fold, quoted
-from lfm_core.records.units import standard_unit
+from lfm_core.reading.text import LONGEST_FIELD, any_of, fold, quoted
+from lfm_core.records.units import si_factor, standard_unit
 
-Doubts = dict[Column, list[tuple[Entry, str]]]
-_HIGHEST_LOWER_LIMIT, _UPPER_LIMITS = 0.05, (100, 150)
+# The limits that assays of TSH usually have, in mIU/L.
+_HIGHEST_LOWER_LIMIT = 0.05
+_UPPER_LIMITS = (100, 150)
 _OWN_TOPICS = (
     Topic.COMPARATOR,
     Topic.RANGE,
@@ -30,11 +33,45 @@ _OWN_TOPICS = (
 _TEXT_TOPICS = (Topic.STATUS, Topic.REMARK, Topic.UNKNOWN)
 
 
+_WORDS = {
+    Status.CANCELLED: any_of(
+        r"\w*cancel\w* canc (?<!no\s)error erroneous reject\w* invalid\w* delet\w* void(ed)? withdrawn"
+        r" retracted wrong"
+        r" storn\w* annul\w*"
+        r" anul\w+ vervall\w* ungultig otmen\w+ rechaz\w+ rejeit\w+ odrzuc\w+ afgekeurd iptal ^[xwd]$"
+        r" 取消 中止 作废 취소"
+    ),
+    Status.CORRECTED: any_of(r"correct(ed|ion) amended korrigiert corrige\w* corregid[oa] ^c$"),
+    Status.PRELIMINARY: any_of(r"prelim\w* provis\w+ unverified pending vorlaufig voorlopig ^[pr]$"),
+    Status.FINAL: any_of(
+        r"final\w* complete\w* verified valid\w* authori[sz]ed released reported resulted approved done ok"
+        r" endbefund endgultig freigegeben definiti\w+ ^f$"
+    ),
+}
+_DOUBT = any_of(
+    r"h[ae]{1,2}mol[yi]\w+ lip[ae]{1,2}mi\w+ clotted interfer\w+ mislabel\w+ contaminat\w+"
+    r" disregard unreliable not\s(?:valid|use\w*|reliable) (?:another|other|different)\spatient"
+    r" falsch\w* verwechs\w+ erron\w+ bledn\w+ oshib\w+ gemoliz\w* 溶血 용혈"
+    r" undetect\w+ bl[o]?q lloq lod detection below\s(?!ref|norm|range) less\sthan greater\sthan"
+)
+_RANGE_WORDS = any_of(r"range normal high low elevated yes no y true false ok")
+_DOUBT_TOPICS = (Topic.STATUS, Topic.FLAG, Topic.REMARK, Topic.UNKNOWN)
+
+
+class Verdict(NamedTuple):
+    """What a cell says of a result. `is_doubt` means that it may change its meaning in an unknown way."""
+
+    status: Status | None = None
+    is_doubt: bool = False
+
+
 @dataclass
 class Companions:
-    """`echoes` may repeat a result with its comparator, and `printed_range` holds for the whole column.
+    """The columns that say more about a column of results.
 
-    `likely_unit` stands where a unit would, and is taken for one if there is no other.
+    `echoes` may repeat a result with its comparator, and `printed_range` holds for the whole column.
+    `likely_unit` stands where a unit would, and is taken for one if there is no other. `doubted`
+    gathers the columns in which something was not understood.
     """
 
     unit: Column | None = None
@@ -44,37 +81,51 @@ class Companions:
     verdicts: list[tuple[Column, dict[str, Verdict]]] = field(default_factory=list)
     remarks: list[Column] = field(default_factory=list)
     printed_range: Range | None = None
+    doubted: set[Column] = field(default_factory=set)
 
-    def qualify(self, entry: Entry, row: Row, doubts: Doubts) -> None:
-        """Complete a result from its row. `doubts` gathers, by column, what was not understood."""
+    def qualify(self, entry: Entry, row: Row) -> None:
+        """Complete a result or a dose from the rest of its row."""
         if self.echoes or Topic.COMPARATOR in self.by_topic:
-            self._set_bound(entry, row, doubts)
-        if frequency := self._cell(row, Topic.FREQUENCY) * (entry.role in DRUG_ROLES):
-            entry.text, entry.number = f"{entry.text} {frequency}", None
+            self._set_bound(entry, row)
+        if entry.role in DRUG_ROLES and (frequency := self._cell(row, Topic.FREQUENCY)):
+            entry.text = f"{entry.text} {frequency}"
+            entry.number = None
         entry.reference_range = self._range(entry, row)
-        self._weigh_remarks(entry, row, doubts)
+        self._weigh_remarks(entry, row)
         for column, known in self.verdicts:
             if verdict := known.get(row.cell(column.position)):
                 _set_status(entry, verdict.status, column)
                 if verdict.is_doubt:
-                    doubts[column].append((entry, row.cell(column.position)))
+                    self._doubt(entry, column, row.cell(column.position))
 
-    def _weigh_remarks(self, entry: Entry, row: Row, doubts: Doubts) -> None:
+    def unit_in(self, row: Row, named: str | None) -> str | None:
+        """The unit in its own column, else in the result's name, else beside the range or the value."""
+        written = row.cell(self.unit.position) if self.unit else ""
+        if not is_missing(written):
+            return (stated_unit(written) if " " in written and parse_range(written) else None) or written
+        beside = row.cell(self.likely_unit.position) if self.likely_unit else None
+        return named or stated_unit(self._cell(row, Topic.RANGE)[:LONGEST_FIELD]) or beside
+
+    def _doubt(self, entry: Entry, column: Column, text: str) -> None:
+        self.doubted.add(column)
+        entry.assumptions += (causes.UNREAD_REMARK.about(quote=text, column=quoted(column.name)),)
+
+    def _weigh_remarks(self, entry: Entry, row: Row) -> None:
         """In whatever language, words beside a TSH at an assay's usual limit may say that it is one."""
         if not (self.remarks and entry.role == "tsh" and entry.number) or entry.number.bound:
             return
         if entry.number.value <= _HIGHEST_LOWER_LIMIT or entry.number.value in _UPPER_LIMITS:
             for column in self.remarks:
                 if not is_missing(text := row.cell(column.position)):
-                    doubts[column].append((entry, text))
+                    self._doubt(entry, column, text)
 
-    def _set_bound(self, entry: Entry, row: Row, doubts: Doubts) -> None:
+    def _set_bound(self, entry: Entry, row: Row) -> None:
         if entry.number is None or entry.number.bound:
             return
         text = self._cell(row, Topic.COMPARATOR)
         bound = self._echoed(entry.number, row) or (0 if is_missing(text) else parse_sign(text))
         if bound is None:
-            doubts[self.by_topic[Topic.COMPARATOR]].append((entry, text))
+            self._doubt(entry, self.by_topic[Topic.COMPARATOR], text)
         entry.number = entry.number._replace(bound=bound or 0)
 
     def _echoed(self, number: Number, row: Row) -> int:
@@ -83,7 +134,11 @@ class Companions:
 
     def _range(self, entry: Entry, row: Row) -> Range | None:
         if text := self._cell(row, Topic.RANGE):
-            return parse_range(text) or range_within(text)
+            # A range in another unit than its result's cannot be used.
+            written = (stated_unit(text), (entry.number and entry.number.unit) or entry.unit)
+            units = {unit for each in written if each and (unit := accepted_unit(entry.role, each))}
+            is_alike = len({si_factor(entry.role, unit) for unit in units}) < 2
+            return (parse_range(text) or range_within(text)) if is_alike else None
         limits = self._limits(row) if self.by_topic else None
         return limits or (range_within(entry.text) if "-" in entry.text else None) or self.printed_range
 
@@ -96,9 +151,9 @@ class Companions:
 
 
 def _set_status(entry: Entry, status: Status | None, column: Column) -> None:
-    if status and entry.status is not Status.WITHDRAWN:
+    if status and entry.status is not Status.CANCELLED:
         entry.status = status
-        if status is Status.WITHDRAWN:
+        if status is Status.CANCELLED:
             entry.skip(f"withdrawn, as column {quoted(column.name)} says")
 
 
@@ -128,18 +183,6 @@ def wide_companions(block: Block, results: list[Column]) -> dict[Column, Compani
         companions.verdicts += whole_row.verdicts
         companions.remarks += whole_row.remarks
     return found
-
-
-def tell_doubts(doubts: Doubts) -> None:
-    for column, said in doubts.items():
-        tell_patients(said, "unread_remark", partial(_doubt, column))
-
-
-def _doubt(column: Column, rows: str) -> str:
-    return (
-        f"Column {quoted(column.name)} says something that may change the meaning of a result: {rows}. "
-        "The results were used as they stand. Correct or empty any that do not hold."
-    )
 
 
 def _are_one_each(statuses: list[Column], results: list[Column]) -> bool:
@@ -177,12 +220,14 @@ def _attach_to(found: Companions, column: Column, owner: Column, block: Block) -
 
 
 def _attach(found: Companions, column: Column, rows: list[Row]) -> None:
-    topic, cells = column.heading.topic, {row.cell(column.position) for row in rows}
+    topic = column.heading.topic
+    counts = Counter(row.cell(column.position) for row in rows)
+    cells = set(counts)
     if topic in _OWN_TOPICS and any(cells):
         found.by_topic.setdefault(topic, column)
     if topic is Topic.REMARK:
         found.remarks.append(column)
-    if known := verdicts(column, cells):
+    if known := _verdicts(column, counts):
         found.verdicts.append((column, known))
     is_text = topic in (*_TEXT_TOPICS, Topic.FLAG, Topic.COMPARATOR) or column.heading.role == "value"
     if is_text and any(number.bound for number in filter(None, map(parse_number, cells))):
@@ -215,3 +260,39 @@ def _printed_range(block: Block, result: Column) -> Range | None:
     ]
     texts = [result.name, *(cell for cell in cells if parse_range(cell))]
     return next(filter(None, map(range_within, texts)), None)
+
+
+def parse_status(text: str) -> Status | None:
+    """The status that a cell names; None if it names none, or denies one."""
+    folded = fold(text[:LONGEST_FIELD])
+    if re.search(r"\b(not|nicht|non)\b", folded):
+        return None
+    return next((status for status, pattern in _WORDS.items() if pattern.search(folded)), None)
+
+
+def _verdicts(column: Column, counts: Counter[str]) -> dict[str, Verdict]:
+    """The verdict of each of a column's texts that says anything."""
+    topic = column.heading.topic
+    found = {}
+    for text, count in counts.items():
+        if is_missing(text) or topic not in _DOUBT_TOPICS:
+            continue
+        if topic is Topic.STATUS:
+            # A word that stands on many of the rows singles nothing out.
+            is_usual = len(counts) == 1 or (count > 2 and count >= counts.total() / 4)
+            status = parse_status(text)
+            found[text] = Verdict(status, not (status or is_usual or is_flag(text)))
+        elif (verdict := _in_remark(text, topic)) != Verdict():
+            found[text] = verdict
+    return found
+
+
+def _in_remark(text: str, topic: Topic | None) -> Verdict:
+    folded = fold(text[:1_000])
+    if parse_number(text):
+        return Verdict()
+    if len(folded) > 1 and _WORDS[Status.CANCELLED].search(folded):
+        is_plain = re.fullmatch(r"(result |test |entered in )?\w+\W*", folded)
+        return Verdict(Status.CANCELLED) if is_plain else Verdict(is_doubt=True)
+    is_odd_flag = topic is Topic.FLAG and not is_flag(text) and not _RANGE_WORDS.search(folded)
+    return Verdict(is_doubt=bool(is_odd_flag or _DOUBT.search(folded) or folded in ("<", ">")))

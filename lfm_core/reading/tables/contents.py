@@ -1,52 +1,107 @@
 """What a column holds, judged by its cells where its name says nothing."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import islice
 
 from lfm_core.reading.cells.dosages import parse_dosage
 from lfm_core.reading.cells.drugs import drugs_named
-from lfm_core.reading.cells.meanings import Heading, Topic, Trait
-from lfm_core.reading.cells.numbers import is_flag, is_missing
+from lfm_core.reading.cells.headings import UNKNOWN
+from lfm_core.reading.cells.meanings import END_WORDS, START_WORDS, Heading, Topic, Trait
+from lfm_core.reading.cells.moments import parse_moments
+from lfm_core.reading.cells.numbers import is_flag, is_missing, parse_number
 from lfm_core.reading.cells.ranges import parse_range, range_within
 from lfm_core.reading.cells.written_units import looks_like_unit
 from lfm_core.reading.containers.grid import Row
-from lfm_core.reading.options import HORMONE_ROLES, TIME_ROLES
+from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, TIME_ROLES
 from lfm_core.reading.tables.blocks import GLANCE, Block, Column, Layout
+from lfm_core.reading.tables.companions import parse_status
 from lfm_core.reading.tables.layout import is_time_text
-from lfm_core.reading.tables.statuses import parse_status
 from lfm_core.reading.tables.times.cells import looks_like_moments
-from lfm_core.reading.text import fold
+from lfm_core.reading.text import any_of, fold, words_of
+
+_STATUS_OF = any_of(
+    r"status statut estado stato result\w* risultato test order report sample specimen"
+    r" observation lab\w* obx code befund analy\w+ d[eu]l? of"
+)
+_YES_OR_NO = re.compile(r"[01tfyn]|true|false|yes|no|ja|nein|oui|non|si")
+_MEASURED = any_of(r"measured tested done ordered requested available performed gemessen")
 
 
-def by_content(block: Block, results: list[int]) -> Block:
-    """`results` are the positions of the rows that hold results."""
-    rows = [block.rows[position] for position in results[:GLANCE]]
+def by_content(block: Block, results: Iterable[int]) -> Block:
+    """The table with the headings that its cells show. `results` are the positions of rows with results."""
+    rows = [block.rows[position] for position in islice(results, GLANCE)]
     columns = [
-        column._replace(heading=_heading(column, rows, block))
-        if column != block.test and _is_open(column.heading)
-        else column
+        column
+        if column == block.test or column.heading.is_chosen
+        else column._replace(heading=_heading(column, rows, block))
         for column in block.columns
     ]
-    return replace(block, columns=columns)
-
-
-def _is_open(heading: Heading) -> bool:
-    return heading.topic is Topic.UNKNOWN or Trait.DOUBTFUL in heading.traits
+    return _with_dose_periods(replace(block, columns=columns))
 
 
 def _heading(column: Column, rows: list[Row], block: Block) -> Heading:
+    heading = column.heading
     cells = [cell for cell in {row.cell(column.position) for row in rows} if not is_missing(cell)]
-    subject = column.heading.role if column.heading.role in HORMONE_ROLES else None
+    if (
+        heading.topic is Topic.STATUS
+        and not heading.subject
+        and _STATUS_OF.sub("", words_of(column.name)).strip()
+    ):
+        # A marital status says nothing of a result.
+        return heading if cells and _are_statuses(cells) else Heading(topic=Topic.OTHER)
+    if heading.role in ("test", "value") and block.layout is Layout.WIDE:
+        is_measured = (
+            cells
+            and all(map(parse_number, cells))
+            and (heading.role == "test" or not block.with_role("test"))
+        )
+        return UNKNOWN if is_measured else heading
+    if heading.role in HORMONE_ROLES and _says_if_measured(column, cells, block):
+        return Heading(topic=Topic.OTHER, subject=heading.role)
+    if heading.topic is not Topic.UNKNOWN and Trait.DOUBTFUL not in heading.traits:
+        return heading
+    subject = heading.role if heading.role in HORMONE_ROLES else None
     if subject and _answers_about_drug(column, cells):
         return Heading(topic=Topic.DRUG)
-    for fits, heading in _BY_CELLS:
-        if cells and fits(cells):
-            is_flag_sign = heading.topic is Topic.COMPARATOR and not (
-                subject or _precedes_result(column, block)
-            )
-            return replace(heading, subject=subject, topic=Topic.FLAG if is_flag_sign else heading.topic)
-    return column.heading
+    shown = next((shown for fits, shown in _BY_CELLS if cells and fits(cells)), None)
+    if shown and shown.topic is Topic.COMPARATOR and not (subject or _precedes_result(column, block)):
+        return Heading(topic=Topic.FLAG)
+    return replace(shown, subject=subject) if shown else heading
+
+
+def _says_if_measured(column: Column, cells: list[str], block: Block) -> bool:
+    """Whether a column with a hormone's name holds only yes and no, beside one with the results."""
+    are_answers = cells and all(_YES_OR_NO.fullmatch(fold(cell)) for cell in cells)
+    is_named_so = _MEASURED.search(words_of(column.name))
+    has_twin = len(block.with_role(column.heading.role)) > 1 and not drugs_named(column.name)
+    are_words = not all(map(str.isdigit, cells))
+    return bool(are_answers and ((is_named_so and has_twin) or (are_words and (is_named_so or has_twin))))
+
+
+def _with_dose_periods(block: Block) -> Block:
+    """Take dates that are named as a start and an end for those of the doses, if others date the draws."""
+    doses = block.with_role(*DRUG_ROLES) + block.about(Topic.DOSE)
+    candidates = block.with_role(*TIME_ROLES) + block.about(Topic.UNKNOWN, Topic.DOSE_TIME) if doses else []
+    dates = [c for c in candidates if any(m.day for m in parse_moments(block.cells(c)[:50]).values())]
+    starts, ends = (
+        [c for c in dates if words.search(words_of(c.name)) and not c.heading.is_chosen]
+        for words in (START_WORDS, END_WORDS)
+    )
+    if len(starts) != 1 or not set(dates) - {*starts, *ends}:
+        return block
+    # The start of the whole treatment stands beside doses that differ.
+    key = [*block.with_role("patient"), *block.about(Topic.DRUG), *starts]
+    dated = [row for row in block.rows if row.cell(starts[0].position)]
+    pairs = {(tuple(row.cell(c.position) for c in key), row.cell(doses[0].position)) for row in dated}
+    if len(pairs) > len(dict(pairs)):
+        return block
+    topics = dict.fromkeys(ends, Topic.DOSE_END) | {starts[0]: Topic.DOSE_START}
+    return replace(
+        block,
+        columns=[c._replace(heading=Heading(topic=topics[c])) if c in topics else c for c in block.columns],
+    )
 
 
 def _precedes_result(column: Column, block: Block) -> bool:
@@ -97,6 +152,7 @@ _BY_CELLS: tuple[tuple[Callable[[list[str]], bool], Heading], ...] = (
 
 
 def has_times(block: Block) -> bool:
+    """Whether any column, or the header of a transposed table, seems to hold times."""
     if block.layout is Layout.TRANSPOSED:
         return any(map(is_time_text, block.header.cells))
     unnamed = (looks_like_moments(block.cells(column)) for column in block.about(Topic.UNKNOWN))

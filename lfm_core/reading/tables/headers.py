@@ -19,6 +19,7 @@ TITLE_DEPTH = 6
 _DATA = re.compile(r"[-+<> ]*\d[\d.,:/ +TZ-]*([AaPp][Mm])?")
 _SUBHEADING = re.compile(r"mean|median|sd|sem?|value|result|flag|units?|range|free|total|wert|einheit|hh:mm")
 _STATISTIC = re.compile(r"mean|average|median|mittel\w*|moyenne|media")
+_PERSONAL_TOPICS = (Topic.AGE, Topic.SEX, Topic.BIRTH, Topic.SAMPLE)
 _SERIES_TOPICS = (Topic.UNKNOWN, Topic.SAMPLE, Topic.DURATION, Topic.DRUG)
 
 
@@ -186,7 +187,7 @@ def _joined_names(header: Row, below: Row) -> list[str]:
 def _completed_names(
     names: list[str], above: list[Row], below: list[Row], vocabulary: Vocabulary
 ) -> list[str]:
-    """Add a unit from a nearby row of units, and the time's heading where it stands one row higher."""
+    """Add a unit from a nearby row of units, and the headings that stand one row higher."""
     unit_rows = [row for row in (*below, *above) if is_wording(row)]
     higher = above[0] if above else Row(0, [])
     return [
@@ -203,4 +204,7 @@ def _with_unit(name: str, nearby: list[str]) -> str:
 
 
 def _key_name(text: str, vocabulary: Vocabulary) -> str:
-    return text if len(text) < 20 and vocabulary(text).role in (*TIME_ROLES, "patient") else ""
+    """The text above a blank heading, if it names the time or says something of the person."""
+    heading = vocabulary(text)
+    is_key = heading.role in (*TIME_ROLES, "patient", "group") or heading.topic in _PERSONAL_TOPICS
+    return text if is_key and len(text) < 20 and ":" not in text else ""

@@ -220,9 +220,12 @@ def _transposed_header(rows: list[Row], vocabulary: Vocabulary) -> tuple[Layout,
         if label is None or not any(map(parse_number, row.cells[label + 1 :])):
             continue
         tops = [top for top in range(position) if _is_time_row(rows[top], label, row, vocabulary)]
-        if tops and not any(
-            _roles(row, vocabulary) >= {"test", "value"} for row in rows[tops[-1] + 1 : position]
-        ):
+        if not tops:
+            continue
+        # Under the header of a long table, only a row that is named as a time can hold the times of draws.
+        is_named = vocabulary(rows[tops[-1]].cell(label)).role in ("test", *TIME_ROLES)
+        above = rows[tops[-1] + 1 if is_named else 0 : position]
+        if not any(_roles(row, vocabulary) >= {"test", "value"} for row in above):
             start = tops[-1]
             while start - 1 in tops:
                 start -= 1

@@ -1,25 +1,29 @@
 """Which cells of a row are results or doses."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 from lfm_core.errors import InputError
+from lfm_core.reading import causes
+from lfm_core.reading.assumptions import Assumption, Choice, QuestionError, role_choices
 from lfm_core.reading.cells.analytes import LOINC, dose_heading
 from lfm_core.reading.cells.dosages import parse_dosage
 from lfm_core.reading.cells.drugs import drugs_named
 from lfm_core.reading.cells.headings import UNKNOWN, Vocabulary
 from lfm_core.reading.cells.meanings import Heading, Topic, Trait
 from lfm_core.reading.cells.numbers import Number, is_missing, parse_number
+from lfm_core.reading.cells.written_units import accepted_unit
 from lfm_core.reading.containers.grid import Row
-from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, RESULT_ROLES
+from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, RESULT_ROLES, ReadOptions
 from lfm_core.reading.tables.blocks import GLANCE, Block, Column, names_of
 from lfm_core.reading.tables.companions import Companions, long_companions, wide_companions
 from lfm_core.reading.text import fold, quoted, words_of
-from lfm_core.records.record import Notice
-from lfm_core.records.units import ACCEPTED_UNITS, FREE_OF_TOTAL, QUANTITY_LABELS, standard_unit
+from lfm_core.records.units import ACCEPTED_UNITS, FREE_OF_TOTAL, QUANTITY_LABELS
 
 
 class ResultColumn(NamedTuple):
@@ -53,11 +57,7 @@ class ResultColumn(NamedTuple):
         return None if self.is_remark and not (number and number.bound) else number
 
     def stated_unit(self, row: Row, heading: Heading) -> str | None:
-        written = row.cell(self.companions.unit.position) if self.companions.unit else ""
-        if not is_missing(written):
-            return written
-        beside = row.cell(self.companions.likely_unit.position) if self.companions.likely_unit else None
-        return heading.unit or self.column.heading.unit or beside
+        return self.companions.unit_in(row, heading.unit or self.column.heading.unit)
 
 
 # Columns with the same results, such as in two units. A row is read from the first with a bound or number.
@@ -65,7 +65,9 @@ Rivals = tuple[ResultColumn, ...]
 
 
 def filled_source(rivals: Rivals, row: Row) -> ResultColumn | None:
-    filled = [source for source in rivals if not is_missing(row.cell(source.column.position))]
+    """The column from which a row is read; None if all are blank. As a dose, "none" is no blank."""
+    cells = ((source, row.cell(source.column.position)) for source in rivals)
+    filled = [source for source, text in cells if not is_missing(text) or text.lower() == "none"]
     if len(filled) < 2:
         return filled[0] if filled else None
 
@@ -76,27 +78,28 @@ def filled_source(rivals: Rivals, row: Row) -> ResultColumn | None:
     return max(filled, key=merit)
 
 
-def wide_sources(block: Block, series: Collection[str]) -> tuple[list[Rivals], list[Notice]]:
-    """The columns to read, and notices for those passed over. `series` are the qualifiers that part them."""
+def wide_sources(block: Block, series: Collection[str]) -> tuple[list[Rivals], list[Assumption]]:
+    """The columns to read, and what is assumed of the others. `series` are the qualifiers that part them."""
     companions = wide_companions(block, _amount_columns(block, *RESULT_ROLES))
     alike = defaultdict(list)
     for column in block.with_role(*HORMONE_ROLES):
         if any(block.cells(column)):
-            alike[
-                column.heading.role, column.heading.qualifier * (column.heading.qualifier in series)
-            ].append(column)
-    sources, notices = _dose_sources(block, companions), []
+            label = column.heading.qualifier if column.heading.qualifier in series else ""
+            alike[column.heading.role, label].append(column)
+    sources, assumptions = _dose_sources(block, companions), []
     for columns in alike.values():
         sure = _surest(columns)
-        notices += _passed_over(block, columns, sure)
+        assumptions += _passed_over(block, columns, sure)
         companions[sure[0]].echoes += set(columns).difference(sure)
-        sources += [
-            tuple(ResultColumn(c, companions[c]) for c in rivals) for rivals in _as_rivals(block, sure)
-        ]
-    return sorted(sources, key=lambda rivals: rivals[0].column.position), notices
+        for rivals in _as_rivals(block, sure):
+            sources.append(tuple(ResultColumn(column, companions[column]) for column in rivals))
+            if len(rivals) > 1:
+                assumptions.append(causes.SAME_RESULTS.about(columns=names_of(rivals)))
+    return sorted(sources, key=lambda rivals: rivals[0].column.position), assumptions
 
 
-def long_sources(block: Block, test: Column, results: list[int]) -> tuple[list[Rivals], list[Notice]]:
+def long_sources(block: Block, test: Column, results: list[int]) -> tuple[list[Rivals], list[Assumption]]:
+    """The same for a long table, whose hormones are in the rows at the positions `results`."""
     rows = [block.rows[position] for position in results]
     values, others = _value_columns(block, test, rows[:GLANCE])
     others += _unnamed_rivals(block, values[0], rows)
@@ -109,13 +112,12 @@ def long_sources(block: Block, test: Column, results: list[int]) -> tuple[list[R
         tuple(ResultColumn(c, companions, (test, *codes)) for c in (*values, *block.about(Topic.REMARK))),
         *doses,
     ]
-    message = (
-        f"The results were read from {quoted(values[0].name)}, and the other numbers in "
-        f"{names_of(others, 6)} were not. "
-        'If those are the results, give their column the role "value"; if they do not matter, the role '
-        '"ignore".'
-    )
-    return sources, [Notice("unread_column", message, reason="other_values")] if others else []
+    if not others:
+        return sources, []
+    choices = role_choices(others[0].name, "ignore", "value")
+    return sources, [
+        causes.OTHER_VALUES.about(*choices, read=quoted(values[0].name), column=names_of(others, 6))
+    ]
 
 
 def _amount_columns(block: Block, *roles: str) -> list[Column]:
@@ -144,16 +146,14 @@ def _surest(columns: list[Column]) -> list[Column]:
     return [column for column in sure if column.heading.is_chosen] or sure
 
 
-def _passed_over(block: Block, columns: list[Column], sure: list[Column]) -> list[Notice]:
+def _passed_over(block: Block, columns: list[Column], sure: list[Column]) -> list[Assumption]:
     role, read = columns[0].heading.role, set(sure)
     others = [column for column in columns if column not in read and Trait.DOUBTFUL in column.heading.traits]
     if not others or (role in FREE_OF_TOTAL and block.with_role(FREE_OF_TOTAL[role])):
         return []
-    message = (
-        f"{names_of(others, 6)} was not read, as it may be something other than {QUANTITY_LABELS[role]}. "
-        f'To read it, give it the role "{role}".'
-    )
-    return [Notice("value_skipped", message, FREE_OF_TOTAL.get(role, role), "doubtful_name")]
+    choices = role_choices(others[0].name, "ignore", role)
+    words = {"column": names_of(others, 6), "quantity": QUANTITY_LABELS[role], "role": role}
+    return [causes.DOUBTFUL_NAME.about(*choices, subject=FREE_OF_TOTAL.get(role, role), quote=None, **words)]
 
 
 def _value_columns(block: Block, test: Column, rows: list[Row]) -> tuple[list[Column], list[Column]]:
@@ -198,10 +198,15 @@ def _unnamed_value(block: Block, test: Column, rows: list[Row]) -> Column:
     for column in numeric:
         if len(numeric) == 1 or (has_unit and column.position == test.position + 1):
             return column
-    raise InputError(
-        f"Column {quoted(test.name)} names the tests, but no column is clearly their result. The columns "
-        f'are {names_of(block.columns)}. Give one the role "value".'
-    )
+    candidates = numeric or [
+        column for column in block.columns if column != test and _has_numbers(column, rows)
+    ]
+    if not candidates:
+        raise InputError(
+            f"Column {quoted(test.name)} names the tests, but no column holds numbers. Add the results."
+        )
+    choices = [choice for column in candidates[:12] for choice in role_choices(column.name, "value")]
+    raise QuestionError(causes.WHICH_VALUE.about(*choices, column=quoted(test.name)))
 
 
 def _has_numbers(column: Column, rows: list[Row]) -> bool:
@@ -210,38 +215,45 @@ def _has_numbers(column: Column, rows: list[Row]) -> bool:
 
 def _as_rivals(block: Block, columns: list[Column]) -> list[list[Column]]:
     """Several columns of one hormone are repeats, or the same results in two units; else a question."""
-    if len(columns) == 1 or any(
-        column.heading.traits & {Trait.CHOSEN, Trait.REPLICATE} for column in columns
-    ):
+    if len(columns) == 1 or any(c.heading.traits & {Trait.CHOSEN, Trait.REPLICATE} for c in columns):
         return [[column] for column in columns]
-    columns = sorted(columns, key=_unit_preference)
-    firsts: dict[int, tuple[Column, float]] = {}
-    for column in columns:
-        ratios = defaultdict(list)
-        for position, number in enumerate(map(parse_number, block.cells(column))):
-            if number and number.value > 0:
-                first, value = firsts.setdefault(position, (column, number.value))
-                ratios[first.position].append(value / number.value)
-        for position, found in ratios.items():
-            _check_same_results(block.columns[position], column, found)
+    columns = sorted(columns, key=lambda column: _preference(block, column))
+    for one, other in combinations(columns[:12], 2):
+        if not _are_same_results(block, one, other):
+            role = one.heading.role
+            both = Choice(
+                "They are repeats of one sample", ReadOptions(columns={one.name: role, other.name: role})
+            )
+            choices = *role_choices(other.name, "ignore"), *role_choices(one.name, "ignore"), both
+            words = {"one": quoted(one.name), "other": quoted(other.name), "quantity": QUANTITY_LABELS[role]}
+            raise QuestionError(
+                causes.RIVAL_RESULTS.about(*choices, subject=None, quote=None, role=role, **words)
+            )
     return [columns]
 
 
-def _unit_preference(column: Column) -> int:
-    role, unit = column.heading.role, column.heading.unit
-    if unit is None:
-        return 2
-    return 0 if standard_unit(role, unit) == ACCEPTED_UNITS[role][0] else 1
+def _preference(block: Block, column: Column) -> tuple[bool, bool, bool]:
+    """Least for a column in the SI unit, unless that is a copy which was rounded to a single digit."""
+    role = column.heading.role
+    unit = column.heading.unit
+    texts = [text for text in block.cells(column)[:GLANCE] if parse_number(text)]
+    is_rounded = sum(len(text) == 1 for text in texts) > 0.9 * len(texts)
+    return is_rounded, unit is None, accepted_unit(role, unit or "") != ACCEPTED_UNITS[role][0]
 
 
-def _check_same_results(one: Column, other: Column, ratios: list[float]) -> None:
-    role = one.heading.role
-    converted = one.heading.unit != other.heading.unit and role != "tsh"
-    if set(ratios) == {1.0} or (converted and max(ratios) <= 1.25 * min(ratios)):
-        return
-    raise InputError(
-        f"Columns {quoted(one.name)} and {quoted(other.name)} both seem to hold {QUANTITY_LABELS[role]}, "
-        'with different values. Give one the role "ignore", or, if they are repeats of one sample, give both '
-        f'the role "{role}". If they are people or visits, say so in their names, as in "TSH Anna" or "TSH '
-        'week 6".'
-    )
+def _are_same_results(block: Block, one: Column, other: Column) -> bool:
+    """Whether one factor turns a column's numbers into the other's, to within their rounding."""
+    is_converted = one.heading.unit != other.heading.unit and one.heading.role != "tsh"
+    lowest = 0.0
+    highest = math.inf
+    for texts in set(zip(block.cells(one), block.cells(other), strict=True)):
+        first, second = map(parse_number, texts)
+        if not (first and second and first.value > 0 and second.value > 0):
+            continue
+        if not is_converted and first.value != second.value:
+            return False
+        slack, other_slack = (0.5 / 10 ** len("".join(re.findall(r"[.,](\d+)", text)[:1])) for text in texts)
+        lowest = max(lowest, (first.value - slack) / (second.value + other_slack))
+        highest = min(highest, (first.value + slack) / max(second.value - other_slack, other_slack))
+    # Laboratories convert with factors that differ a little, such as 12.87 and 12.9.
+    return lowest <= 1.1 * highest

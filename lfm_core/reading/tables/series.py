@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum
 
+from lfm_core.reading import causes
+from lfm_core.reading.assumptions import Assumption
 from lfm_core.reading.cells.durations import are_minutes, time_points
 from lfm_core.reading.cells.headings import is_in_sequence, names_person
 from lfm_core.reading.cells.meanings import Heading, Trait
@@ -13,7 +15,6 @@ from lfm_core.reading.cells.moments import parse_moment
 from lfm_core.reading.entries import Entry, Stamp
 from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES
 from lfm_core.reading.text import listing, quoted, words_of
-from lfm_core.records.record import Notice
 
 
 class Parting(Enum):
@@ -35,17 +36,15 @@ class NameSeries:
     hours: Mapping[str, float] = field(default_factory=dict)
     start: str | None = None
 
-    def apply(self, entries: list[Entry]) -> list[Notice]:
+    def apply(self, entries: list[Entry]) -> list[Assumption]:
+        """Give each entry the time, the occasion or the person that its name stands for."""
         if self.parting is None:
             return []
         for entry in entries:
             if (label := self._label_of(entry)) is not None:
                 entry.heading = replace(entry.heading, traits=entry.heading.traits - {Trait.DOUBTFUL})
                 self._place(entry, label)
-        messages = self._assumptions()
-        if self.start:
-            messages.append(f"{quoted(self.start)} was read as time 0, as it stands before the time points.")
-        return [Notice("layout_assumed", message, reason="qualified_names") for message in messages]
+        return list(self._assumptions())
 
     def _label_of(self, entry: Entry) -> str | None:
         if entry.role in DRUG_ROLES:
@@ -68,22 +67,21 @@ class NameSeries:
             day = moment.day or (entry.stamp.moment.day if entry.stamp else None)
             entry.stamp = Stamp(moment._replace(day=day), label, entry.row, entry.column)
 
-    def _assumptions(self) -> list[str]:
-        names = listing(map(quoted, filter(None, self.labels)), 6)
+    def _assumptions(self) -> Iterator[Assumption]:
         if self.parting is Parting.PEOPLE and not all(map(names_person, self.labels)):
-            return [f"{names} were read as {self.parting.value}, each with a record of its own."]
-        if self.parting is Parting.TIME_POINTS and any(
-            re.fullmatch(r"(?i)[tm]? ?[1-9]\d* ?m?", label) for label in self.labels
-        ):
-            unit = "months" if max(self.hours.values()) > 500 else "minutes"
-            return [
-                f"{names} were read as time points in {unit}. If that is wrong, spell the unit out in the "
-                "names."
-            ]
-        return []
+            yield causes.PEOPLE_AS_COLUMNS
+        are_bare = any(re.fullmatch(r"(?i)[tm]? ?[1-9]\d* ?m?", label) for label in self.labels)
+        if self.parting is Parting.TIME_POINTS and are_bare:
+            names = listing(map(quoted, filter(None, self.labels)), 6)
+            yield causes.TIME_POINT_UNIT.about(
+                names=names, unit="months" if max(self.hours.values()) > 500 else "minutes"
+            )
+        if self.start:
+            yield causes.NAME_FOR_ZERO.about(text=quoted(self.start))
 
 
 def find_series(headings: Iterable[Heading], has_time: bool, has_patient: bool) -> NameSeries:
+    """What the qualifiers stand for, where they tell several columns or tests of one hormone apart."""
     pairs = dict.fromkeys(
         (h.role, h.qualifier) for h in headings if h.role in HORMONE_ROLES and Trait.REPLICATE not in h.traits
     )

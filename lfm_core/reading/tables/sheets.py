@@ -4,6 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from lfm_core.errors import InputError
+from lfm_core.reading import causes
+from lfm_core.reading.assumptions import AS_READ, Assumption, Choice
 from lfm_core.reading.cells.analytes import mentions_analyte
 from lfm_core.reading.cells.headings import Vocabulary
 from lfm_core.reading.cells.numbers import parse_number
@@ -12,10 +14,9 @@ from lfm_core.reading.containers.grid import Sheet
 from lfm_core.reading.options import HORMONE_ROLES, ReadOptions
 from lfm_core.reading.tables.blocks import Block, Column, Layout
 from lfm_core.reading.tables.captions import patient_named_above
-from lfm_core.reading.tables.contents import has_times
+from lfm_core.reading.tables.contents import by_content, has_times
 from lfm_core.reading.tables.layout import find_blocks, has_table, likely_header, make_block
 from lfm_core.reading.text import fold, listing, quoted
-from lfm_core.records.record import Notice
 
 
 class Page(NamedTuple):
@@ -33,11 +34,12 @@ class SheetChoice:
     names: tuple[str, ...]
     pages: list[Page]
     others: list[Sheet] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    assumptions: list[Assumption] = field(default_factory=list)
     recognised: bool = True
 
 
 def open_table(data: bytes, options: ReadOptions, vocabulary: Vocabulary) -> SheetChoice:
+    """Find the tables on each sheet, and choose the sheets to read."""
     sheets = sheets_in(data, lambda rows: has_table(rows, vocabulary))
     names = tuple(sheet.name for sheet in sheets if sheet.name is not None)
     wanted = _named_sheets(sheets, options.sheet if names else None)
@@ -50,12 +52,12 @@ def open_table(data: bytes, options: ReadOptions, vocabulary: Vocabulary) -> She
     read, unread = _by_hormone(pages, vocabulary)
     with_results = {page.sheet.name for page in (*read, *filter(_holds_results, found))}
     return SheetChoice(
-        names, read, [s for s in sheets if s.name not in with_results], _sheet_notices(read, unread)
+        names, read, [s for s in sheets if s.name not in with_results], _about_sheets(read, unread)
     )
 
 
 def _pages_among(found: list[Page], wanted: list[Sheet]) -> list[Page]:
-    """The best first."""
+    """The pages of the wanted sheets, with the likeliest to hold the results first."""
     names = {sheet.name for sheet in wanted}
     pages = (page for page in found if page.sheet.name in names)
     return sorted(
@@ -66,11 +68,14 @@ def _pages_among(found: list[Page], wanted: list[Sheet]) -> list[Page]:
 
 
 def _guess(sheets: list[Sheet], is_chosen: bool, vocabulary: Vocabulary) -> Page:
+    """The fullest sheet as a table, where no sheet names a hormone."""
     sheet = max(sheets, key=lambda sheet: len(sheet.rows), default=None)
     if sheet is None or not sheet.rows:
         subject = f"Sheet {quoted(sheet.name or '')}" if sheet and is_chosen else "The file"
         raise InputError(f"{subject} is empty. Use one that has a header row and results.")
-    return Page(sheet, [make_block(Layout.WIDE, sheet.rows[likely_header(sheet.rows) :], [], vocabulary)])
+    block = make_block(Layout.WIDE, sheet.rows[likely_header(sheet.rows) :], [], vocabulary)
+    block = by_content(block, range(len(block.rows)))
+    return Page(sheet, [replace(block, test=next(iter(block.with_role("test")), None))])
 
 
 def _by_hormone(pages: list[Page], vocabulary: Vocabulary) -> tuple[list[Page], list[Page]]:
@@ -146,14 +151,16 @@ def _count_numbers(sheet: Sheet) -> int:
     return sum(parse_number(cell) is not None for row in sheet.rows[:300] for cell in row.cells[:100])
 
 
-def _sheet_notices(read: list[Page], unread: list[Page]) -> list[Notice]:
-    names, others = (listing(quoted(page.sheet.name or "") for page in pages) for pages in (read, unread))
+def _about_sheets(read: list[Page], unread: list[Page]) -> list[Assumption]:
+    """A sheet may be named after its patient, so only the file's own account names the sheets."""
+    names = [page.sheet.name or "" for page in (*read, *unread)]
+    choices = [Choice(f"Only sheet {quoted(name)}", ReadOptions(sheet=name)) for name in names]
     if unread:
-        message = (
-            f"Only sheet {names} was read. There are also results in {others}: choose the sheet to read them."
-        )
-        return [Notice("value_skipped", message, reason="other_sheets")]
-    if len(read) > 1 and not all(mentions_analyte(page.sheet.name or "") for page in read):
-        message = f"Sheets {names} hold different hormones, and were joined. If that is wrong, choose one."
-        return [Notice("layout_assumed", message, reason="joined_sheets")]
+        others = listing(map(quoted, names[1:]))
+        return [
+            causes.OTHER_SHEETS,
+            causes.SHEETS_NOT_READ.about(*choices, read=quoted(names[0]), others=others),
+        ]
+    if len(read) > 1 and not all(map(mentions_analyte, names)):
+        return [causes.JOINED_SHEETS.about(AS_READ, *choices)]
     return []

@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 
+from lfm_core.reading import causes
+from lfm_core.reading.assumptions import AS_READ, Assumption, role_choices
 from lfm_core.reading.cells.meanings import Identifier, Topic
 from lfm_core.reading.containers.grid import Row
 from lfm_core.reading.options import HORMONE_ROLES, TIME_ROLES
 from lfm_core.reading.tables.blocks import Block, Column, Layout, names_of
 from lfm_core.reading.tables.times.cells import looks_like_moments
 from lfm_core.reading.text import words_of
-from lfm_core.records.record import Notice
 
 
 def side_by_side(block: Block) -> list[Block]:
@@ -17,7 +18,8 @@ def side_by_side(block: Block) -> list[Block]:
     runs = max(_runs(block), _runs_by_label(block), key=len) if block.layout is Layout.WIDE else []
     if len(runs) < 2 or not _have_like_times(runs, block):
         return [block]
-    shared = [column for column in runs[0] if column.heading.role in ("patient", "group")]
+    personal = block.with_role("patient", "group") + block.about(Topic.SEX, Topic.BIRTH, Topic.AGE)
+    shared = [column for column in runs[0] if column in personal]
     parts = [_part(block, run, shared) for run in runs]
     return list(map(_one_person_an_id, parts)) if _repeated(parts) else parts
 
@@ -44,16 +46,13 @@ def _one_person_an_id(part: Block) -> Block:
     return replace(part, columns=columns)
 
 
-def side_by_side_notices(parts: list[Block]) -> list[Notice]:
+def doubts_about_parts(parts: list[Block]) -> list[Assumption]:
     """One hormone in two tables that name no patient may be two people's."""
     repeated = _repeated(parts)
     if not repeated or parts[0].with_role("patient"):
         return []
-    message = (
-        f"The tables that stand side by side were read as one patient's. If {names_of(repeated, 6)} is "
-        "another person's, write each person's name in a row above the header."
-    )
-    return [Notice("layout_assumed", message, reason="side_by_side")]
+    choices = AS_READ, *role_choices(repeated[0].name, "ignore")
+    return [causes.SIDE_BY_SIDE.about(*choices, columns=names_of(repeated, 6))]
 
 
 def _is_time(column: Column, block: Block) -> bool:
@@ -86,15 +85,18 @@ def _runs_by_label(block: Block) -> list[list[Column]]:
 
 
 def _mark(column: Column, block: Block) -> str:
+    """A letter for a column of results, of patients or of times, and a dot for any other."""
     if column.heading.role in HORMONE_ROLES:
         return "r"
-    return "p" if column.heading.role == "patient" else "t" if _is_time(column, block) else "."
+    if column.heading.role == "patient":
+        return "p"
+    return "t" if _is_time(column, block) else "."
 
 
 def _part(block: Block, run: list[Column], shared: list[Column]) -> Block:
-    """The first run's patient and group hold for the runs that name none."""
-    roles = {column.heading.role for column in run}
-    kept = [*(column for column in shared if column.heading.role not in roles), *run]
+    """One run as a table. What the first run says of the person holds for those that say nothing."""
+    kinds = {(column.heading.role, column.heading.topic) for column in run}
+    kept = [*(c for c in shared if (c.heading.role, c.heading.topic) not in kinds), *run]
     rows = (Row(row.number, [row.cell(column.position) for column in kept]) for row in block.rows)
     columns = [column._replace(position=position) for position, column in enumerate(kept)]
     return replace(block, columns=columns, rows=[row for row in rows if row.filled])

@@ -338,6 +338,9 @@ TABLET = resource(
         (statement(dosage(700, timing={"repeat": {"frequency": 1, "period": 1, "periodUnit": "wk"}})), 100),
         (statement(dosage(25, timing={"repeat": {"period": 12, "periodUnit": "h"}})), 50),
         (statement(dosage(25, timing={"repeat": {"when": ["MORN", "EVE"]}})), 50),
+        (statement(dosage(25, timing={"repeat": {"when": ["MORN", "AC"]}})), 25),
+        (statement(dosage(25, timing={"repeat": DAILY["repeat"] | {"when": ["WAKE", "ACM"]}})), 25),
+        (statement(dosage(25, timing={"repeat": DAILY["repeat"] | {"when": ["MORN", "HS"]}})), None),
         (statement(dosage(50, timing={"code": coded("QOD")})), 25),
         (
             statement(
@@ -360,17 +363,20 @@ TABLET = resource(
     ],
 )
 def test_the_daily_amount(record, medication, micrograms):
-    found = record(file(*VISITS, medication))
+    found = record(file(VISITS[0], medication | {"effectiveDateTime": MARCH}))
     assert [(p.drug, p.time_h, p.micrograms_per_day) for p in found.prescriptions] == [
-        ("levothyroxine", None, micrograms)
+        ("levothyroxine", 0, micrograms)
     ]
     assert bool(found.notices) == (micrograms is None)
 
 
 def test_an_antithyroid_drug(record):
     thrice = {"repeat": {"frequency": 3, "period": 1, "periodUnit": "d"}}
-    (found,) = record(file(*VISITS, statement(dosage(5, "mg", thrice), name="Thiamazol"))).prescriptions
+    (found,) = record(file(VISITS[0], statement(dosage(5, "mg", thrice), name="Thiamazol"))).prescriptions
     assert (found.drug, found.micrograms_per_day) == ("methimazole", 15_000)
+
+
+TEN_DOSES = {"repeat": {"count": 10, "frequency": 2, "period": 1, "periodUnit": "d"}}
 
 
 def during(start, end=None):
@@ -416,6 +422,14 @@ def during(start, end=None):
         ),
         ([request(50, "2024-03-01", status="cancelled")], [], "cancelled"),
         ([request(50, "2024-03-01", intent="proposal")], [], "proposal"),
+        ([request(50, "2024-03-01", intent="plan")], [], "plan"),
+        ([request(50, "2024-03-01", intent="plan", reportedBoolean=True)], [(-3, 50)], None),
+        (
+            [request(50, "2024-03-01", dosageInstruction=[dosage(50, timing=TEN_DOSES)])],
+            [(-3, 100), (2, 0)],
+            None,
+        ),
+        ([statement(dosage(50, timing={"event": ["2024-03-06"]}))], [(2, 50), (3, 0)], None),
         ([request(50, "2024-03-01", doNotPerform=True)], [], "doNotPerform"),
         ([request(50, "2024-03-01", subject=link("Patient/b"))], [], "nobody who has results"),
         (

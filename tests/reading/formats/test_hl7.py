@@ -3,8 +3,7 @@ from datetime import date, datetime, timedelta
 import hl7
 import pytest
 
-from lfm_core.reading import ReadOptions, preview
-from lfm_core.reading.messages import extract_message, preview_message
+from lfm_core.reading import preview
 
 TSH, FT4 = "3016-3^TSH^LN", "14920-3^Free T4^LN"
 
@@ -360,7 +359,7 @@ def test_comment_lines_may_precede_a_message_or_a_table(record):
 def test_a_refused_value_can_be_seen_and_corrected(record, refusal):
     text = message(obr(), obx("-2.1"), obx("140", "NA^Sodium"))
     assert "Line 4" in refusal(text)
-    shown = preview_message(extract_message(text.encode(), ReadOptions()))
+    shown = preview(text.encode())
     assert ([use.name for use in shown.columns if not use.is_test], shown.rows) == (["TSH"], ((4, ["-2.1"]),))
     assert tsh(record(text, values={(4, "TSH"): "2.1"})) == [2.1]
 

@@ -1,5 +1,6 @@
 """The amount of a drug, from FHIR's Dosage and Timing and the strength of the product."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from lfm_core.reading.cells.numbers import Number
 from lfm_core.reading.messages.fhir.elements import Element
 from lfm_core.reading.text import LONGEST_FIELD, fold
 
-DAYS = {"h": 1 / 24, "d": 1.0, "wk": 7.0, "mo": 30.4375, "a": 365.25}
+_DAYS = {"h": 1 / 24, "d": 1.0, "wk": 7.0, "mo": 30.4375, "a": 365.25}
 _TIMES_A_DAY = {
     **dict.fromkeys(("QD", "AM", "PM", "BED"), 1.0),
     "BID": 2.0, "TID": 3.0, "QID": 4.0, "Q8H": 3.0, "Q6H": 4.0, "QOD": 1 / 2, "WK": 1 / 7,
@@ -18,51 +19,72 @@ _PIECE = re.compile(r"|1|[{\[]?(tab|tbl|cap|kaps|comp|stuck|stk|piece|each).*")
 _TABLETS = re.compile(r"^ *(one|two|half a|\d(?:\.\d+)?) (?:tab(?:lets?|s)?|capsules?)\b")
 _STRENGTH = re.compile(r"(?<![\d.,/])(\d+(?:[.,]\d+)?) ?(ug|mcg|mi[ck]rogram\w*|mg)\b(?! ?/)")
 _NOT_BY_MOUTH = re.compile(r"intra|inject|infus|rect|cutan|topic|\bi\.?[vm]\b|47625008")
-# Above this, an amount is more likely a slip of the unit than a dose of any thyroid drug.
-_LARGEST_MICROGRAMS = 2e6
+# The parts of a day that the codes of EventTiming stand for, by the start of the code.
+_PARTS_OF_DAY = (r"MORN|WAKE|[AP]?CM", r"NOON|[AP]?CD", r"AFT", r"EVE|[AP]?CV", r"NIGHT|P?HS")
 
 
 class Product(NamedTuple):
-    """`strength` is a Ratio, such as 50 µg to one tablet."""
+    """A medication's names and codes. `strength` is a Ratio, such as 50 µg to one tablet."""
 
     names: list[str]
     codes: list[str]
     strength: Element
 
 
-def daily_micrograms(dosages: list[Element], product: Product) -> tuple[float | None, str | None]:
-    """The daily mean of instructions that hold together, or None; and what was assumed."""
-    if len({dosage.text("sequence") for dosage in dosages}) != 1:
-        return None, None
+class Amount(NamedTuple):
+    """In µg, or None if it is not known. `words` describe a regimen that is more than one dose a day."""
+
+    micrograms: float | None = None
+    words: str | None = None
+    lacks_frequency: bool = False
+
+
+def daily_amount(dosages: list[Element], product: Product) -> Amount:
+    """The daily mean of instructions that hold together. Those in a sequence do not."""
     amounts = [_daily(dosage, product) for dosage in dosages]
-    total = sum(amount or 0.0 for amount, _ in amounts)
-    if not all(amount for amount, _ in amounts) or not 0 < total <= _LARGEST_MICROGRAMS:
-        return None, None
-    return round(total, 6), next((doubt for _, doubt in amounts if doubt), None)
-
-
-def _daily(dosage: Element, product: Product) -> tuple[float | None, str | None]:
-    repeat, quantity = dosage.first("timing", "repeat"), dosage.first("doseAndRate", "doseQuantity")
-    is_open = (
-        dosage.has("asNeededBoolean")
-        or dosage.has("asNeededCodeableConcept")
-        or dosage.has("modifierExtension")
+    if len({dosage.text("sequence") for dosage in dosages}) != 1 or not all(a.micrograms for a in amounts):
+        return Amount()
+    words = [amount.words or f"{amount.micrograms:g} µg a day" for amount in amounts]
+    return Amount(
+        round(sum(amount.micrograms or 0.0 for amount in amounts), 6),
+        " and ".join(words) if len(amounts) > 1 else amounts[0].words,
+        any(amount.lacks_frequency for amount in amounts),
     )
+
+
+def course_days(timing: Element) -> float | None:
+    """How long a course lasts, by its duration or by its count of doses; None if it says neither."""
+    duration = timing.first("repeat", "boundsDuration")
+    days = (duration.number("value") or 0) * _DAYS.get(duration.text("code") or duration.text("unit"), 0)
+    count = timing.number("repeat", "count")
+    times = _times_a_day(timing) or (1.0 if count == 1 else None)
+    return days or (count / times if count and times else None)
+
+
+def _daily(dosage: Element, product: Product) -> Amount:
+    """The daily mean of one instruction. A range, or a dose that is taken as needed, has none."""
+    timing = dosage.first("timing")
+    repeat = timing.first("repeat")
+    is_open = any(map(dosage.has, ("asNeededBoolean", "asNeededCodeableConcept", "modifierExtension")))
     if (
         is_open
         or repeat.has("frequencyMax")
         or repeat.has("periodMax")
-        or dosage.first("doseAndRate", "doseRange")
+        or dosage.all("doseAndRate", "doseRange")
     ):
-        return None, None
-    dose, times = dose_micrograms(dosage, quantity, product), _times_a_day(dosage.first("timing"))
+        return Amount()
+    dose = dose_micrograms(dosage, dosage.first("doseAndRate", "doseQuantity"), product)
+    times = _times_a_day(timing) or (1.0 if repeat.number("count") == 1 else None)
     if dose and times:
-        return dose * times, None
+        often = ", ".join(repeat.texts("dayOfWeek")) or (
+            f"{times:g} a day" if times > 1 else f"{7 * times:g} a week"
+        )
+        return Amount(dose * times, None if times == 1 else f"{dose:g} µg ({often})")
     if written := _in_words(dosage.text("text"), product):
-        return written.value * (times if times and not written.daily else 1.0), None
-    if dose and not dosage.has("text") and not dosage.first("timing").has("code") and not repeat.has("count"):
-        return dose, f"no frequency is given, so {dose:g} µg was taken to be the amount for a day."
-    return None, None
+        micrograms = written.value * (times if times and not written.daily else 1.0)
+        return Amount(micrograms, dosage.text("text") if written.is_regimen else None)
+    says_more = dosage.has("text") or timing.has("code") or repeat.has("count") or repeat.has("when")
+    return Amount() if says_more else Amount(dose, lacks_frequency=True)
 
 
 def _in_words(text: str, product: Product) -> Number | None:
@@ -83,7 +105,7 @@ def dose_micrograms(dosage: Element, quantity: Element, product: Product) -> flo
     if not amount or amount < 0 or quantity.has("comparator") or _NOT_BY_MOUTH.search(route):
         return None
     micrograms = _mass(quantity) or amount * (_strength(product, _units(quantity)) or 0.0)
-    return micrograms if 0 < micrograms <= _LARGEST_MICROGRAMS else None
+    return micrograms if 0 < micrograms < math.inf else None
 
 
 def _units(quantity: Element) -> set[str]:
@@ -114,11 +136,15 @@ def _strength(product: Product, units: set[str]) -> float | None:
 
 
 def _times_a_day(timing: Element) -> float | None:
+    """The mean number of doses a day; None if the timing does not say."""
     repeat = timing.first("repeat")
     weekdays = len(set(repeat.texts("dayOfWeek"))) / 7 or 1.0
-    events = len(repeat.texts("timeOfDay") or repeat.texts("when"))
-    days = (repeat.number("period") or 0.0) * DAYS.get(repeat.text("periodUnit"), 0.0)
+    events = len(repeat.texts("timeOfDay")) or _parts_of_day(repeat.texts("when"))
+    days = (repeat.number("period") or 0.0) * _DAYS.get(repeat.text("periodUnit"), 0.0)
     frequency = repeat.number("frequency") or 1.0
+    if days == 1 and events > 1 and repeat.has("frequency") and frequency < events:
+        # "Once a day, morning and evening" may be one dose at either time, or one at each.
+        return None
     if days > 1 and repeat.has("dayOfWeek"):
         return max(frequency, 7 * weekdays * (events or 1)) / days
     if days > 0:
@@ -129,3 +155,8 @@ def _times_a_day(timing: Element) -> float | None:
         (_TIMES_A_DAY[code] for code in timing.codes("code") + timing.names("code") if code in _TIMES_A_DAY),
         None,
     )
+
+
+def _parts_of_day(events: list[str]) -> int:
+    """How many times of day some events name. "In the morning" and "before a meal" together name one."""
+    return sum(any(re.match(part, event) for event in events) for part in _PARTS_OF_DAY)

@@ -1,19 +1,23 @@
-"""Statements, orders and administrations of thyroid drugs."""
+"""Statements, orders and administrations of thyroid drugs, as entries with an amount, a start and an end."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import timedelta
+from typing import NamedTuple
 
+from lfm_core.reading import causes
 from lfm_core.reading.cells.drugs import drugs_named
-from lfm_core.reading.entries import AmountKind
-from lfm_core.reading.messages.contents import Contents, Doubt, Use
-from lfm_core.reading.messages.fhir.dosage import DAYS, Product, daily_micrograms, dose_micrograms
+from lfm_core.reading.cells.moments import DAY
+from lfm_core.reading.cells.numbers import Number
+from lfm_core.reading.entries import AmountKind, Period, Stamp, stamp_at
+from lfm_core.reading.messages.contents import Contents
+from lfm_core.reading.messages.fhir.dosage import Amount, Product, course_days, daily_amount, dose_micrograms
 from lfm_core.reading.messages.fhir.elements import Element
 from lfm_core.reading.messages.fhir.resources import Library, Resource
-from lfm_core.reading.messages.times import Time, parse_time, vague_notice
+from lfm_core.reading.messages.times import parse_time
 from lfm_core.reading.text import quoted
 
-MEDICATION_KINDS = ("MedicationStatement", "MedicationRequest", "MedicationAdministration")
+_KINDS = ("MedicationStatement", "MedicationRequest", "MedicationAdministration")
 _ATC = {
     "H03AA01": ["levothyroxine"],
     "H03AA02": ["liothyronine"],
@@ -25,17 +29,27 @@ _ATC = {
     "H03BB52": ["methimazole"],
 }
 _NEVER_TAKEN = ("entered-in-error", "cancelled", "draft", "intended", "not-done")
-_MERE_INTENTS = ("proposal", "option")
+_MERE_INTENTS = ("proposal", "option", "plan")
 _ENDED = ("completed", "stopped")
 _TAKEN = ("active", "in-progress", "unknown", "not-taken", "", *_ENDED)
 _LONGEST_COURSE_DAYS = 40_000
+_MOST_NAMES = 20
 
 
-def read_medication(contents: Contents, library: Library) -> None:
+class _Statement(NamedTuple):
+    """What one resource says of a drug for one time."""
+
+    schedule: AmountKind
+    amount: Amount
+    start: Stamp | None
+    period: Period = Period()
+
+
+def read_medication(contents: Contents, library: Library) -> set[int]:
+    """Gather the thyroid drugs. Gives the rows of the resources that are thereby accounted for."""
     products: dict[Resource | None, Product] = {}
-    for resource in library.of_kind(*MEDICATION_KINDS):
-        if resource.outdated:
-            continue
+    rows = set()
+    for resource in library.of_kind(*_KINDS):
         reference = resource.element.first("medicationReference")
         medication = library.resolve(resource, reference, "Medication")
         if medication is None or medication not in products:
@@ -43,9 +57,10 @@ def read_medication(contents: Contents, library: Library) -> None:
                 resource.element, medication.element if medication else Element({})
             )
         product = products[medication]
-        _read(
-            contents, library, resource, product._replace(names=product.names or reference.texts("display"))
-        )
+        product = product._replace(names=product.names or reference.texts("display"))
+        if resource.outdated or _read(contents, library, resource, product):
+            rows |= {resource.row, medication.row if medication else resource.row}
+    return rows
 
 
 def _product(element: Element, medication: Element) -> Product:
@@ -53,114 +68,123 @@ def _product(element: Element, medication: Element) -> Product:
     concepts += medication.all("ingredient", "itemCodeableConcept")
     names = [name for concept in concepts for name in concept.names()]
     names += medication.texts("ingredient", "itemReference", "display")
+    codes = [code for concept in concepts for code in concept.codes()]
     active = [part for part in medication.all("ingredient") if part.members.get("isActive") is not False]
     strength = active[0].first("strength") if len(active) == 1 else Element({})
-    return Product(names[:20], [code for concept in concepts for code in concept.codes()][:20], strength)
+    return Product(names[:_MOST_NAMES], codes[:_MOST_NAMES], strength)
 
 
-def _read(contents: Contents, library: Library, resource: Resource, product: Product) -> None:
-    element, row = resource.element, resource.row
-    person = library.person(resource)
+def _read(contents: Contents, library: Library, resource: Resource, product: Product) -> bool:
+    """Gather the entries of one resource. Gives whether it is about a thyroid drug."""
+    element = resource.element
+    identity = library.identity(resource)
     drugs = [drug for name in product.names for drug in drugs_named(name)]
     drugs = list(dict.fromkeys(drugs + [drug for code in product.codes for drug in _ATC.get(code, [])]))
     if not drugs:
+        # Any other ATC code shows that the drug is none of ours.
         if not product.names and not any(code[:1].isalpha() and len(code) == 7 for code in product.codes):
-            message = "a medication has only a code or a link. If it is a thyroid drug, enter it."
-            contents.doubt(row, person, "not_understood", message, "nameless_drug")
-        return
+            contents.doubt_patient(resource.row, identity, causes.NAMELESS_DRUG)
+        return False
     if marking := _marking(element):
-        message = f"{' and '.join(drugs)} is marked as {quoted(marking)}, and was not counted as taken."
-        contents.doubt(row, person, "value_skipped", message, "drug_not_taken")
-        return
-    for use, doubt in _uses(
-        resource, Use(row, resource.kind, person, drugs[0], AmountKind.DAILY, None, None), product
-    ):
-        if len(drugs) > 1 or element.text("status") not in _TAKEN or element.has("modifierExtension"):
-            use = replace(
-                use,
-                schedule=AmountKind.DAILY if use.schedule is AmountKind.SINGLE else use.schedule,
-                micrograms=None,
-            )
-        if doubt and use.micrograms:
-            contents.doubt(row, person, "unit_assumed", doubt, "no_frequency")
-        if any(time and time.is_vague for time in (use.start, use.end)):
-            contents.doubts.append(Doubt(row, person, vague_notice()))
-        contents.uses += [replace(use, drug=drug) for drug in drugs]
+        not_taken = causes.NOT_TAKEN.about(drug=" and ".join(drugs), marking=quoted(marking))
+        contents.doubt_patient(resource.row, identity, not_taken)
+        return True
+    is_unsure = len(drugs) > 1 or element.text("status") not in _TAKEN or element.has("modifierExtension")
+    for schedule, amount, start, period in _statements(resource, product):
+        for drug in drugs:
+            entry = contents.add(resource.row, resource.kind, drug, drug, drug, identity)
+            entry.schedule = AmountKind.DAILY if is_unsure and schedule is AmountKind.SINGLE else schedule
+            entry.unit = "µg" if entry.schedule is AmountKind.SINGLE else "µg/day"
+            entry.stamp = start
+            entry.period = period
+            if amount.micrograms is not None and not is_unsure:
+                entry.text = f"{amount.micrograms:.7g} {entry.unit}"
+                entry.number = Number(amount.micrograms, unit="µg")
+                entry.words = amount.words
+                entry.assumptions = (causes.NO_FREQUENCY,) if amount.lacks_frequency else ()
+    return True
 
 
 def _marking(element: Element) -> str | None:
     """What shows that a drug was only thought of, or is there by mistake."""
     if element.has("doNotPerform"):
         return "doNotPerform"
-    markings = element.text("status"), element.text("intent")
+    # A "plan" that the patient reported is how some servers list what is being taken.
+    is_reported = element.has("reportedBoolean") or element.has("reportedReference")
+    markings = element.text("status"), "" if is_reported else element.text("intent")
     return next((marking for marking in markings if marking in (*_NEVER_TAKEN, *_MERE_INTENTS)), None)
 
 
-def _uses(resource: Resource, blank: Use, product: Product) -> Iterator[tuple[Use, str | None]]:
-    """Each with what had to be assumed about its amount."""
+def _statements(resource: Resource, product: Product) -> Iterator[_Statement]:
     element = resource.element
     if resource.kind == "MedicationAdministration":
-        yield _administration(element, blank, product), None
+        stamp = resource.time("effectiveDateTime") or resource.time("effectivePeriod", "start")
+        micrograms = dose_micrograms(element.first("dosage"), element.first("dosage", "dose"), product)
+        if (
+            stamp
+            and stamp.moment.clock_s is not None
+            and micrograms
+            and element.text("status") == "completed"
+        ):
+            yield _Statement(AmountKind.SINGLE, Amount(micrograms), stamp)
+        else:
+            yield _Statement(AmountKind.DAILY, Amount(), stamp)
         return
     # Instructions with the same dates are taken together; a tapering course gives each step its own.
     steps: dict[str, list[Element]] = {}
-    for dosage in element.all("dosage") + element.all("dosageInstruction"):
-        steps.setdefault(str(dosage.first("timing", "repeat", "boundsPeriod").members), []).append(dosage)
-    for dosages in steps.values() or [[]]:
-        micrograms, doubt = (
-            (0.0, None) if element.text("status") == "not-taken" else daily_micrograms(dosages, product)
-        )
-        repeat = dosages[0].first("timing", "repeat") if dosages else Element({})
-        yield _dated(replace(blank, micrograms=micrograms), element, repeat), doubt
+    dosages = element.all("dosage") + element.all("dosageInstruction")
+    for dosage in dosages:
+        if dosage.first("timing").has("event") and not dosage.first("timing").has("repeat"):
+            yield from _at_events(resource, dosage, product)
+        else:
+            steps.setdefault(str(dosage.first("timing", "repeat", "boundsPeriod").members), []).append(dosage)
+    for together in steps.values() if dosages else [[]]:
+        amount = Amount(0.0) if element.text("status") == "not-taken" else daily_amount(together, product)
+        yield _dated(resource, amount, together[0].first("timing") if together else Element({}))
 
 
-def _administration(element: Element, blank: Use, product: Product) -> Use:
-    """A dose at a known time of day; anything vaguer shows only that the drug was being taken."""
-    time = _time(element, "effectiveDateTime") or _time(element, "effectivePeriod", "start")
-    micrograms = dose_micrograms(element.first("dosage"), element.first("dosage", "dose"), product)
-    if time and time.has_clock and micrograms and element.text("status") == "completed":
-        return replace(blank, schedule=AmountKind.SINGLE, micrograms=micrograms, start=time)
-    return replace(blank, start=time)
+def _at_events(resource: Resource, dosage: Element, product: Product) -> Iterator[_Statement]:
+    """A dose at each listed time, or for the whole day of an event that has no time of day."""
+    amount = Amount(dose_micrograms(dosage, dosage.first("doseAndRate", "doseQuantity"), product))
+    for text in dosage.texts("timing", "event"):
+        stamp = parse_time(text, "event", resource.row, "resource")
+        if stamp and stamp.moment.clock_s is not None and amount.micrograms:
+            yield _Statement(AmountKind.SINGLE, amount, stamp)
+        else:
+            yield _Statement(AmountKind.CHANGE, amount if stamp else Amount(), stamp, Period(stamp))
 
 
-def _dated(use: Use, element: Element, repeat: Element) -> Use:
-    """An order's validity is the time in which it may be dispensed, and may end before the treatment."""
-    has_ended = element.text("status") in _ENDED
-    start = _time(repeat, "boundsPeriod", "start") or _time(element, "effectivePeriod", "start")
+def _dated(resource: Resource, amount: Amount, timing: Element) -> _Statement:
+    """An amount with its dates. An order's validity is only the time in which it may be dispensed."""
+    status = resource.element.text("status")
+    days = course_days(timing)
+    has_ended = status in _ENDED or timing.first("repeat").has("count")
+    noted = resource.time("effectiveDateTime")
     start = (
-        start or _time(element, "dispenseRequest", "validityPeriod", "start") or _time(element, "authoredOn")
+        resource.time("repeat", "boundsPeriod", "start", within=timing)
+        or resource.time("event", within=timing)
+        or resource.time("effectivePeriod", "start")
+        or resource.time("dispenseRequest", "validityPeriod", "start")
+        or resource.time("authoredOn")
+        or (noted if has_ended or days else None)
     )
-    end = _after(_time(repeat, "boundsPeriod", "end") or _time(element, "effectivePeriod", "end"))
-    noted = _time(element, "effectiveDateTime")
-    if start or (noted and has_ended):
-        start = start or noted
-        end = end or _end_of_duration(start, repeat.first("boundsDuration"))
-        if start and end and end.instant <= start.instant:
-            return replace(use, micrograms=None, start=start)
-        use = replace(use, schedule=AmountKind.CHANGE, start=start, end=end, has_ended=has_ended)
-        expiry = _after(_time(element, "dispenseRequest", "validityPeriod", "end"))
-        return replace(use, sure_until=expiry) if element.text("status") == "completed" else use
-    if end:
-        return replace(use, end=end)
-    return (
-        replace(use, micrograms=None)
-        if has_ended
-        else replace(use, start=noted or _time(element, "dateAsserted"))
+    end = resource.time("repeat", "boundsPeriod", "end", within=timing) or resource.time(
+        "effectivePeriod", "end"
     )
+    if start is None:
+        stamp = None if end or has_ended else noted or resource.time("dateAsserted")
+        return _Statement(AmountKind.DAILY, amount, stamp, Period(end, has_ended=has_ended))
+    if end := end or _last_day(start, days):
+        if end.moment.instant + (DAY if end.moment.clock_s is None else 0) <= start.moment.instant:
+            return _Statement(AmountKind.DAILY, Amount(), start)
+        return _Statement(AmountKind.CHANGE, amount, start, Period(end))
+    expiry = resource.time("dispenseRequest", "validityPeriod", "end") if status == "completed" else None
+    return _Statement(AmountKind.CHANGE, amount, start, Period(expiry, False, has_ended))
 
 
-def _time(element: Element, *path: str) -> Time | None:
-    return parse_time(element.text(*path), path[0])
-
-
-def _after(end: Time | None) -> Time | None:
-    """A period includes the whole of its last day."""
-    return end._replace(when=end.when + timedelta(days=1)) if end and not end.has_clock else end
-
-
-def _end_of_duration(start: Time | None, duration: Element) -> Time | None:
-    days = (duration.number("value") or 0) * DAYS.get(duration.text("code") or duration.text("unit"), 0)
-    if start is None or not 1 <= days < _LONGEST_COURSE_DAYS:
+def _last_day(start: Stamp, days: float | None) -> Stamp | None:
+    first = start.moment.day and start.moment.day.to_date()
+    if not (first and days and 0 < days < _LONGEST_COURSE_DAYS and first.year < 9_000):
         return None
-    when = start.when + timedelta(days=round(days))
-    return Time(when, when.isoformat(), "boundsDuration")
+    last = first + timedelta(math.ceil(round(days, 6)) - 1)
+    return stamp_at(last, last.isoformat(), start.row, "timing", start.row_word)

@@ -2,47 +2,49 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import timedelta
 
+from lfm_core.reading import causes
 from lfm_core.reading.cells.analytes import mentions_analyte
+from lfm_core.reading.cells.moments import HOUR
+from lfm_core.reading.cells.written_units import accepted_unit
+from lfm_core.reading.entries import Entry, Identity, Setting, Status, Version
 from lfm_core.reading.limits import check_limit
 from lfm_core.reading.messages.catalogue import Meaning
-from lfm_core.reading.messages.contents import Contents, Result, ResultStatus, unread
-from lfm_core.reading.messages.details import note_flags, note_other_test, note_range, note_specimen
+from lfm_core.reading.messages.contents import Contents, note_comments, note_range, note_specimen, note_unit
 from lfm_core.reading.messages.fhir.elements import Element
 from lfm_core.reading.messages.fhir.resources import Library, Resource
-from lfm_core.reading.messages.people import Person
-from lfm_core.reading.messages.times import draw_time, parse_time
-from lfm_core.reading.messages.units import ratio
+from lfm_core.reading.messages.times import Field, set_draw_time
 from lfm_core.reading.text import quoted
+from lfm_core.records.units import si_factor
 
-_STATES = {
-    **dict.fromkeys(("final", "unknown", ""), ResultStatus.FINAL),
-    **dict.fromkeys(("amended", "corrected"), ResultStatus.CORRECTED),
-    "preliminary": ResultStatus.PRELIMINARY,
-    "registered": ResultStatus.PENDING,
-    "cancelled": ResultStatus.CANCELLED,
-    "entered-in-error": ResultStatus.IN_ERROR,
+_STATUSES = {
+    **dict.fromkeys(("final", "unknown", ""), Status.FINAL),
+    **dict.fromkeys(("amended", "corrected"), Status.CORRECTED),
+    "preliminary": Status.PRELIMINARY,
+    "registered": Status.PENDING,
+    "cancelled": Status.CANCELLED,
+    "entered-in-error": Status.IN_ERROR,
 }
 _VOID = ("cancelled", "entered-in-error")
 _MEMBERS = {"Observation": "hasMember", "DiagnosticReport": "result"}
-_LONGEST_DRAW = timedelta(hours=1)
+# Limits on the work for one observation, which no real file reaches.
 _MOST_HOLDERS = 8
 _LONGEST_LIST = 200
 Holders = dict[Resource, list[Resource]]
 
 
 def read_observations(contents: Contents, library: Library) -> None:
+    """Gather the thyroid results among the Observations and their components."""
     holders = _holders(contents, library)
     for resource in library.of_kind("Observation"):
         for column, part in _parts(resource.element):
             meaning = contents.catalogue.meaning(tuple(part.codes("code")), tuple(part.names("code")))
             if meaning.role != "ignore" and not _is_heading(part):
-                contents.results.append(_result(library, _lineage(resource, holders), column, part, meaning))
+                _add_result(contents, library, _lineage(resource, holders), column, part, meaning)
             elif meaning.is_nameless:
                 unit = next(iter(_units(part.first("valueQuantity"))), "")
-                note_other_test(contents, resource.row, meaning, unit)
-        contents.simulated |= "HTEST" in resource.element.texts("meta", "security", "code")
+                contents.doubt_nameless_test(resource.row, meaning, unit)
+        contents.extract.simulated |= "HTEST" in resource.element.texts("meta", "security", "code")
 
 
 def _holders(contents: Contents, library: Library) -> Holders:
@@ -54,13 +56,12 @@ def _holders(contents: Contents, library: Library) -> Holders:
             if member := library.resolve(holder, reference, "Observation"):
                 holders[member].append(holder)
             elif not (name := reference.text("display")) or mentions_analyte(name):
-                message = f"a {holder.kind} lists results that are not in the file. Export them with it."
-                contents.doubt(holder.row, None, "file_incomplete", message, "missing_member")
+                contents.doubt(holder.row, causes.MISSING_MEMBER)
     return holders
 
 
 def _check_lists(holder: Resource) -> None:
-    """Each member goes through its holder's performers, notes and specimens again."""
+    """Limit a report's performers, notes and specimens, since each of its results goes through them."""
     for name, value in holder.element.members.items():
         if isinstance(value, list) and name not in (*_MEMBERS.values(), "contained", "component"):
             check_limit(len(value), _LONGEST_LIST, f"entries under {quoted(name)} in one resource")
@@ -91,57 +92,49 @@ def _is_heading(part: Element) -> bool:
     return (part.has("hasMember") or part.has("component")) and not _value(part)
 
 
-def _person(library: Library, lineage: list[Resource]) -> Person | None:
-    return next(filter(None, map(library.person, lineage)), None)
-
-
-def _result(
-    library: Library, lineage: list[Resource], column: str, part: Element, meaning: Meaning
-) -> Result:
-    resource, observation = lineage[0], lineage[0].element
+def _add_result(
+    contents: Contents,
+    library: Library,
+    lineage: list[Resource],
+    column: str,
+    part: Element,
+    meaning: Meaning,
+) -> None:
+    """Gather one result. What the observation does not say, it takes from the panels that hold it."""
+    resource = lineage[0]
     specimen = _specimen(library, lineage)
-    time, doubts = draw_time(*_time_fields(lineage, specimen))
+    identity = next((found for found in map(library.identity, lineage) if found.number), Identity())
+    absent = [f"absent: {name}" for name in part.names("dataAbsentReason") + part.codes("dataAbsentReason")]
+    text = _value(part) or next(iter(absent), "")
+    result = contents.add_result(resource.row, column, meaning, identity, text, part.codes("interpretation"))
     statuses = [member.element.text("status").lower() for member in lineage if member.kind in _MEMBERS]
     status = next((status for status in statuses if status in _VOID), statuses[0])
-    result = Result(
-        resource.row,
-        column,
-        meaning,
-        _person(library, lineage),
-        _value(part),
-        _units(
-            part.first("valueQuantity") or part.first("valueRange", "low") or part.first("valueRange", "high")
-        ),
-        time,
-        _STATES.get(status, ResultStatus.FINAL),
-        identity=resource.identity,
-        issued=parse_time(observation.text("issued"), "issued"),
-        # Without ids, two equal values in one Bundle are two measurements.
-        message=resource.row if resource.identity else -resource.bundle,
-        laboratory=_laboratory(library, lineage),
-        comments=_comments(lineage, specimen),
-        doubts=doubts,
-        left_out=resource.outdated or _objection(lineage, part, specimen),
+    result.status = _STATUSES.get(status, Status.FINAL)
+    if status not in _STATUSES:
+        result.assumptions += (causes.UNKNOWN_STATUS.about(quote=status),)
+    issued = resource.time("issued")
+    # Without ids, two equal values in one Bundle are two measurements.
+    message = resource.row if resource.address else -resource.bundle
+    result.version = Version(resource.address, issued.moment.instant if issued else None, message)
+    result.setting = Setting(_laboratory(library, lineage))
+    set_draw_time(result, *_time_fields(lineage, specimen))
+    start, end = (resource.time("effectivePeriod", side) for side in ("start", "end"))
+    if start and end and end.moment.instant - start.moment.instant > HOUR:
+        result.assumptions += (causes.LONG_COLLECTION,)
+    quantity = (
+        part.first("valueQuantity") or part.first("valueRange", "low") or part.first("valueRange", "high")
     )
-    if status not in _STATES:
-        doubts.append(unread(f"the status {quoted(status)} is not known. The result was used.", "status"))
-    if _is_long(observation.first("effectivePeriod")):
-        doubts.append(unread("the result is for a period of over an hour. Its start was used.", "period"))
-    if not result.text and (absent := part.names("dataAbsentReason") + part.codes("dataAbsentReason")):
-        result.text = f"absent: {absent[0]}"
-    note_flags(result, part.codes("interpretation"))
-    note_specimen(result, " ".join(specimen.names("type") + specimen.codes("type")))
+    note_unit(result, _units(quantity))
     _note_ranges(result, part.all("referenceRange"))
-    return result
-
-
-def _comments(lineage: list[Resource], specimen: Element) -> list[str]:
-    noted = [*(member.element for member in lineage), specimen]
-    return [text for element in noted for text in element.texts("note", "text")] + specimen.names("condition")
+    note_specimen(result, " ".join(specimen.names("type") + specimen.codes("type")))
+    notes = [note for member in lineage for note in member.element.texts("note", "text")]
+    note_comments(result, notes + specimen.texts("note", "text") + specimen.names("condition"))
+    if objection := resource.outdated or _objection(lineage, part, specimen):
+        result.skip(objection)
 
 
 def _objection(lineage: list[Resource], part: Element, specimen: Element) -> str | None:
-    """The standard forbids the use of a resource with a modifier that one does not understand."""
+    """Why a result must not be used. The standard forbids it under a modifier that one does not know."""
     observation = lineage[0].element
     modified = [part, *(member.element for member in lineage)]
     if modifier := next((element for element in modified if element.has("modifierExtension")), None):
@@ -162,10 +155,8 @@ def _specimen(library: Library, lineage: list[Resource]) -> Element:
     return Element({})
 
 
-def _time_fields(
-    lineage: list[Resource], specimen: Element
-) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
-    """Those that give the time of the draw, and those that give a later one."""
+def _time_fields(lineage: list[Resource], specimen: Element) -> tuple[list[Field], list[Field]]:
+    """The fields that give the time of the draw, and those that give a later one."""
     own, *inherited = (_effective(member) for member in lineage)
     collection = specimen.first("collection")
     collected = collection.text("collectedDateTime") or collection.text("collectedPeriod", "start")
@@ -175,17 +166,12 @@ def _time_fields(
     return draws if own[0] or collected else inherited, later
 
 
-def _effective(resource: Resource) -> tuple[str, str]:
+def _effective(resource: Resource) -> Field:
     paths = (
         ("effectiveDateTime",), ("effectiveInstant",), ("effectivePeriod", "start"),
         ("effectivePeriod", "end"), ("effectiveTiming", "event"),
     )  # fmt: skip
     return next(((text, path[0]) for path in paths if (text := resource.element.text(*path))), ("", ""))
-
-
-def _is_long(period: Element) -> bool:
-    start, end = (parse_time(period.text(side), side) for side in ("start", "end"))
-    return bool(start and end and end.instant - start.instant > _LONGEST_DRAW)
 
 
 def _value(part: Element) -> str:
@@ -200,11 +186,11 @@ def _value(part: Element) -> str:
     )
 
 
-def _units(quantity: Element) -> tuple[str, ...]:
+def _units(quantity: Element) -> list[str]:
     """A code from another system than UCUM, such as SNOMED CT, says less than the words beside it."""
     code, words = quantity.text("code"), quantity.text("unit")
     is_ucum = "unitsofmeasure" in (quantity.text("system") or "unitsofmeasure")
-    return tuple(dict.fromkeys(filter(None, (code, words) if is_ucum else (words or code,))))
+    return list(filter(None, (code, words) if is_ucum else (words or code,)))
 
 
 def _laboratory(library: Library, lineage: list[Resource]) -> str | None:
@@ -218,17 +204,16 @@ def _laboratory(library: Library, lineage: list[Resource]) -> str | None:
     return None
 
 
-def _note_ranges(result: Result, ranges: list[Element]) -> None:
-    """Of several, the normal range for everybody. A target of treatment is no reference range."""
+def _note_ranges(result: Entry, ranges: list[Element]) -> None:
+    """Give a result the normal range for everybody. A target of treatment is no reference range."""
     normal = [found for found in ranges if _is_normal(found)]
     general = [found for found in normal if not (found.has("age") or found.has("appliesTo"))]
     if len(candidates := general or normal) == 1:
         _note_range(result, candidates[0])
     elif ranges:
-        message = (
-            "no reference range was used, as none of those given is plainly this patient's normal range."
+        result.assumptions += (
+            causes.UNREAD_RANGE.about(cause="none is plainly this patient's normal range"),
         )
-        result.doubts.append(unread(message, "range"))
 
 
 def _is_normal(found: Element) -> bool:
@@ -236,7 +221,7 @@ def _is_normal(found: Element) -> bool:
     return not kinds or any("norm" in kind.lower() for kind in kinds)
 
 
-def _note_range(result: Result, found: Element) -> None:
+def _note_range(result: Entry, found: Element) -> None:
     low, high = (_limit(result, found.first(side)) for side in ("low", "high"))
     is_whole = all(
         (limit is not None) == bool(found.text(side, "value"))
@@ -245,15 +230,16 @@ def _note_range(result: Result, found: Element) -> None:
     if (low is None and high is None) or not is_whole:
         note_range(result, found.text("text"))
     if not is_whole and result.reference_range is None:
-        result.doubts.append(unread("the reference range is in a unit that is not known.", "range"))
+        result.assumptions += (causes.UNREAD_RANGE.about(cause="its unit is not known"),)
     elif is_whole and (low, high) != (None, None):
         result.reference_range = low, high
 
 
-def _limit(result: Result, quantity: Element) -> float | None:
-    """In the result's own unit."""
-    value, units = quantity.number("value"), _units(quantity)
-    if value is None or not units or not result.units or set(units) & set(result.units):
+def _limit(result: Entry, quantity: Element) -> float | None:
+    """One end of a range in the result's own unit; None if it is missing or cannot be converted."""
+    value = quantity.number("value")
+    units = _units(quantity)
+    if value is None or not units or not result.unit or result.unit in units:
         return value
-    factor = ratio(result.meaning.role, units[0], result.units[0])
-    return factor and value * factor
+    unit, own = (accepted_unit(result.role, written) for written in (units[0], result.unit))
+    return value * (si_factor(result.role, unit) / si_factor(result.role, own)) if unit and own else None

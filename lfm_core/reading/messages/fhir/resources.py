@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 from lfm_core.errors import InputError
+from lfm_core.reading.entries import Identity, Stamp
 from lfm_core.reading.limits import MAX_ROWS, check_limit
 from lfm_core.reading.messages.fhir.elements import Element
-from lfm_core.reading.messages.people import Person, is_one_person, traits
 from lfm_core.reading.messages.times import parse_time
 from lfm_core.reading.text import quoted
 
@@ -21,7 +21,7 @@ _REPLACED = "replaced by a later version"
 
 @dataclass(eq=False, slots=True)
 class Resource:
-    """`bundle` numbers the Bundle that holds it. `outdated` says why it is not the current version."""
+    """One resource. `bundle` numbers the Bundle that holds it. `outdated` says why it no longer holds."""
 
     row: int
     kind: str
@@ -39,13 +39,20 @@ class Resource:
         return (address and address["base"]) or ""
 
     @property
-    def identity(self) -> str:
+    def address(self) -> str:
         """What versions of this resource share. A contained resource has none."""
         name = self.element.text("id")
         return "" if self.container else f"{self.base}/{self.kind}/{name}" if name else self.url
 
+    def time(self, *path: str, within: Element | None = None) -> Stamp | None:
+        """The time at a path in this resource, or in an element `within` it."""
+        text = (self.element if within is None else within).text(*path)
+        return parse_time(text, path[0], self.row, "resource")
+
 
 class Library:
+    """All the resources of a file, in its order."""
+
     def __init__(self, tops: Iterable[Element]) -> None:
         self.resources: list[Resource] = []
         self.bundles: list[Element] = []
@@ -53,7 +60,7 @@ class Library:
         for top in tops:
             self._add(top)
         self._mark_outdated()
-        self._people: dict[Resource, Person] = {}
+        self._people: dict[Resource, Identity] = {}
         # By Bundle (0 for the whole file) and address: the one resource, or None if there are several.
         self._index: dict[tuple[int, str], Resource | None] = {}
         for resource in self.resources:
@@ -64,7 +71,7 @@ class Library:
         return [resource for resource in self.resources if resource.kind in kinds]
 
     def resolve(self, source: Resource, reference: Element, kind: str = "") -> Resource | None:
-        """`kind` is what a reference by identifier is expected to point to."""
+        """The resource that a reference points to. One by identifier is expected to be of this `kind`."""
         target = reference.text("reference")[:_LONGEST_REFERENCE]
         if target.startswith("#"):
             holder = source.container or source
@@ -78,8 +85,8 @@ class Library:
                     return None if found and _is_elsewhere(source, target, found) else found
         return None
 
-    def person(self, source: Resource) -> Person | None:
-        """Whom a resource is about; None if it does not say."""
+    def identity(self, source: Resource) -> Identity:
+        """Whom a resource is about. The number is None if it does not say."""
         if source.kind == "Patient":
             return self._described(source)
         reference = source.element.first("subject") or source.element.first("patient")
@@ -87,9 +94,9 @@ class Library:
             return self._described(patient)
         if reference:
             return _referred_to(source, reference)
-        return self.person(source.container) if source.container else None
+        return self.identity(source.container) if source.container else Identity()
 
-    def _described(self, patient: Resource) -> Person:
+    def _described(self, patient: Resource) -> Identity:
         if patient not in self._people:
             self._people[patient] = _described(patient)
         return self._people[patient]
@@ -140,9 +147,9 @@ class Library:
                 continue
             if (resource.kind, resource.element.text("id")) in self._deleted:
                 resource.outdated = "deleted"
-            elif resource.identity and not resource.outdated and (age := _version(resource)):
+            elif resource.address and not resource.outdated and (age := _version(resource)):
                 # Two exports may use one id for two people, and then neither is a version of the other.
-                versions[resource.identity, resource.element.text("birthDate")].append((age, resource))
+                versions[resource.address, resource.element.text("birthDate")].append((age, resource))
         for dated in versions.values():
             newest = max(age for age, _ in dated)
             for age, resource in dated:
@@ -163,7 +170,8 @@ class Library:
 
     def _are_one(self, first: Resource, second: Resource) -> bool:
         if first.kind == second.kind == "Patient":
-            return is_one_person(self._described(first), self._described(second))
+            people = {self._described(first), self._described(second)}
+            return len({person.number for person in people}) == 1 and not Identity.differences(people)
         return first.element.members == second.element.members
 
 
@@ -175,11 +183,9 @@ def _ambiguous_patient(source: Resource, address: str) -> InputError:
 
 
 def _version(resource: Resource) -> tuple[float, float] | None:
-    updated = parse_time(resource.element.text("meta", "lastUpdated"), "")
-    age = (
-        (updated.instant.timestamp() if updated else 0.0),
-        resource.element.number("meta", "versionId") or 0.0,
-    )
+    """When a resource was last updated, and its version's number; None if it gives neither."""
+    updated = resource.time("meta", "lastUpdated")
+    age = updated.moment.instant if updated else 0.0, resource.element.number("meta", "versionId") or 0.0
     return age if any(age) else None
 
 
@@ -207,31 +213,31 @@ def _is_elsewhere(source: Resource, target: str, found: Resource) -> bool:
     return bool(base and found.base and base != found.base)
 
 
-def _described(patient: Resource) -> Person:
+def _described(patient: Resource) -> Identity:
+    """A patient by the resource's id, or else by an identifier, the name or the resource's place."""
     element = patient.element
     name = element.first("name")
     written = " ".join([*name.texts("given")[:1], *name.texts("family")]) or name.text("text")
     identifier = element.first("identifier")
-    known = traits(name=written, birth=element.text("birthDate"), sex=element.text("gender"))
+    known = Identity(name=written, birth=element.text("birthDate"), sex=element.text("gender"))
     if element.text("id") and not patient.container:
-        return Person(element.text("id"), patient.base, known | traits(record=identifier.text("value")))
+        return known._replace(number=element.text("id"), issuer=patient.base, other=identifier.text("value"))
     if identifier.text("value"):
-        return Person(identifier.text("value"), identifier.text("system"), known)
-    if written:
-        return Person(written, "", known)
-    return Person(patient.url.removeprefix("urn:uuid:") or f"unnamed patient in row {patient.row}", "", known)
+        return known._replace(number=identifier.text("value"), issuer=identifier.text("system"))
+    unnamed = patient.url.removeprefix("urn:uuid:") or f"unnamed patient in row {patient.row}"
+    return known._replace(number=written or unnamed)
 
 
-def _referred_to(source: Resource, reference: Element) -> Person | None:
+def _referred_to(source: Resource, reference: Element) -> Identity:
     """A patient whose own resource is not in the file."""
     target = reference.text("reference")[:_LONGEST_REFERENCE]
     if search := _SEARCH.fullmatch(unquote(target)):
-        return Person(search["value"], search["system"] or "")
+        return Identity(search["value"], search["system"] or "")
     if address := _ADDRESS.fullmatch(target):
         number = address["id"] if address["kind"] == "Patient" else f"{address['kind']}/{address['id']}"
-        return Person(number, address["base"] or source.base)
+        return Identity(number, address["base"] or source.base)
     if target.startswith("#"):
-        return Person(f"unnamed patient in row {source.row}")
+        return Identity(f"unnamed patient in row {source.row}")
     identifier = reference.first("identifier")
     number = target.removeprefix("urn:uuid:") or identifier.text("value") or reference.text("display")
-    return Person(number, "" if target else identifier.text("system")) if number else None
+    return Identity(number, "" if target else identifier.text("system")) if number else Identity()

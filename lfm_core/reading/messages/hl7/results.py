@@ -3,115 +3,145 @@
 from dataclasses import dataclass, field
 
 from lfm_core.cached import cached_property
+from lfm_core.reading import causes
 from lfm_core.reading.cells.analytes import mentions_analyte
+from lfm_core.reading.cells.dosages import is_denial
+from lfm_core.reading.cells.meanings import RESULT_TOPICS, Topic, topic_of
+from lfm_core.reading.entries import Entry, Identity, Setting, Stamp, Status, Version
 from lfm_core.reading.messages.catalogue import Meaning
-from lfm_core.reading.messages.contents import Contents, Remark, Result, ResultStatus, unread
-from lfm_core.reading.messages.details import note_flags, note_other_test, note_range, note_specimen
+from lfm_core.reading.messages.contents import (
+    Contents,
+    Remark,
+    note_comments,
+    note_range,
+    note_specimen,
+    note_unit,
+)
 from lfm_core.reading.messages.hl7.segments import Segment, part
-from lfm_core.reading.messages.people import Person, traits
-from lfm_core.reading.messages.times import Time, draw_time, parse_time
-from lfm_core.reading.text import quoted
+from lfm_core.reading.messages.times import Field, parse_time, set_draw_time
+from lfm_core.reading.text import quoted, words_of
 
-_RESULT_MESSAGES = ("ORU", "ORF", "")
+_RESULT_MESSAGES = ("ORU", "ORF", "OUL", "")
 # Table 0085, for OBX-11.
-_STATES = {
-    **dict.fromkeys("FABV", ResultStatus.FINAL),
-    **dict.fromkeys("PRS", ResultStatus.PRELIMINARY),
-    **dict.fromkeys("IO", ResultStatus.PENDING),
-    **dict.fromkeys("XN", ResultStatus.CANCELLED),
-    **dict.fromkeys("DW", ResultStatus.DELETED),
-    "C": ResultStatus.CORRECTED,
-    "U": ResultStatus.CONFIRMED,
+_STATUSES = {
+    **dict.fromkeys("FABV", Status.FINAL),
+    **dict.fromkeys("PRS", Status.PRELIMINARY),
+    **dict.fromkeys("IO", Status.PENDING),
+    **dict.fromkeys("XN", Status.CANCELLED),
+    **dict.fromkeys("DW", Status.WITHDRAWN),
+    "C": Status.CORRECTED,
+    "U": Status.CONFIRMED,
 }
-# Table 0123, for OBR-25, and the codes of table 0119 that cancel an order in ORC-1.
-_ORDER_STATES = {
-    "P": ResultStatus.PRELIMINARY,
-    "R": ResultStatus.PRELIMINARY,
-    "C": ResultStatus.CORRECTED,
-    "X": ResultStatus.CANCELLED,
+# Table 0123, for OBR-25, which holds for the results that have no status of their own.
+_ORDER_STATUSES = {
+    **dict.fromkeys(("F", ""), Status.FINAL),
+    **dict.fromkeys("PRAM", Status.PRELIMINARY),
+    **dict.fromkeys("IOSN", Status.PENDING),
+    **dict.fromkeys("XYZ", Status.CANCELLED),
+    **dict.fromkeys("DW", Status.WITHDRAWN),
+    "C": Status.CORRECTED,
 }
+# The codes of table 0119 that cancel an order in ORC-1.
 _CANCELLATIONS = ("CA", "CR", "OC")
 _CODED_TYPES = ("CE", "CWE", "CNE")
 _PROSE_TYPES = ("TX", "FT")
 _WITHOUT_PROSE = ("MSH", "BHS", "FHS", "PID", "NK1", "IN1", "GT1")
+_ON_THE_DRAW = ("NTE", "OBX", "OBR")
 # The fields that name a test, where "thyroxine" is no drug.
 _TEST_FIELDS = {"OBX": (3, 4), "OBR": (4,)}
+# Text with this many words is a comment, whatever its test is called. Shorter text is another test's result.
+_FEWEST_WORDS_OF_COMMENT = 4
+# No result is ready this soon after its draw.
+_SHORTEST_ASSAY_S = 900
 
 
 @dataclass
 class _Order:
     """An OBR with all that belongs to it. Each OBX is followed by its comments."""
 
-    person: Person | None
+    header: Segment
+    identity: Identity
     request: Segment
-    is_cancelled: bool = False
-    common: str = ""
+    control: Segment
+    specimens: list[Segment]
     observations: list[list[Segment]] = field(default_factory=list)
     comments: list[Segment] = field(default_factory=list)
-    specimens: list[Segment] = field(default_factory=list)
 
     @property
     def number(self) -> str:
         """The laboratory's number for the order, or else the requester's."""
-        return self.request.get(3) or self.common or self.request.get(2)
+        return self.request.get(3) or self.control.get(3) or self.request.get(2)
 
     @property
-    def state(self) -> ResultStatus:
-        return (
-            ResultStatus.CANCELLED
-            if self.is_cancelled
-            else _ORDER_STATES.get(self.request.get(25), ResultStatus.FINAL)
-        )
+    def is_cancelled(self) -> bool:
+        return self.control.get(1) in _CANCELLATIONS or self.request.get(25).upper() == "X"
+
+    @property
+    def specimen(self) -> Segment:
+        """The order's specimen. Of several, nothing says which one a result came from."""
+        return self.specimens[0] if len(self.specimens) == 1 else _blank(self.header)
 
     @cached_property
-    def specimen(self) -> Segment:
-        """Of several specimens, nothing says which one a result came from."""
-        return self.specimens[0] if len(self.specimens) == 1 else _blank(self.request)
+    def offset_s(self) -> int | None:
+        """The header's offset from UTC, which holds for the times that have none."""
+        sent = parse_time(self.header.get(7), "MSH-7", self.header.row, "line")
+        return sent.moment.offset_s if sent else None
+
+    def time(self, text: str, name: str = "", row: int = 0) -> Stamp | None:
+        return parse_time(text, name, row, "line", self.offset_s)
 
 
-def read_message(contents: Contents, segments: list[Segment], sent: dict[object, list[Result]]) -> None:
-    """`sent` holds each order's results so far, as a later message may cancel it without listing them."""
+def read_message(contents: Contents, segments: list[Segment], sent: dict[object, list[Entry]]) -> None:
+    """Gather one message's entries. `sent` holds each order's results, which a later message may cancel."""
     header = segments[0]
     if header.name == "MSH" and header.get(11) in ("T", "D"):
-        message = "the sender marks the message as one for training or debugging, so it may be made up."
-        contents.doubt(header.row, None, "not_understood", message, "test_message")
+        contents.doubt(header.row, causes.TEST_MESSAGE)
     for order in _orders(contents, segments):
-        results = _results(contents, header, order)
-        contents.results += results
-        earlier = sent.setdefault(
-            (order.person and order.person.number, order.number, order.request.get(4)), []
-        )
-        if order.state is ResultStatus.CANCELLED and order.number and not order.observations:
+        earlier = sent.setdefault((order.identity.number, order.number, order.request.get(4)), [])
+        if order.is_cancelled and order.number and not order.observations:
             while earlier:
-                earlier.pop().state = ResultStatus.CANCELLED
-        earlier += results
+                earlier.pop().status = Status.CANCELLED
+        earlier += _results(contents, order)
 
 
 def _orders(contents: Contents, segments: list[Segment]) -> list[_Order]:
-    header, blank = segments[0], _blank(segments[0])
-    orders, control = [_Order(None, blank)], blank
+    """The orders of a message. OUL may put the specimen before its orders, and the ORC after the OBR."""
+    header = segments[0]
+    blank = _blank(header)
+    is_control_last = header.get(9) == "OUL" and header.get(9, 2) != "R21"
+    is_specimen_first = is_control_last and header.get(9, 2) != "R24"
+    orders = [_Order(header, Identity(), blank, blank, [])]
+    control = blank
     comments: list[Segment] = []
     for segment in segments[1:]:
+        last = orders[-1]
         if segment.name == "PID":
-            orders.append(_Order(_person(segment, header), blank))
-            control, comments = blank, []
-        elif segment.name == "ORC":
-            control = segment
+            orders.append(_Order(header, _identity(segment, header), blank, blank, []))
+            control = blank
+            comments = []
         elif segment.name == "OBR":
             orders.append(
-                _Order(orders[-1].person, segment, control.get(1) in _CANCELLATIONS, control.get(3))
+                _Order(header, last.identity, segment, control, last.specimens if is_specimen_first else [])
             )
-            control, comments = blank, orders[-1].comments
-        elif segment.name == "OBX":
-            orders[-1].observations.append(comments := [segment])
+            control = blank
+            comments = orders[-1].comments
+        elif segment.name == "ORC" and is_control_last:
+            last.control = segment
+        elif segment.name == "ORC":
+            control = segment
+        elif segment.name == "SPM" and is_specimen_first:
+            orders.append(_Order(header, last.identity, blank, blank, [segment]))
         elif segment.name == "SPM":
-            orders[-1].specimens.append(segment)
+            last.specimens.append(segment)
+        elif segment.name == "OBX":
+            comments = [segment]
+            last.observations.append(comments)
         elif segment.name == "NTE":
             comments.append(segment)
         elif not segment.name:
-            message = f"{quoted(segment.text(1))} is not an HL7 segment, and was passed over."
-            contents.doubt(segment.row, None, "not_understood", message, "stray_line")
-        _add_remark(contents, segment, orders[-1])
+            contents.doubt(segment.row, causes.STRAY_LINE)
+        if segment.name not in _WITHOUT_PROSE and segment.get(2) != "ED":
+            contents.remarks.append(_remark(segment, orders[-1]))
     return orders
 
 
@@ -119,138 +149,138 @@ def _blank(like: Segment) -> Segment:
     return Segment(like.row, "", [], like.syntax)
 
 
-def _person(patient: Segment, header: Segment) -> Person:
-    """By the record number, or else any other number, or else the name."""
+def _identity(patient: Segment, header: Segment) -> Identity:
+    """A PID's patient, by the record number, or else any other number, or else the name."""
     numbers = [parts for number in (3, 2, 4) for parts in patient.repeats(number) if parts[0]]
     chosen = next((parts for parts in numbers if part(parts, 5) in ("MR", "PI")), next(iter(numbers), []))
     name = " ".join(filter(None, (patient.get(5, 2), patient.get(5, 1))))
-    authority, birth = part(chosen, 4).strip(patient.syntax.subcomponent), patient.get(7)[:8]
-    known = traits(name=name, birth=birth, sex=patient.get(8) if patient.get(8) in ("F", "M") else "")
     if not chosen and not name:
-        return Person(f"unnamed patient in row {patient.row}")
+        return Identity(f"unnamed patient in row {patient.row}")
+    issuer = part(chosen, 4).strip(patient.syntax.subcomponent)
+    birth = patient.get(7)[:8]
     # A bare number means something only to its sender.
-    return Person(
-        part(chosen, 1) or name,
-        authority,
-        known | traits(sender="" if authority or name or birth else header.text(4)),
-    )
+    sender = "" if issuer or name or birth else header.text(4)
+    return Identity(part(chosen, 1) or name, issuer, name, birth, patient.get(8), sender)
 
 
-def _add_remark(contents: Contents, segment: Segment, order: _Order) -> None:
-    if segment.name in _WITHOUT_PROSE or segment.get(2) == "ED":
-        return
-    prose = [
-        text
-        for number, text in enumerate(segment.fields)
-        if number not in (0, *_TEST_FIELDS.get(segment.name, ()))
-    ]
+def _remark(segment: Segment, order: _Order) -> Remark:
+    """All the text of a segment but the names of tests, as said at the time of its order."""
+    skipped = (0, *_TEST_FIELDS.get(segment.name, ()))
+    prose = " ".join(text for number, text in enumerate(segment.fields) if text and number not in skipped)
     text = (
-        segment.text(3) if segment.name == "NTE" else segment.syntax.unescaped(" ".join(filter(None, prose)))
+        "; ".join(map("; ".join, segment.repeats(3)))
+        if segment.name == "NTE"
+        else segment.syntax.unescaped(prose)
     )
-    time = parse_time(order.request.get(7), "OBR-7")
-    contents.remarks.append(Remark(segment.row, segment.name or "the line", order.person, text, time))
+    stamp = order.time(order.request.get(7), "OBR-7", segment.row)
+    return Remark(
+        segment.row, segment.name or "the line", order.identity, text, stamp, segment.name in _ON_THE_DRAW
+    )
 
 
-def _results(contents: Contents, header: Segment, order: _Order) -> list[Result]:
-    results, prose = [], []
+def _results(contents: Contents, order: _Order) -> list[Entry]:
+    """The thyroid results of an order, each with the comments that concern it."""
+    thyroid = []
+    prose = []
     for observation, *comments in order.observations:
-        meaning = _meaning(contents, observation.components(3))
+        test = observation.components(3)
+        # A coded element holds a code and its text, an alternative to both, and the sender's own words.
+        codes, names = (tuple(part(test, number) for number in numbers) for numbers in ((1, 4), (2, 5, 9)))
+        meaning = contents.catalogue.meaning(codes, names)
         if meaning.role != "ignore":
-            results.append(_result(header, order, observation, meaning))
-            results[-1].comments += [comment.text(3) for comment in comments]
+            thyroid.append((observation, meaning, comments))
             continue
-        note_other_test(contents, observation.row, meaning, observation.get(6))
-        contents.remarks.append(Remark(observation.row, "OBX-3", order.person, meaning.label))
-        prose += [observation] * (observation.get(2) in _PROSE_TYPES)
-    if results:
-        _add_shared(results, order, prose)
-    else:
-        _note_reports_in_words(contents, prose)
+        contents.doubt_nameless_test(observation.row, meaning, observation.get(6))
+        if not is_denial(value := "" if observation.get(2) == "ED" else _value(observation)):
+            stamp = order.time(order.request.get(7), "OBR-7", observation.row)
+            contents.remarks.append(
+                Remark(observation.row, "OBX", order.identity, f"{meaning.label}: {value}", stamp, True)
+            )
+        if observation.get(2) in _PROSE_TYPES and _is_comment(meaning, observation.text(5)):
+            prose.append(observation)
+    shared = [*(note.text(3) for note in order.comments), *(segment.text(5) for segment in prose)]
+    shared += [order.specimen.text(21), order.specimen.text(24)]
+    # In a timed test, one order holds several draws of a hormone, each with its own time.
+    draws = {(meaning.role, observation.get(14)) for observation, meaning, _ in thyroid}
+    is_series = len(draws) > len({role for role, _ in draws})
+    results = []
+    for observation, meaning, comments in thyroid:
+        results.append(result := _result(contents, order, observation, meaning))
+        set_draw_time(result, *_time_fields(order, observation, is_series), order.offset_s)
+        if result.stamp and observation.get(14) not in ("", result.stamp.text):
+            result.assumptions += (causes.PREFERRED_TIME.about(used=result.stamp.column, others="OBX-14"),)
+        note_comments(result, [*(note.text(3) for note in comments), *shared])
+    for segment in prose:
+        if not results and mentions_analyte(segment.text(5)):
+            contents.doubt(segment.row, causes.REPORT_IN_WORDS)
     return results
 
 
-def _meaning(contents: Contents, test: list[str]) -> Meaning:
-    """A coded element holds a code and its text, an alternative to both, and the sender's own words."""
-    codes, names = (tuple(part(test, number) for number in numbers) for numbers in ((1, 4), (2, 5, 9)))
-    return contents.catalogue.meaning(codes, names)
+def _is_comment(meaning: Meaning, text: str) -> bool:
+    """Whether an observation in text comments on the others, and is not another test's result."""
+    if topic_of(words_of(meaning.label), RESULT_TOPICS) in (Topic.REMARK, Topic.FLAG) or meaning.is_nameless:
+        return any(map(str.isalpha, text))
+    return mentions_analyte(text) or len(text.split()) >= _FEWEST_WORDS_OF_COMMENT
 
 
-def _add_shared(results: list[Result], order: _Order, prose: list[Segment]) -> None:
-    comments = [comment.text(3) for comment in order.comments] + [segment.text(5) for segment in prose]
-    comment = " ".join([*comments, order.specimen.text(21), order.specimen.text(24)])
-    specimen = order.specimen.text(4) or order.request.get(15)
-    for result in results:
-        result.comments.append(comment)
-        note_specimen(result, specimen)
-    _accept_series(results)
-
-
-def _note_reports_in_words(contents: Contents, prose: list[Segment]) -> None:
-    for segment in prose:
-        if mentions_analyte(segment.text(5)):
-            message = "a report in running text names a thyroid hormone. No result was read from it."
-            contents.doubt(segment.row, None, "not_understood", message, "report_in_words")
-
-
-def _result(header: Segment, order: _Order, observation: Segment, meaning: Meaning) -> Result:
-    status, sent = observation.get(11).upper(), parse_time(header.get(7), "MSH-7")
-    offset = sent and sent.offset
-    time, doubts = draw_time(*_time_fields(header, order, observation), offset)
-    if status and status not in _STATES:
-        doubts.append(unread(f"the status {quoted(status)} is not known. The result was used.", "status"))
-    unit = observation.components(6)
-    result = Result(
-        observation.row,
-        "OBX-5",
-        meaning,
-        order.person,
-        _value(observation),
-        tuple(dict.fromkeys(filter(None, (part(unit, 1), part(unit, 2), part(unit, 4))))),
-        time,
-        ResultStatus.CANCELLED if order.state is ResultStatus.CANCELLED else _STATES.get(status, order.state),
-        identity=order.number and f"{order.number}\n{observation.get(4)}",
-        issued=_issued(order, sent),
-        message=header.row,
-        laboratory=observation.get(23)
-        or observation.get(15, 2)
-        or observation.get(15)
-        or header.get(4)
-        or None,
-        doubts=doubts,
-        left_out=None
-        if header.get(9) in _RESULT_MESSAGES
-        else f"in a message of type {quoted(header.get(9))}",
+def _result(contents: Contents, order: _Order, observation: Segment, meaning: Meaning) -> Entry:
+    header = order.header
+    flags = [flag[0] for flag in observation.repeats(8)]
+    result = contents.add_result(
+        observation.row, "OBX-5", meaning, order.identity, _value(observation), flags
     )
-    note_flags(result, [flag[0] for flag in observation.repeats(8)])
+    written = observation.get(11).upper()
+    status = _STATUSES.get(written) if written else _ORDER_STATUSES.get(order.request.get(25).upper())
+    if status is None:
+        result.assumptions += (causes.UNKNOWN_STATUS.about(quote=written or order.request.get(25)),)
+    result.status = Status.CANCELLED if order.is_cancelled else status or Status.FINAL
+    issued = order.time(order.request.get(22)) or order.time(header.get(7))
+    number = order.number and f"{order.number}\n{observation.get(4)}"
+    result.version = Version(number, issued.moment.instant if issued else None, header.row)
+    laboratory = observation.get(23) or observation.get(15, 2) or observation.get(15) or header.get(4)
+    result.setting = Setting(laboratory or None)
+    note_unit(result, [observation.get(6, component) for component in (1, 2, 4)])
     note_range(result, observation.text(7))
+    note_specimen(result, order.specimen.text(4) or order.request.get(15))
+    if header.get(9) not in _RESULT_MESSAGES:
+        result.skip(f"in a message of type {quoted(header.get(9))}")
     return result
 
 
-def _issued(order: _Order, sent: Time | None) -> Time | None:
-    return parse_time(order.request.get(22), "OBR-22", sent and sent.offset) or sent
-
-
-def _time_fields(
-    header: Segment, order: _Order, observation: Segment
-) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
-    """Those that give the time of the draw, and those that give a later one."""
-    request, own = order.request, (observation.get(14), "OBX-14")
-    collected = order.specimen.get(17).partition(header.syntax.subcomponent)[0]
+def _time_fields(order: _Order, observation: Segment, is_series: bool) -> tuple[list[Field], list[Field]]:
+    """The fields that give the time of the draw, and those that give a later one, the earliest first."""
+    request = order.request
+    own = observation.get(14), "OBX-14"
+    collected = order.specimen.get(17).partition(order.header.syntax.subcomponent)[0]
     draws = [(request.get(7), "OBR-7"), (collected, "SPM-17")]
-    later = [(order.specimen.get(18), "SPM-18"), (request.get(14), "OBR-14"), (observation.get(19), "OBX-19")]
-    later += [(request.get(22), "OBR-22"), (header.get(7), "MSH-7")]
-    # Many laboratories put the time of the analysis in OBX-14, against the standard.
-    if own[0] in (observation.get(19), request.get(22)):
-        return draws, later
-    return [own, *draws], later
+    received = [(order.specimen.get(18), "SPM-18"), (request.get(14), "OBR-14")]
+    reported = [(observation.get(19), "OBX-19"), (request.get(22), "OBR-22"), (order.header.get(7), "MSH-7")]
+    if is_series and own[0]:
+        return [own], []
+    fields = [field for field in (own, *draws) if field[0]]
+    late = [field for field in fields if _follows_draw(order, field[0], received, reported)]
+    sound = [field for field in fields if field not in late]
+    # Of two dates for one draw, the later is that of some work in the laboratory.
+    return sorted(sound, key=lambda field: field[0][:8]), [*received, *late, *reported]
 
 
-def _accept_series(results: list[Result]) -> None:
-    """In a timed test, one order holds several draws, and their times rightly differ from the order's."""
-    draws = {(result.meaning.role, result.time and result.time.when) for result in results}
-    if len(draws) > len({role for role, _ in draws}):
-        for result in results:
-            result.doubts = [doubt for doubt in result.doubts if doubt.reason != "times_differ"]
+def _follows_draw(order: _Order, text: str, received: list[Field], reported: list[Field]) -> bool:
+    """Whether a time is after the specimen's receipt, or too close to that of the result.
+
+    Many laboratories put the time of the analysis or of sending where the standard wants that of the draw.
+    """
+
+    def instants(*texts: str) -> list[int]:
+        stamps = filter(None, map(order.time, texts))
+        return [stamp.moment.instant for stamp in stamps if stamp.moment.clock_s]
+
+    return any(
+        any(time > receipt for receipt in instants(*(field[0] for field in received)))
+        or any(
+            abs(time - report) < _SHORTEST_ASSAY_S for report in instants(*(field[0] for field in reported))
+        )
+        for time in instants(text)
+    )
 
 
 def _value(observation: Segment) -> str:

@@ -3,11 +3,13 @@
 import re
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from itertools import filterfalse, groupby, pairwise
+from itertools import filterfalse, groupby, islice, pairwise
 
+from lfm_core.reading import causes
+from lfm_core.reading.assumptions import AS_READ, Assumption, unit_choices
 from lfm_core.reading.cells.durations import Amount, parse_amount
 from lfm_core.reading.cells.meanings import Heading, Trait
-from lfm_core.reading.cells.moments import DAY, HOUR, Moment, parse_moment, parse_moments
+from lfm_core.reading.cells.moments import DAY, HOUR, Moment, parse_moment, parse_moments, without_window
 from lfm_core.reading.tables.times.numbers import numeric_times, parse_whole_hours
 from lfm_core.reading.text import quoted
 
@@ -25,7 +27,7 @@ class TimeKind(Enum):
 
 @dataclass(frozen=True)
 class TimeColumn:
-    """A candidate for holding times. `assumed` is about its unit; `doubts` are other assumptions."""
+    """A candidate for holding times. `assumed` says that its unit is; `doubts` are other assumptions."""
 
     name: str
     heading: Heading
@@ -33,7 +35,7 @@ class TimeColumn:
     moments: dict[str, Moment] = field(default_factory=dict)
     unit: str | None = None
     assumed: bool = False
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Assumption, ...] = ()
 
     @property
     def kind(self) -> TimeKind | None:
@@ -48,6 +50,7 @@ class TimeColumn:
 
 
 def parse_column(column: TimeColumn, chosen_unit: str | None, dated: bool) -> TimeColumn:
+    """The column with the moment of each text. `dated` says that another column holds dates."""
     moments, amounts = _parsed([text for text in dict.fromkeys(column.cells) if text], column.heading)
     if len(amounts.keys() - moments.keys()) > len(moments):
         column = _numeric(column, amounts, chosen_unit, dated)
@@ -55,7 +58,9 @@ def parse_column(column: TimeColumn, chosen_unit: str | None, dated: bool) -> Ti
         durations = {text: Moment(elapsed_s=moment.clock_s) for text, moment in moments.items()}
         column = replace(column, moments=durations, unit="h:mm")
     else:
-        column = replace(column, moments=moments)
+        has_windows = any(without_window(text) != text for text in islice(moments, _GLANCE))
+        doubts = (causes.WINDOWS.about(column=quoted(column.name)),) if has_windows else ()
+        column = replace(column, moments=moments, doubts=doubts)
     return _without_midnights(column)
 
 
@@ -72,13 +77,13 @@ def _numeric(
     column: TimeColumn, amounts: dict[str, Amount], chosen_unit: str | None, dated: bool
 ) -> TimeColumn:
     found = numeric_times(column.cells, amounts, column.heading, chosen_unit, dated)
-    doubts = [
-        f"Times such as {quoted(max(amounts, key=len))} were read as hours and minutes. If they are "
-        "decimal hours, set the unit of time to h."
-    ] * found.is_dotted
+    doubts = []
+    if found.is_dotted:
+        choices = AS_READ, *unit_choices("time", "h")
+        doubts.append(causes.DOTTED_TIMES.about(*choices, text=quoted(max(amounts, key=len))))
     if found.unit and (start := _opening_word(column.cells, found.moments)):
         found.moments[start] = Moment(elapsed_s=0)
-        doubts.append(f"{quoted(start)} in column {quoted(column.name)} was read as time 0.")
+        doubts.append(causes.WORD_FOR_ZERO.about(text=quoted(start)))
     return replace(
         column, moments=found.moments, unit=found.unit, assumed=found.assumed, doubts=tuple(doubts)
     )
@@ -119,6 +124,7 @@ def _are_durations(moments: dict[str, Moment], heading: Heading) -> bool:
 
 
 def looks_like_moments(cells: list[str]) -> bool:
+    """Whether most of a column's first cells are plainly dates or times of day."""
     first = [cell for cell in cells[:_GLANCE] if cell]
     found = (
         re.search(r":\d\d|\d[./-]\w+[./-]\d|\d{4}\D|\D\d{4}", cell[:60]) and parse_moment(cell)

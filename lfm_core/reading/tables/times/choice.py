@@ -4,15 +4,18 @@ from dataclasses import replace
 from itertools import pairwise
 
 from lfm_core.errors import InputError
+from lfm_core.reading import causes
+from lfm_core.reading.assumptions import QuestionError, role_choices
 from lfm_core.reading.cells.meanings import Event
-from lfm_core.reading.cells.moments import DAY, Moment, Seconds, says_utc
+from lfm_core.reading.cells.moments import DAY, ROUNDING_S, Moment, Seconds, says_utc
 from lfm_core.reading.tables.times.cells import TimeColumn, TimeKind, holds_clock
-from lfm_core.reading.text import quoted
+from lfm_core.reading.text import listing, quoted
 
 Used = dict[TimeKind, TimeColumn]
 
 
 def best_of_each_kind(columns: list[TimeColumn]) -> Used:
+    """The best column of each kind, without those that add nothing to the others."""
     used = {kind: _best(rivals) for kind in TimeKind if (rivals := [c for c in columns if c.kind is kind])}
     if TimeKind.DATE in used:
         _fit_clock_to_dates(used)
@@ -116,6 +119,8 @@ def _days_and_hours(days: TimeColumn, hours: TimeColumn) -> TimeColumn:
 
 
 def _best(rivals: list[TimeColumn]) -> TimeColumn:
+    """The column that is most surely the time of the draw. Asks if two have the same claim."""
+
     def merit(column: TimeColumn) -> tuple[int, bool, bool, bool, bool]:
         is_local = not says_utc(column.name)
         return (
@@ -129,29 +134,27 @@ def _best(rivals: list[TimeColumn]) -> TimeColumn:
     best = max(rivals, key=merit)
     for rival in rivals:
         if rival is not best and merit(rival) == merit(best) and not _agree(best, rival):
-            raise InputError(
-                f"Columns {quoted(best.name)} and {quoted(rival.name)} both hold times, and they differ. "
-                'Give the role "ignore" to the one that is not the time of the draw.'
+            choices = *role_choices(rival.name, "ignore"), *role_choices(best.name, "ignore")
+            raise QuestionError(
+                causes.RIVAL_TIMES.about(*choices, one=quoted(best.name), other=quoted(rival.name))
             )
-    later = (r for r in rivals if r.heading.event is Event.UNNAMED and _lies_years_before(best, r))
-    doubted_by = None if best.heading.is_chosen else next(later, None)
-    return _doubted(best, doubted_by) if doubted_by else best
+    for rival in rivals if not best.heading.is_chosen else ():
+        # In a language that is not known, "date of birth" is understood only as far as "date".
+        if rival.heading.event is Event.UNNAMED and _lies_years_before(best, rival):
+            choices = *role_choices(rival.name, "date"), *role_choices(best.name, "date")
+            raise QuestionError(
+                causes.BIRTH_OR_DRAW.about(*choices, one=quoted(best.name), other=quoted(rival.name))
+            )
+    if others := listing(quoted(rival.name) for rival in rivals if rival is not best):
+        return replace(
+            best, doubts=(*best.doubts, causes.PREFERRED_TIME.about(used=quoted(best.name), others=others))
+        )
+    return best
 
 
 def _lies_years_before(one: TimeColumn, other: TimeColumn) -> bool:
     years = [(a.day.year or 0, b.day.year or 0) for a, b in _pairs(one, other) if a.day and b.day]
     return bool(years) and all(0 < first < second - 1 for first, second in years)
-
-
-def _doubted(best: TimeColumn, later: TimeColumn) -> TimeColumn:
-    """In a language that is not known, "date of birth" is understood only as far as "date"."""
-    doubt = (
-        f"The dates in {quoted(best.name)} lie years before those in {quoted(later.name)}, and may be dates "
-        'of birth. Give the role "date" to the column that dates the draws.'
-    )
-    if len(best.moments) < len(later.moments):
-        raise InputError(doubt)
-    return replace(best, doubts=(*best.doubts, f"{doubt} The first was used."))
 
 
 def _pairs(one: TimeColumn, other: TimeColumn) -> list[tuple[Moment, Moment]]:
@@ -167,7 +170,7 @@ def _agree(one: TimeColumn, other: TimeColumn) -> bool:
     if one.kind is not TimeKind.ELAPSED:
         return bool(pairs) and all(a == b for a, b in pairs)
     lags = [_lag(*pair) for pair in pairs]
-    return bool(lags) and max(lags) - min(lags) < 400
+    return bool(lags) and max(lags) - min(lags) < ROUNDING_S
 
 
 def _elapsed_s(column: TimeColumn, text: str) -> Seconds:

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from itertools import chain
 
 from lfm_core.errors import InputError
+from lfm_core.reading import causes
+from lfm_core.reading.assumptions import Assumption, QuestionError, unit_choices
 from lfm_core.reading.cells.durations import elapsed_unit
 from lfm_core.reading.cells.meanings import Topic
-from lfm_core.reading.cells.moments import DAY, Moment, WrittenDate, parse_moments
+from lfm_core.reading.cells.moments import Moment, WrittenDate, parse_moments
 from lfm_core.reading.cells.numbers import is_missing
 from lfm_core.reading.options import TIME_ROLES, UNIT_CHOICES, ReadOptions
 from lfm_core.reading.tables.times.cells import (
@@ -21,8 +23,7 @@ from lfm_core.reading.tables.times.cells import (
     with_split_date,
 )
 from lfm_core.reading.tables.times.choice import best_of_each_kind
-from lfm_core.reading.text import fold, place, quoted
-from lfm_core.records.record import Notice
+from lfm_core.reading.text import fold, quoted
 
 _GLANCE = 30
 _NOTHING = Moment()
@@ -36,15 +37,15 @@ class Times:
     other_dates: set[WrittenDate]
 
     @property
-    def notices(self) -> list[Notice]:
-        return [notice for column in self.columns.values() for notice in _assumptions(column)]
+    def assumptions(self) -> list[Assumption]:
+        return [each for column in self.columns.values() for each in _assumptions(column)]
 
     @property
     def description(self) -> str:
-        parts = (
-            f"{kind.value}{f' ({column.unit})' * (kind is TimeKind.ELAPSED)} from {quoted(column.name)}"
-            for kind, column in self.columns.items()
-        )
+        parts = []
+        for kind, column in self.columns.items():
+            unit = f" ({column.unit})" if kind is TimeKind.ELAPSED else ""
+            parts.append(f"{kind.value}{unit} from {quoted(column.name)}")
         return "; ".join(parts) or "none: one draw per patient"
 
     def text(self, position: int) -> str:
@@ -58,23 +59,21 @@ class Times:
                 return column
         return None
 
-    def moments(self) -> Iterator[Moment | None]:
-        """One moment per cell position. A date written once holds for the times of day below it."""
-        carried, last_clock, days_on = None, 0, 0
+    def moments(self) -> Iterator[tuple[Moment | None, Moment | None]]:
+        """For each row, its own moment, and its date or numbered day if it has one."""
         parsed = [map(column.moments.get, column.cells) for column in self.columns.values()]
-        for position, found in enumerate(zip(*parsed, strict=True)):
+        for found in zip(*parsed, strict=True):
             parts = dict(zip(self.columns, found, strict=True))
             moment = _merged(parts)
-            if marker := _day_marker(parts):
-                carried, last_clock, days_on = marker, moment.clock_s or 0, 0
-            elif carried and moment.clock_s is not None and not self.unreadable(position):
-                days_on += last_clock - moment.clock_s >= DAY / 2
-                last_clock = moment.clock_s
-                moment = _on_day(moment._replace(clock_s=moment.clock_s + days_on * DAY), carried)
-            yield None if moment == _NOTHING else moment
+            day = parts.get(TimeKind.DATE) or parts.get(TimeKind.DAY_NUMBER)
+            yield (
+                None if moment == _NOTHING else moment,
+                day if day and (day.day or day.elapsed_s is not None) else None,
+            )
 
 
 def find_times(candidates: list[TimeColumn], options: ReadOptions) -> Times:
+    """Parse the columns that may hold times, and choose among them."""
     candidates = with_meridiem(candidates)
     parsed = _parsed(candidates, _chosen_unit(options))
     used = best_of_each_kind([column for column in parsed if column.kind])
@@ -82,9 +81,11 @@ def find_times(candidates: list[TimeColumn], options: ReadOptions) -> Times:
         # Its cells are then reported one by one, so that the message names a row.
         used[TimeKind.CLOCK] = blocking
     if (elapsed := used.get(TimeKind.ELAPSED)) and elapsed.assumed and elapsed.heading.unit:
-        raise InputError(
-            f"Column {quoted(elapsed.name)}: {quoted(elapsed.heading.unit)} is not a known unit of time. Set "
-            f"the unit of time to one of {', '.join(UNIT_CHOICES['time'])}."
+        choices = unit_choices("time", elapsed.unit or "h", *UNIT_CHOICES["time"])
+        raise QuestionError(
+            causes.UNKNOWN_TIME_UNIT.about(
+                *choices, column=quoted(elapsed.name), unit=quoted(elapsed.heading.unit)
+            )
         )
     hints = _format_examples(used[TimeKind.DATE].name) if TimeKind.DATE in used else set()
     return Times(used, _dates_in(candidates, parsed) | hints)
@@ -113,21 +114,16 @@ def _dates_in(candidates: list[TimeColumn], parsed: list[TimeColumn]) -> set[Wri
     return {moment.day for moment in moments if moment.day}
 
 
-def _assumptions(column: TimeColumn) -> Iterator[Notice]:
-    if column.heading.event.follows_draw and holds_clock(column):
-        message = (
-            f"The times are from {quoted(column.name)}, which may be later than the draws. If another column "
-            'holds the time of the draw, give it the role "time".'
-        )
-        yield Notice("unit_assumed", message, reason="report_time")
+def _assumptions(column: TimeColumn) -> Iterator[Assumption]:
+    name = quoted(column.name)
+    if column.heading.event.follows_draw and column.kind is not TimeKind.ELAPSED:
+        yield causes.REPORT_TIME.about(column=name)
     if column.kind is TimeKind.ELAPSED and column.assumed:
-        message = (
-            f"No unit was recognised for the times in {quoted(column.name)}, so they were read as "
-            f"{'minutes' if column.unit == 'min' else 'hours'}. If that is wrong, set the unit of time."
+        choices = unit_choices("time", column.unit or "h", *UNIT_CHOICES["time"])
+        yield causes.NO_TIME_UNIT.about(
+            *choices, column=name, unit="minutes" if column.unit == "min" else "hours"
         )
-        yield Notice("unit_assumed", message, reason="no_time_unit")
-    for doubt in column.doubts:
-        yield Notice("time_assumed", doubt, reason="form_of_time")
+    yield from column.doubts
 
 
 def _format_examples(name: str) -> set[WrittenDate]:
@@ -139,11 +135,6 @@ def _format_examples(name: str) -> set[WrittenDate]:
     return {example for form, example in forms.items() if re.search(form, name.lower())}
 
 
-def _day_marker(parts: dict[TimeKind, Moment | None]) -> Moment | None:
-    marker = parts.get(TimeKind.DATE) or parts.get(TimeKind.DAY_NUMBER)
-    return marker if marker and (marker.day or marker.elapsed_s is not None) else None
-
-
 def _merged(parts: dict[TimeKind, Moment | None]) -> Moment:
     if len(parts) == 1:
         return next(iter(parts.values())) or _NOTHING
@@ -152,10 +143,11 @@ def _merged(parts: dict[TimeKind, Moment | None]) -> Moment:
     if elapsed := parts.get(TimeKind.ELAPSED):
         return moment._replace(elapsed_s=elapsed.elapsed_s)
     day_number = parts.get(TimeKind.DAY_NUMBER)
-    return _on_day(moment, day_number) if day_number and clock else moment
+    return on_day(moment, day_number) if day_number and clock else moment
 
 
-def _on_day(moment: Moment, marker: Moment) -> Moment:
+def on_day(moment: Moment, marker: Moment) -> Moment:
+    """A time of day on the date or the numbered day of `marker`."""
     if marker.elapsed_s is None:
         return moment._replace(day=marker.day)
     return moment._replace(elapsed_s=marker.elapsed_s + (moment.clock_s or 0))
@@ -173,10 +165,3 @@ def _chosen_unit(options: ReadOptions) -> str | None:
 
 def _has_digits(cells: list[str]) -> bool:
     return any(re.search(r"\d", cell) for cell in cells[:_GLANCE])
-
-
-def unreadable_time(row: int, column: str, text: str) -> InputError:
-    return InputError(
-        f"{place(row, column)}: {quoted(text)} is not a time or date like the others. Correct it to a form "
-        'such as 09:00, 2025-03-04 09:00 or a number of hours, or give the column the role "ignore".'
-    )

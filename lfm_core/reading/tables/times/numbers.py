@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from lfm_core.reading.cells.durations import UNIT_SECONDS, Amount
 from lfm_core.reading.cells.meanings import Heading, Trait
-from lfm_core.reading.cells.moments import DAY, HOUR, Moment, Seconds, settled_date
+from lfm_core.reading.cells.moments import DAY, HOUR, Moment, Seconds, moment_of
 
 _SERIAL_EPOCH = date(1899, 12, 30)
 _UNIX_EPOCH_SERIAL = 25_569
@@ -39,6 +39,8 @@ def numeric_times(
     """Interpret the `amounts` found in `cells`. `dated` says that another column holds dates."""
     unit = chosen_unit or _stated_unit(amounts, heading)
     values = _values(amounts, unit)
+    if Trait.BEFORE in heading.traits and min(values.values()) >= 0:
+        values = {text: -value for text, value in values.items()}
     series = [values[cell] for cell in cells if cell in values]
     if chosen_unit is None and (
         found := _other_form(series, values, amounts, replace(heading, unit=unit), dated)
@@ -212,7 +214,7 @@ def _wraps(hours: list[float]) -> bool:
 
 def _from_serial(value: Seconds, digits: str) -> Moment:
     days, seconds = divmod(_whole_seconds(value, digits), DAY)
-    return Moment(settled_date(_SERIAL_EPOCH + timedelta(days)), seconds)
+    return moment_of(_SERIAL_EPOCH + timedelta(days))._replace(clock_s=seconds)
 
 
 def _from_unix(seconds: Seconds) -> Moment:
