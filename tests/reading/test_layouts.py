@@ -76,7 +76,8 @@ EXPORTS = {
         "01:00,3016-3,a,3,m[IU]/L // 01:00,14920-3,b,16,pmol/L"
     ),
     "transposed": (
-        "Sample,1,2 // Date,2025-03-04,2025-03-05 // Time,23:00,01:00 // TSH (mU/L),2.5,3 // FT4 (pmol/L),15,16"
+        "Sample,1,2 // Date,2025-03-04,2025-03-05 // Time,23:00,01:00 // "
+        "TSH (mU/L),2.5,3 // FT4 (pmol/L),15,16"
     ),
     "transposed with a mean": (
         ",23:00,01:00,Mean // Cortisol,90,70,80 // TSH (mU/L),2.5,3,2.75 // FT4 (pmol/L),15,16,15"

@@ -116,6 +116,7 @@ def records(draw):
     doses = draw(
         st.lists(st.builds(Dose, drugs, st.integers(-600, 600).map(lambda n: n / 7), amounts), max_size=3)
     )
+    standing = draw(st.lists(st.builds(DailyDose, drugs, amounts, clocks), max_size=2))
     names = st.text("aZ9 =+-@'\",;<>#é\t", min_size=1, max_size=8).filter(lambda name: name == name.strip())
     scale = draw(st.sampled_from([1, 1, 1000]))
     return Record(
@@ -126,7 +127,7 @@ def records(draw):
         start_clock_h=draw(st.none() | clocks),
         start_date=draw(st.none() | st.dates(date(2000, 1, 1), date(2030, 1, 1))),
         doses=tuple(sorted(doses, key=lambda dose: (dose.time_h, dose.drug, dose.micrograms))),
-        daily_doses=tuple(draw(st.lists(st.builds(DailyDose, drugs, amounts, clocks), max_size=2))),
+        daily_doses=tuple(sorted(standing, key=lambda dose: dose.drug)),
         from_total=frozenset({"ft4"} if any(results["ft4"]) and draw(st.booleans()) else ()),
         simulated=draw(st.booleans()),
     )

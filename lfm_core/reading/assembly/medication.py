@@ -75,7 +75,7 @@ def medication_of(entries: list[Entry], sample_times: list[float]) -> Medication
         prescriptions += course
     return Medication(
         tuple(sorted(doses, key=lambda dose: (dose.time_h, dose.drug, dose.micrograms))),
-        tuple(daily_doses),
+        tuple(sorted(daily_doses, key=lambda dose: dose.drug)),
         tuple(sorted(prescriptions, key=lambda entry: (_start(entry), entry.drug))),
     )
 
