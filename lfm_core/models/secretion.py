@@ -16,6 +16,7 @@ from lfm_core.unknown import Unknown
 Values = Mapping[str, Any]
 # The prior's 95 % range about this is 40 to 160 minutes. TSH clears slowly in hypothyroidism.
 HALF_LIFE_H = 80 / 60
+# Each pool, and the parameter that is its half-life.
 POOLS = {"slow": "half_life", "fast": "fast_half_life"}
 
 
@@ -25,12 +26,14 @@ def _dynamics(x: Values, u: Values, force: Values, p: Values) -> dict[str, Any]:
 
 def _observe(x: Values, u: Values, p: Values) -> dict[str, Any]:
     share = p["fast_share"]
-    fast, slow = share * p["fast_half_life"], (1 - share) * p["half_life"]
+    # A pool holds TSH in proportion to its share of what is secreted, and to how long it keeps that.
+    fast = share * p["fast_half_life"]
+    slow = (1 - share) * p["half_life"]
     return {"tsh": (fast * x["fast"] + slow * x["slow"]) / (fast + slow)}
 
 
 def secretion_model(first: float, floor: float) -> Model:
-    """Relative to a typical level of TSH, both pools start near `first`, and stay above `floor`."""
+    """The model, relative to a typical TSH. Its pools start near `first` and stay above `floor`."""
     return replace(_template(), states=[State(pool, initial=first, scale=1.0, lower=floor) for pool in POOLS])
 
 

@@ -1,4 +1,8 @@
-"""`analyse`: from one patient's record to curves and warnings, as far as the data support them."""
+"""`analyse`: from one patient's record to curves and warnings, as far as the data support them.
+
+It leaves out wild values (`outliers`), picks the densely sampled stretch (`sampling`), fits it (`fitting`),
+and adds what a reader must know (`quality` and `cautions`).
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -21,10 +25,17 @@ from lfm_core.records.record import Notice, Record
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`profile` and `estimate` are None unless the status is "ok". A failure's cause is among the notices.
+    """The result of `analyse` for one patient.
 
-    `settings` hold the learned numbers, so that they give this result again.
-    `outliers` marks, for each hormone, the samples of the record that were left out as wild.
+    Attributes:
+        record: The record that was analysed.
+        status: "ok" with curves, "levels_only" if the samples support none, or "failed" if no solution was
+            found. The cause of either is among the notices.
+        notices: The warnings, with the most serious first.
+        settings: The settings with every automatic choice filled in, so that they give this result again.
+        outliers: For each hormone, which of the record's samples were left out as wild.
+        profile: The curves with their bands. None unless the status is "ok".
+        estimate: The estimator's own result, with the model's states. None unless the status is "ok".
     """
 
     record: Record
@@ -43,9 +54,19 @@ def analyse(
     start: Analysis | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Analysis:
-    """A solve that fails gives the status "failed". Settings that cannot apply raise InputError.
+    """Fit TRH, TSH secretion and the hormones to the densely sampled part of one patient's record.
 
-    `start`, an earlier analysis of the same record, saves iterations. `progress` is told the fraction done.
+    Args:
+        record: The patient's samples and doses.
+        settings: Any choices that are not to be automatic.
+        start: An earlier analysis of the same record, which saves work.
+        progress: A function that is told the fraction done.
+
+    Returns:
+        The analysis. A solve that fails gives the status "failed", and raises nothing.
+
+    Raises:
+        InputError: If the settings cannot apply, or the stretch is too long.
     """
     settings = settings or AnalysisSettings()
     outliers = find_outliers(record)
@@ -60,10 +81,13 @@ def analyse(
         profile, found = fit(stretch, settings, start.estimate if start else None, secretion, progress)
     except EstimationError as error:
         return Analysis(record, "failed", (Notice("failed", str(error)), *notices), settings, outliers)
-    alarms = poor_fit_notices(record, stretch, found.residuals, profile, settings) + undetermined_notices(
-        profile
+    notices = (
+        *poor_fit_notices(record, stretch, found.residuals, profile, settings),
+        *undetermined_notices(profile),
+        *notices,
+        *cautions.about_curve(record, stretch, profile),
     )
-    notices = (*alarms, *notices, *cautions.about_curve(record, stretch, profile))
+    # The estimator's bounds on TRH are in its own units, and the user's are relative to its mean.
     learned = replace(settings, estimation=replace(found.settings, bounds=settings.estimation.bounds))
     return Analysis(record, "ok", notices, learned, outliers, profile, found)
 
@@ -76,5 +100,5 @@ def fitted_stretch(analysis: Analysis) -> Record:
 
 
 def _earlier_secretion(start: Analysis | None, record: Record) -> Secretion | None:
-    """No setting changes it, so a refit of the same record keeps it."""
+    """The secretion of an earlier analysis of this very record. No setting changes it, so it still holds."""
     return start.profile.secretion if start and start.profile and start.record is record else None

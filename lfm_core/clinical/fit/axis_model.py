@@ -31,7 +31,7 @@ class Posed(NamedTuple):
 
 
 class Description(NamedTuple):
-    """`equations` are LaTeX and `standing` is prose, both by heading."""
+    """What the Model page shows. `equations` are LaTeX and `standing` is prose, both by heading."""
 
     equations: Mapping[str, str]
     notation: str

@@ -1,4 +1,4 @@
-"""The fitted curves of one patient."""
+"""The fitted curves of one patient: at each instant, and at the resolution at which they are shown."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -15,12 +15,15 @@ from lfm_core.clinical.fit.secretion import Secretion
 class Profile:
     """Curves on a grid of hours since the patient's first sample. The grid need not be even or start at 0.
 
-    `curves` holds "trh" and "secretion", each 1 at its own mean, and the hormones that were measured.
-    `assay_bands` are what would remain of TRH's and TSH's if the model and its parameters were known.
-    `gaps` are the stretches (start, end) with no usable TSH, where the curves are the prior's guess.
-    `misfit` is each fitted hormone's root-mean-square relative error, as a fraction.
-    `averaged` holds the moving means of "trh" and "secretion" over `window_h`. Where the sampling resolves
-    pulses it is empty, and `window_h` is None.
+    Attributes:
+        time_h: The grid.
+        curves: "trh" and "secretion" at each instant, each 1 at its own mean, and the measured hormones.
+        gaps: The spans (start, end) with no usable TSH, where the curves are the prior's guess.
+        misfit: Each fitted hormone's root-mean-square relative error, as a fraction.
+        assay_bands: The estimator's own bands of "trh" and "tsh", which take its model to be right.
+        secretion: The fit of secretion, which holds the draws.
+        window_h: The length of the moving mean, or None where the sampling resolves pulses.
+        averaged: The moving means of "trh" and "secretion", if there is a window.
     """
 
     time_h: np.ndarray
@@ -47,6 +50,7 @@ class Profile:
 
     @property
     def assay_band(self) -> Band:
+        """TRH with the estimator's own band."""
         return self.assay_bands["trh"]
 
     @cached_property
@@ -58,6 +62,7 @@ class Profile:
         return {name: resampled(drawn, known, self.time_h) for name, drawn in self.secretion.draws.items()}
 
     def without_draws(self) -> "Profile":
+        """A much smaller copy, for a cohort to keep once the findings have been made."""
         return replace(self, secretion=None)
 
     @property
@@ -75,7 +80,7 @@ def outside(gaps: tuple[tuple[float, float], ...], time_h: np.ndarray) -> np.nda
 
 
 def resampled(curves: np.ndarray, time_h: np.ndarray, wanted_h: np.ndarray) -> np.ndarray:
-    """Each row, interpolated."""
+    """Each row of `curves` at the wanted times, by straight lines between its values at `time_h`."""
     position = np.interp(wanted_h, time_h, np.arange(len(time_h)))
     before = np.minimum(position.astype(int), len(time_h) - 2)
     return curves[:, before] + (position - before) * (curves[:, before + 1] - curves[:, before])

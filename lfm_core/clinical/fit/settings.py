@@ -1,4 +1,7 @@
-"""The choices behind an analysis, and the automatic ones that make tuning unnecessary."""
+"""The user's choices for an analysis, and what follows from a record alone: its noise and its grid.
+
+The choices that the fit makes where the user makes none are in `automatic`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -15,12 +18,16 @@ from lfm_core.unknown import require_finite
 
 # SPINA's defaults, in mIU/L and pmol/L.
 REFERENCE_RANGES = {"tsh": (0.4, 4.0), "ft4": (13.0, 20.0), "ft3": (3.9, 6.7)}
+# The relative noise of a typical immunoassay.
 ASSAY_NOISE = {"tsh": 0.05, "ft4": 0.04, "ft3": 0.04}
+# The steps to which a laboratory may round TSH, in mIU/L, and the most noise that rounding is taken to add.
 RESOLUTIONS = np.array([1, 0.1, 0.01, 0.001])
+MOST_ROUNDING_NOISE = 0.2
 # Below this, as in group means, the wiggles that remain are the model's error and not TRH.
 LEAST_NOISE = 0.02
 # The gut model has no distribution phase for T4, so a tablet is followed only roughly.
 ERROR_PER_MICROGRAM = 5e-5
+# The grid has two steps between samples, within these limits.
 LONGEST_STEP_H = 0.5
 SHORTEST_STEP_H = 2.5 / 60
 # A record that would need more points than this gets one step per sample instead of two.
@@ -29,12 +36,17 @@ COMFORTABLE_GRID = 2_500
 
 @dataclass(frozen=True, kw_only=True)
 class AnalysisSettings:
-    """Whatever `estimation` leaves out is chosen for the patient. A bound on TRH is relative to its mean.
+    """The choices for `analyse`. The defaults need no tuning.
 
-    `reference_ranges` are (low, high) by hormone in mIU/L and pmol/L. Earlier releases saved the default
-    ranges as if they were chosen, so a range that equals the default is the user's own only if
-    `confirmed_ranges` names its hormone.
-    `units` only changes what is displayed; "file" shows each hormone as its file wrote it.
+    Attributes:
+        estimation: The estimator's settings. Whatever they leave out is chosen for the patient. A bound on
+            TRH is relative to its mean.
+        personalise: Whether the model's gains are set from this patient's levels.
+        log_trh: Whether the kernel describes the logarithm of TRH.
+        reference_ranges: (low, high) by hormone, in mIU/L and pmol/L.
+        units: The units that are displayed. "file" shows each hormone as its file wrote it.
+        confirmed_ranges: The hormones whose range is the user's own although it equals the default. Earlier
+            releases saved the defaults as if they were chosen, so the range alone cannot tell.
     """
 
     estimation: Settings = field(default_factory=Settings)
@@ -100,7 +112,7 @@ def assay_noise(record: Record, hormone: str) -> float:
     counts = values[:, None] / RESOLUTIONS
     resolution = RESOLUTIONS[np.isclose(counts, counts.round()).all(axis=0)].max(initial=0.0)
     rounding = resolution / np.median(values) / np.sqrt(12)
-    return max(ASSAY_NOISE[hormone], min(float(rounding), 0.2))
+    return max(ASSAY_NOISE[hormone], min(float(rounding), MOST_ROUNDING_NOISE))
 
 
 def tablet_allowance(record: Record) -> float:
@@ -110,7 +122,9 @@ def tablet_allowance(record: Record) -> float:
 
 
 def grid_step(record: Record) -> float:
-    interval, span = sample_interval(record), float(np.ptp(record.time_h))
+    """The longest step of the grid on which this record is fitted, in hours."""
+    interval = sample_interval(record)
+    span = float(np.ptp(record.time_h))
     step = min(max(interval / 2, span / COMFORTABLE_GRID), interval)
     # Whole multiples of the shortest step, so that times rounded in a file give the same grid.
     return SHORTEST_STEP_H * max(round(min(step, LONGEST_STEP_H) / SHORTEST_STEP_H), 1)

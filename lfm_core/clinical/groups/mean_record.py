@@ -1,4 +1,8 @@
-"""The mean day of a cohort, aligned by clock time: the paper's own analysis."""
+"""The mean day of a cohort, aligned by clock time, which is what the method's paper analyses.
+
+The day is divided into slots as long as the usual interval between samples, and each sample goes to the
+nearest. The result is an ordinary record, and is fitted like any patient's.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -11,14 +15,17 @@ from lfm_core.records.hormones import HORMONES
 from lfm_core.records.record import Notice, Record
 
 FEWEST_PATIENTS = 2
+# A slot lasts at least a minute.
 MOST_SLOTS = 24 * 60
+# Levels and shape are estimated in turn. With half of each slot filled, they settle well within this.
 BALANCING_ROUNDS = 50
 
 
 def mean_record(records: Sequence[Record]) -> Record | None:
-    """None with fewer than two patients in common. If nobody has a clock, first samples are aligned.
+    """The mean of these patients' hormones at each time of day that half of them have a sample near.
 
-    Longer records are folded onto one day. A time counts if half of the patients have a sample near it.
+    Longer records are folded onto one day. If nobody has a clock, the first samples are aligned. The result
+    is None unless two patients have two times in common.
     """
     members = [record for record in records if record.start_clock_h is not None] or list(records)
     if len(members) < FEWEST_PATIENTS:
@@ -44,10 +51,12 @@ def mean_record(records: Sequence[Record]) -> Record | None:
 
 
 def _first_clock_h(record: Record) -> float:
+    """The first sample's time of day, or 0 without a clock."""
     return 0.0 if record.start_clock_h is None else float(record.start_clock_h + record.time_h[0]) % 24
 
 
 def _slots_of(record: Record, origin: float, slots: int) -> np.ndarray:
+    """The slot of each sample, counted from the clock hour `origin`."""
     hours = _first_clock_h(record) - origin + record.time_h - record.time_h[0]
     places = np.round(hours * slots / 24).astype(int)
     # A day from 09:00 to 09:00 keeps its last sample apart from its first.
@@ -66,14 +75,20 @@ def _table(members: Sequence[Record], places: Sequence[np.ndarray], hormone: str
 
 
 def _balanced_mean(table: np.ndarray) -> np.ndarray:
-    """The plain mean of a full table. A missing value is filled in as its patient's level times the common
-    shape, so that a patient with high levels leaves no dip by being absent."""
-    present, mean = np.isfinite(table), np.full(table.shape[1], np.nan)
+    """The mean of each slot that enough patients fill, and NaN for the others.
+
+    A missing value is filled in as its patient's level times the common shape, so that a patient with high
+    levels leaves no dip by being absent. A full table gets its plain mean.
+    """
+    mean = np.full(table.shape[1], np.nan)
+    present = np.isfinite(table)
     columns = present.sum(axis=0) >= max(present.any(axis=1).sum() / 2, FEWEST_PATIENTS)
     if not columns.any():
         return mean
     table = table[present[:, columns].any(axis=1)][:, columns]
-    present, values, shape = np.isfinite(table), np.nan_to_num(table), np.ones(table.shape[1])
+    present = np.isfinite(table)
+    values = np.nan_to_num(table)
+    shape = np.ones(table.shape[1])
     for _ in range(BALANCING_ROUNDS):
         levels = values.sum(axis=1) / (present @ shape)
         shape = values.sum(axis=0) / (levels @ present)
@@ -82,7 +97,7 @@ def _balanced_mean(table: np.ndarray) -> np.ndarray:
 
 
 def _unbroken(hours: np.ndarray) -> np.ndarray:
-    """A study shorter than a day starts after its longest pause."""
+    """These hours of the day, with 24 added where needed so that a short study starts after its pause."""
     pause = int(np.argmax(np.diff(hours)))
     if hours[pause + 1] - hours[pause] <= max(24 - np.ptp(hours), LONGEST_INTERVAL_H):
         return hours
@@ -90,6 +105,7 @@ def _unbroken(hours: np.ndarray) -> np.ndarray:
 
 
 def _clock_notices(records: Sequence[Record]) -> tuple[Notice, ...]:
+    """A notice if any of these records has no time of day."""
     without_clock = sum(record.start_clock_h is None for record in records)
     if without_clock == len(records):
         message = "No time of day is known, so the mean aligns the first samples. Set a start time."

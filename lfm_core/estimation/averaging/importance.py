@@ -9,11 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+# A round has this many candidates, or four for each number if that is more.
 LEAST_CANDIDATES = 32
 # A round moves only as far as this many candidates can vouch for.
 LEAST_GUIDES = 10.0
 # So few candidates give a noisy covariance, so the next proposal is wider and keeps some of the last one.
-FROM_CANDIDATES, FROM_LAST = 0.75, 0.35
+FROM_CANDIDATES = 0.75
+FROM_LAST = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,19 +28,22 @@ class Proposal:
 
     @classmethod
     def prior(cls, size: int) -> "Proposal":
+        """The first round's proposal for this many numbers."""
         return cls(_normal_points(size), np.zeros(size), np.eye(size))
 
     @property
     def scores(self) -> np.ndarray:
+        """The candidates, one in each row."""
         return self.centre + self.points @ self.root.T
 
     def log_weights(self, log_likelihoods: np.ndarray) -> np.ndarray:
-        """The weights add up to the evidence, the likelihood averaged over the prior."""
+        """The candidates' weights, which add up to the evidence: the likelihood averaged over the prior."""
         prior_over_proposal = (np.sum(self.points**2, axis=1) - np.sum(self.scores**2, axis=1)) / 2
         volume = np.log(np.diag(self.root)).sum() - np.log(len(self.points))
         return np.where(np.isfinite(log_likelihoods), log_likelihoods + prior_over_proposal + volume, -np.inf)
 
     def moved_towards(self, log_weights: np.ndarray) -> "Proposal":
+        """The next round's proposal, about the weighted mean of these candidates."""
         weights = _tempered(log_weights)
         centre = weights @ self.scores
         offsets = self.scores - centre
@@ -47,6 +52,7 @@ class Proposal:
 
 
 def normalised(log_weights: np.ndarray) -> np.ndarray:
+    """The weights themselves, scaled to add up to 1."""
     if not np.isfinite(log_weights).any():
         raise FloatingPointError("no candidate has a finite likelihood")
     weights = np.exp(log_weights - log_weights.max())
@@ -70,12 +76,12 @@ def _normal_points(size: int) -> np.ndarray:
     """
     if size == 0:
         return np.zeros((1, 0))
+    # The generalised golden ratio, the root of x^(size + 1) = x + 1, spreads the points most evenly.
     golden = 2.0
     for _ in range(40):
         golden = (1 + golden) ** (1 / (size + 1))
-    turns = np.outer(
-        np.arange(1, max(LEAST_CANDIDATES // 2, 2 * size) + 1), golden ** -np.arange(1.0, size + 1)
-    )
+    pairs = max(LEAST_CANDIDATES // 2, 2 * size)
+    turns = np.outer(np.arange(1, pairs + 1), golden ** -np.arange(1.0, size + 1))
     half = ndtri((0.5 + turns) % 1)
     points = np.vstack([half, -half])
     points = np.linalg.solve(np.linalg.cholesky(points.T @ points / len(points)), points.T).T
@@ -83,6 +89,7 @@ def _normal_points(size: int) -> np.ndarray:
 
 
 def _tempered(log_weights: np.ndarray) -> np.ndarray:
+    """The weights, flattened by a power until they are worth LEAST_GUIDES candidates."""
     for power in 0.8 ** np.arange(60):
         if effective_count(weights := normalised(power * log_weights)) >= LEAST_GUIDES:
             break

@@ -1,4 +1,4 @@
-"""What TSH's clearance implies for its band.
+"""TSH's clearance in the six-state model: the parameter that sets it, and what it implies for TSH's band.
 
 A band comes from the model linearised along the estimate, which knows nothing of the bound on TRH and is very
 steep where TRH is zero. But without negative secretion, TSH cannot fall faster than it is cleared. That holds
@@ -22,9 +22,10 @@ def clearance_parameters(half_life_h: float) -> dict[str, float]:
 
 
 def tsh_band(model: Model, found: Estimate) -> Band:
-    band, trh = found.outputs["tsh"], found.forces["trh"]
+    """The estimator's band of TSH, narrowed so that neither limit falls faster than TSH is cleared."""
+    band = found.outputs["tsh"]
     is_held = float(found.settings.process_noise["TSH"]) <= NEGLIGIBLE_DRIFT
-    if not is_held or trh.lower.min() < 0 or "beta_S" in found.parameters:
+    if not is_held or found.forces["trh"].lower.min() < 0 or "beta_S" in found.parameters:
         return band
     cleared = float(model.parameters["beta_S"]) * SECONDS_PER_HOUR * (found.time - found.time[0])
     with np.errstate(divide="ignore"):

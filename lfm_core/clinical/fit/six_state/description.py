@@ -47,8 +47,8 @@ STANDING = {
     ),
     "Secretion is the firmer curve": (
         "What the pituitary released follows from TSH and its clearance alone. It is averaged over one or "
-        "two pools, half-lives of 35 to 140 minutes, and smooth or pulsatile release. TRH's band allows for "
-        "the same, and for a pituitary of unknown gain."
+        "two pools, half-lives of 40 to 160 minutes, and pulses of unknown size. TRH's band allows for the "
+        "same, and for a pituitary of unknown gain."
     ),
     "It has never been checked against measured TRH": (
         "TRH cannot be sampled where it acts. The evidence is indirect: simulated patients, most of whom "
@@ -61,5 +61,5 @@ MODEL_LIMITS = (
     "T3 in blood does not feed back on TSH, so the fall of TSH after liothyronine appears in the curves.",
     "Transport delays of 2 to 60 minutes are left out, so a reconstructed event may appear a little late.",
 )
-PERSONALISED = "These are the generic values. GT, GD1, GT3, GH and TRH0 are then set for each patient."
+PERSONALISED = "These are the generic values. GT, GD1, GT3, GH, TRH0 and beta_S are set for each patient."
 DESCRIPTION = Description(EQUATIONS, NOTATION, STANDING, PERSONALISED, MODEL_LIMITS)

@@ -12,6 +12,7 @@ from lfm_core.records.record import Record
 from lfm_core.unknown import Unknown
 
 AUGMENTED = (*STATES, "trh", "trh'", "trh length scale")
+# The weights of the first state, the disturbances and the misfit, as the paper prints them.
 P = 1e-8
 Q = (1e2, 1e2, 1e2, 1e2, 1e4, 1e2, 5e-5, 5e-5, 1.0)
 R = 10.0
@@ -23,7 +24,10 @@ MISSED_SAMPLE = 1.5
 
 
 def paper_settings(record: Record) -> AnalysisSettings:
-    """The published weights, on the generic model, read as applying to relative states and to hours."""
+    """The paper's settings for one record, to pass to `analyse`.
+
+    They are the published weights on the generic model, read as applying to relative states and to hours.
+    """
     span = fitted_span(record)
     stretch = record if span is None else within(record, span)
     interval = sample_interval(stretch)
@@ -38,7 +42,10 @@ def paper_settings(record: Record) -> AnalysisSettings:
 
 
 def _one_step(stretch: Record, interval: float) -> float:
-    """The paper solves its problem at the sampling instants, so a late sample gets no node before it."""
+    """A grid step that puts no node between two successive samples, even if one of them was late.
+
+    The paper solves its problem at the sampling instants.
+    """
     intervals = np.diff(stretch.time_h)
     return float(intervals[intervals < MISSED_SAMPLE * interval].max(initial=interval))
 

@@ -25,20 +25,35 @@ from lfm_core.unknown import Unknown
 HEADROOM = 0.5
 # A change of TSH between two samples, on the log scale, that assay noise alone can make.
 NOISE_ALLOWANCE = 0.12
+# Repeats of one draw count as this far apart, so that their difference is no infinite rate.
 SHORTEST_INTERVAL_H = 2 / 60
+# However fast TSH falls, secretion keeps this share of what would hold it steady.
+LEAST_SECRETION = 0.1
+# The thyroid's release stays under this share of its transporter's capacity, which it cannot reach.
+FULLEST_TRANSPORT = 0.9
+# The body's own T3 is read from this share of the samples, those to which tablets add least.
+CALM_SHARE = 0.2
+# A tablet this shortly before the first sample may already have raised it.
+RECENT_DOSE_H = 1.0
 # However large the dose, the body's own production keeps this share, so that its gains stay positive.
 LEAST_OWN_SHARE = 0.05
 # Between distant samples nothing else keeps TSH from diving to zero. Relative to the lowest result.
 TSH_FLOOR = 0.4
+# A result below the assay's limit may be far below it.
+CENSORED_TSH_FLOOR = 0.04
 
 
 @cache
 def generic_levels() -> dict[str, float]:
+    """TSH, FT4 and FT3 of the generic model at rest."""
     return hpt.hormones(hpt.steady_state(DEFAULTS), DEFAULTS)
 
 
 def personal_model(record: Record, overrides: Mapping[str, float | Unknown]) -> Model:
-    """`overrides` are left as the user gave them. A hormone that was not measured is at its generic level."""
+    """The six-state model with gains that put it at rest at this patient's levels.
+
+    `overrides` are left as the user gave them. A hormone that was not measured is at its generic level.
+    """
     p = hpt.with_defaults(overrides)
     tsh_times, tsh = _series(record, "tsh")
     mean_tsh = _time_average(tsh_times, tsh)
@@ -49,14 +64,20 @@ def personal_model(record: Record, overrides: Mapping[str, float | Unknown]) -> 
     def settle(**values: float) -> None:
         p.update({name: value for name, value in values.items() if name not in overrides})
 
-    needed, oral = p["beta_T"] * t4 / p["alpha_T"], standing_flux(record, "levothyroxine")
+    # The thyroid releases whatever T4 is cleared and does not come from tablets.
+    needed = p["beta_T"] * t4 / p["alpha_T"]
+    oral = standing_flux(record, "levothyroxine")
     settle(absorption=min(1.0, (1 - LEAST_OWN_SHARE) * needed / oral) if oral else 1.0)
-    release = min(max(needed - p["absorption"] * oral, LEAST_OWN_SHARE * needed), 0.9 * p["GMT"])
+    release = min(
+        max(needed - p["absorption"] * oral, LEAST_OWN_SHARE * needed), FULLEST_TRANSPORT * p["GMT"]
+    )
     t4th = p["KMT"] * release / (p["GMT"] - release)
 
+    # Both sources of T3 are scaled alike, until they make up for its clearance.
     factor = p["beta_31"] * t3 / p["alpha_31"] / hpt.t3_production(t4th, t4, mean_tsh, p)
     settle(GD1=factor * p["GD1"], GT3=factor * p["GT3"])
 
+    # The thyroid makes what it loses, and the pituitary secretes what TSH needs.
     losses = release + hpt.shunt(t4th, mean_tsh, p) + p["beta_th"] * t4th / p["alpha_th"]
     settle(GT=losses / _time_average(tsh_times, hpt.saturation(tsh, p["DT"])))
     settle(**_pituitary_gains(*_drive(tsh_times, tsh, t3c, p), p))
@@ -70,12 +91,17 @@ def personal_model(record: Record, overrides: Mapping[str, float | Unknown]) -> 
         "TSHz": hpt.pituitary_tsh(mean_tsh, p),
     }
     model = hpt.hpt_model({**p, **_unknown_under_dosing(record, p), **overrides}, reference)
-    start = {"initial": float(tsh[0] / mean_tsh), "scale": 1.0}
-    # A result below the assay's limit may be far below it.
-    floor = TSH_FLOOR * tsh.min() / (10 if (record.censoring["tsh"] < 0).any() else 1)
-    changes: dict[str, dict[str, Any]] = {"TSH": start | {"lower": float(floor / mean_tsh)}, "TSHz": start}
-    model = replace(model, states=[replace(state, **changes.get(state.name, {})) for state in model.states])
+    model = _with_tsh_states(model, record, mean_tsh)
     return hpt.with_t3_pool(model, arrival) if takes_t3(record) else model
+
+
+def _with_tsh_states(model: Model, record: Record, mean_tsh: float) -> Model:
+    """The model with both states of TSH starting at the first result, and a floor under the one in blood."""
+    _, tsh = _series(record, "tsh")
+    start = {"initial": float(tsh[0] / mean_tsh), "scale": 1.0}
+    floor = tsh.min() * (CENSORED_TSH_FLOOR if (record.censoring["tsh"] < 0).any() else TSH_FLOOR)
+    changes: dict[str, dict[str, Any]] = {"TSH": start | {"lower": float(floor / mean_tsh)}, "TSHz": start}
+    return replace(model, states=[replace(state, **changes.get(state.name, {})) for state in model.states])
 
 
 def _drive(
@@ -87,7 +113,8 @@ def _drive(
     real_rise = np.sign(rise) * np.maximum(np.abs(rise) - NOISE_ALLOWANCE, 0.0)
     middle = (tsh[1:] + tsh[:-1]) / 2
     # The TSH at which each interval's secretion would level off.
-    target = middle * np.maximum(1 + real_rise / (spacing * p["beta_S"] * hpt.SECONDS_PER_HOUR), 0.1)
+    cleared = spacing * p["beta_S"] * hpt.SECONDS_PER_HOUR
+    target = middle * np.maximum(1 + real_rise / cleared, LEAST_SECRETION)
     drive = target * p["beta_S"] / p["alpha_S"] * hpt.inhibition(t3c, hpt.pituitary_tsh(target, p), p)
     return drive, np.minimum(np.diff(times), LONGEST_INTERVAL_H)
 
@@ -102,7 +129,7 @@ def _pituitary_gains(drive: np.ndarray, weights: np.ndarray, p: Mapping[str, flo
 
 
 def _unknown_under_dosing(record: Record, p: Mapping[str, float]) -> dict[str, Unknown]:
-    """After a dose the patient is not at rest, so the gain that balances it is estimated with the states."""
+    """The parameters to estimate with the states after a levothyroxine tablet, when T4 is not at rest."""
     if "ft4" not in record.measured or not any(dose.drug == "levothyroxine" for dose in timed_doses(record)):
         return {}
     return {"GT": Unknown(p["GT"], 0.7), "absorption": Unknown(p["absorption"], 0.25)}
@@ -113,10 +140,11 @@ def _own_t3(record: Record, total_per_free: float) -> tuple[float, float]:
     if not takes_t3(record) or "ft3" not in record.measured:
         return _baseline(record, "ft3") * total_per_free, 1.0
     times, free = _series(record, "ft3")
-    total, tablets = free * total_per_free, tablet_t3(record, times)
+    total = free * total_per_free
+    tablets = tablet_t3(record, times)
     arrival = 1 / max(1.0, float(np.max(tablets / total)) / (1 - LEAST_OWN_SHARE))
     # Where the tablets add least, a wrong guess of what they add matters least.
-    calm = tablets <= np.quantile(tablets, 0.2)
+    calm = tablets <= np.quantile(tablets, CALM_SHARE)
     return float(np.median((total - arrival * tablets)[calm])), arrival
 
 
@@ -128,12 +156,13 @@ def _baseline(record: Record, hormone: str) -> float:
     dosed = [
         dose.time_h
         for dose in listed_doses(record).extra
-        if DRUG_HORMONES[dose.drug] == hormone and dose.time_h >= times[0] - 1
+        if DRUG_HORMONES[dose.drug] == hormone and dose.time_h >= times[0] - RECENT_DOSE_H
     ]
     return float(np.median(values[times <= max(min(dosed, default=np.inf), times[0])]))
 
 
 def _series(record: Record, hormone: str) -> tuple[np.ndarray, np.ndarray]:
+    """The times and values of this hormone's results."""
     present = np.isfinite(record.values[hormone])
     return record.time_h[present], record.values[hormone][present]
 
