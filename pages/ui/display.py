@@ -15,7 +15,6 @@ from pages.ui.text import plain
 
 UNITS = {"file": "As in the file", "si": "pmol/L", "conventional": "ng/dL and pg/mL"}
 UNITS_KEY = "display units"
-ABOUT_RANGES = "They judge these data only, and only the results beside which the file prints no range."
 
 
 def ranges_menu(data: state.Dataset, results: Sequence[PatientResult], units: Units) -> None:
@@ -32,7 +31,8 @@ def ranges_menu(data: state.Dataset, results: Sequence[PatientResult], units: Un
                 for hormone in HORMONES
                 if hormone in measured
             }
-            st.caption(ABOUT_RANGES)
+            whom = "this patient" if len(data.records) == 1 else f"all {len(data.records):,} patients here"
+            st.caption(f"They apply to {whom}, wherever the file prints no range of its own.")
             if st.form_submit_button("Use these ranges", type="primary"):
                 _set_ranges(data, typed, units)
         st.session_state[UNITS_KEY] = settings.units

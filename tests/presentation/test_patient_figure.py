@@ -77,13 +77,10 @@ def test_each_curve_has_one_band_and_its_axis_holds_all_of_it(day):
         assert low < min(band.y) and max(band.y) < high
 
 
-def test_an_hourly_day_shows_the_moving_mean_and_says_so_but_tuning_does_not(day):
-    profile = day.analysis.profile
-    shown = chart_of(day)
-    tuned = patient_figure(day.analysis, assay_only=True)
-    assert heights(shown, "TRH") == list(profile.averaged["trh"].estimate)
-    assert heights(tuned, "TRH") == list(profile.assay_band.estimate)
-    assert ["2-hour means" in str([trace.name for trace in f.data]) for f in (shown, tuned)] == [True, False]
+def test_an_hourly_day_shows_the_moving_mean_and_says_so(day):
+    figure = chart_of(day)
+    assert heights(figure, "TRH") == list(day.analysis.profile.averaged["trh"].estimate)
+    assert any("2-hour means" in trace.name for trace in figure.data)
 
 
 def test_a_gap_is_marked_and_the_solid_curve_stops_there():

@@ -29,7 +29,6 @@ DOUBT_CAPTIONS = {
 }
 # With more samples than this, dots of the usual size would hide the curve.
 MOST_LARGE_DOTS = 60
-once_in_legend = style.once_in_legend
 
 
 @dataclass(frozen=True, eq=False)

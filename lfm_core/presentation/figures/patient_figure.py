@@ -34,7 +34,7 @@ MOST_NAMED_DOSES = 2
 
 @dataclass(frozen=True, eq=False)
 class Overlay:
-    """Curves to compare with, such as a pinned run or the truth: by name, in SI units."""
+    """Curves to compare with, such as a simulated truth: by name, in SI units."""
 
     name: str
     time_h: np.ndarray
@@ -48,21 +48,19 @@ def patient_figure(
     *,
     findings: Findings | None = None,
     pulse_times_h: Sequence[float] = (),
-    assay_only: bool = False,
 ) -> go.Figure:
     """Draw each curve with its one band, at the resolution that the samples determine.
 
-    With `findings`, the chart also marks the ranges and the samples outside them. With
-    `assay_only`, it shows just what the settings move: the estimator's own curves with bands from assay
-    noise, and no secretion. An analysis without curves gives the chart of its levels.
+    With `findings`, the chart also marks the ranges and the samples outside them. An analysis without curves
+    gives the chart of its levels.
     """
     profile = analysis.profile
     if profile is None:
         return trend_figure(analysis, height, findings)
-    curves = _estimators_curves(profile) if assay_only else profile.shown
+    curves = profile.shown
     units = units_of(analysis)
     axis = TimeAxis.of(analysis.record, profile.time_h)
-    traces = _legend(profile, assay_only)
+    traces = _legend(profile)
     shapes = [*axis.night_shapes(), *_gap_shapes(profile, axis), *_dose_shapes(analysis, axis, len(curves))]
     y_axes = []
     captions = []
@@ -83,8 +81,8 @@ def patient_figure(
         if name == "secretion" and pulse_times_h:
             traces.append(_pulse_trace(pulse_times_h, high, axis, panel))
             high += PULSE_ROOM * (high - low)
-        ticks = 5 if SHARES[name] > 1 else 4
-        y_axes.append(hormone_panel.hormone_axis(name, units, range=[low, high], nticks=ticks))
+        ticks = {"nticks": 5} if SHARES[name] > 1 else {"tickvals": _two_ticks(low, high)}
+        y_axes.append(hormone_panel.hormone_axis(name, units, range=[low, high], **ticks))
         captions += hormone_panel.warning_captions(analysis, name, panel)
     return style.stacked_figure(
         style.once_in_legend(traces),
@@ -98,23 +96,17 @@ def patient_figure(
     )
 
 
-def _estimators_curves(profile: Profile) -> dict[str, Band]:
-    curves = {**profile.curves, **profile.assay_bands}
-    del curves["secretion"]
-    return curves
-
-
-def _legend(profile: Profile, assay_only: bool) -> list[Spec]:
+def _legend(profile: Profile) -> list[Spec]:
     """The entries that hold for every panel, and so are grey."""
     estimate = "Estimate"
-    if profile.window_h and not assay_only:
+    if profile.window_h:
         window = (
             f"{profile.window_h:g}-hour" if profile.window_h >= 1 else f"{60 * profile.window_h:g}-minute"
         )
         estimate = f"Estimate (TRH and secretion: {window} means)"
     entries = [style.dot_key("Sample"), style.line_key(estimate)]
-    if profile.assay_band.has_interval:
-        entries.append(style.area_key("95 % band, assay noise only" if assay_only else "95 % band"))
+    if profile.shown["trh"].has_interval:
+        entries.append(style.area_key("95 % band"))
     return entries
 
 
@@ -147,6 +139,16 @@ def _panel_limits(band: Band, others: Sequence[np.ndarray], lines: Sequence[floa
     high = max([high, *near])
     margin = MARGIN * (high - low)
     return low - margin, high + margin
+
+
+def _two_ticks(low: float, high: float) -> list[float]:
+    """The roundest two or three values, for a panel too low for more. Plotly often gives it only one."""
+    decade = 10 ** np.floor(np.log10(high - low))
+    for step in decade * np.array([5, 4, 2, 1, 0.5]):
+        ticks = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+        if len(ticks) >= 2:
+            break
+    return ticks.round(10).tolist()
 
 
 def _curve_traces(profile: Profile, name: str, shown: Band, axis: TimeAxis, panel: int) -> list[Spec]:

@@ -5,8 +5,7 @@ render such a list through `exports.html_parts`, and the terminal through `expor
 All text is plain: each renderer escapes it.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 from lfm_core.records.record import Notice
@@ -25,9 +24,8 @@ class Paragraph(NamedTuple):
     tone: Literal["lead", "plain", "quiet"] = "plain"
 
 
-@dataclass(frozen=True)
-class Statement:
-    """One finding. `subject` is "trh", "secretion" or a hormone, and gives the finding its colour.
+class Statement(NamedTuple):
+    """One finding. Its `subject` gives it a colour, if that is "trh", "secretion" or a hormone.
 
     `headline` and `detail` are always on show. `more` holds the method, references and caveats, which are
     one click away on a page, and come after the first page of a report.
@@ -37,12 +35,6 @@ class Statement:
     headline: str
     detail: str = ""
     more: str = ""
-
-    def __iter__(self) -> Iterator[str]:
-        return iter((self.subject, self.headline, self.detail))
-
-    def _replace(self, **changes: str) -> "Statement":
-        return replace(self, **changes)
 
 
 class Level(NamedTuple):
