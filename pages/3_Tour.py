@@ -10,6 +10,7 @@ from pages.tour.steps import STEPS
 from pages.tour.talk import Talk
 from pages.ui import frame
 from pages.ui.live_chart import live_chart
+from pages.ui.steered import steered
 
 TALK = "tour talk"
 KEYS = "tour-keys"
@@ -36,23 +37,16 @@ def current_talk() -> Talk:
         talk.take_presses(heard["browser"], heard["presses"])
     elif not talk.is_ahead_of_address:
         talk.follow(st.query_params.to_dict())
-    if talk.is_ahead_of_address and talk.address != st.query_params.to_dict():
+    if heard or talk.is_ahead_of_address:
         st.query_params.from_dict(talk.address)
     talk.is_ahead_of_address = False
     return talk
 
 
 def show_steps(talk: Talk) -> None:
-    key = f"tour step {talk.moves}"
-    st.segmented_control(
-        "Step",
-        NAMES,
-        default=talk.step,
-        required=True,
-        key=key,
-        on_change=lambda: talk.go_to(st.session_state[key]),
-        label_visibility="collapsed",
-    )
+    step = talk.step
+    follower = steered(f"tour step {talk.moves}", step, talk.go_to)
+    st.segmented_control("Step", NAMES, default=step, required=True, label_visibility="collapsed", **follower)
 
 
 def show_buttons(talk: Talk) -> None:

@@ -22,9 +22,10 @@ def show(text: str) -> None:
         raise InputError(f"The output cannot be written ({error.strerror}). Send it elsewhere.") from error
 
 
-def complain(message: str) -> None:
-    """Write a message to standard error."""
-    _write(sys.stderr, f"hpt-explorer: {printable(message)}\n")
+def complain(message: str, *details: str) -> None:
+    """Write a message to standard error, with each detail indented on a line of its own."""
+    lines = [f"hpt-explorer: {printable(message)}", *(f"  {printable(detail)}" for detail in details)]
+    _write(sys.stderr, "\n".join(lines) + "\n")
 
 
 @contextmanager

@@ -13,7 +13,8 @@ window.tourKeys ??= (() => {
 
   // The listeners outlive the page, so they act only while it is on show.
   function listen(kind, listener) {
-    addEventListener(kind, (event) => button("next") && listener(event), { capture: true });
+    const isOnShow = () => /\/Tour\/?$/.test(location.pathname);
+    addEventListener(kind, (event) => isOnShow() && listener(event), { capture: true });
   }
 
   function press(name) {
@@ -46,6 +47,6 @@ window.tourKeys ??= (() => {
   // In full screen the browser keeps Escape for itself.
   listen("fullscreenchange", () => document.fullscreenElement || press("leave"));
   // The browser's own Back and Forward count as a press that names the new address.
-  listen("popstate", () => location.pathname.endsWith("/Tour") && press(location.search));
+  listen("popstate", () => press(location.search));
   return heard;
 })();

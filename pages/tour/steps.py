@@ -1,6 +1,7 @@
 """The tour's steps. Each writes its words where it is called, and returns what to show beside them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ from pages.tour import results
 from pages.tour.results import HEIGHT, HORIZON
 from pages.tour.talk import Talk
 from pages.ui.frame import link_to
+from pages.ui.steered import steered
 
 FLIGHTS = 5
 # What a clicker tries in turn: no rhythm, a peak by day, and a peak by night.
@@ -74,20 +76,16 @@ def guess(talk: Talk) -> go.Figure:
     if talk.stage < len(GUESSES) - 1:
         talk.own_guess = None
     shown = talk.own_guess or GUESSES[talk.stage]
-    peak_key = f"tour peak {talk.moves}"
-    height_key = f"tour height {talk.moves}"
 
-    def note_guess() -> None:
-        talk.own_guess = Guess(st.session_state[peak_key], st.session_state[height_key])
+    def change(**part: float) -> None:
+        talk.own_guess = replace(shown, **part)
         # The room has taken over, so the next press leads to the search.
         talk.stage = len(GUESSES) - 1
 
-    st.select_slider(
-        "TRH peaks at", CLOCK_HOURS, shown.peak_clock_h, clock_text, peak_key, on_change=note_guess
-    )
-    st.slider(
-        "Its peak, over its mean", 1.0, 2.0, shown.height, 0.1, "× %.1f", height_key, on_change=note_guess
-    )
+    peak = steered(f"tour peak {talk.moves}", shown.peak_clock_h, lambda hour: change(peak_clock_h=hour))
+    st.select_slider("TRH peaks at", CLOCK_HOURS, shown.peak_clock_h, clock_text, **peak)
+    height = steered(f"tour height {talk.moves}", shown.height, lambda factor: change(height=factor))
+    st.slider("Its peak, over its mean", 1.0, 2.0, shown.height, 0.1, "× %.1f", **height)
     attempt = guessed(*results.published_day(), shown)
     st.metric("TSH misses the samples by", share_text(attempt.misfit))
     return guess_figure(results.published_day()[0], attempt, HEIGHT)
@@ -241,12 +239,13 @@ def summary(talk: Talk) -> str:
 
 def _switch(talk: Talk, label: str) -> bool:
     """The toggle of a step with two stages. A press of Next turns it on."""
-    key = f"tour switch {talk.moves}"
 
-    def note_stage() -> None:
-        talk.stage = int(st.session_state[key])
+    def set_stage(is_on: bool) -> None:
+        talk.stage = int(is_on)
 
-    return st.toggle(label, talk.stage == 1, key, on_change=note_stage)
+    is_on = talk.stage == 1
+    st.toggle(label, is_on, **steered(f"tour switch {talk.moves}", is_on, set_stage))
+    return is_on
 
 
 def _peak_time(result: PatientResult) -> str:

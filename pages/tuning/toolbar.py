@@ -9,6 +9,7 @@ from lfm_core.tuning.subjects import PRESETS
 from lfm_core.tuning.tuner import LONGEST_PIN_NAME, MOST_PINS, Tuner
 from pages.tuning.tuners import BURSTS, DATA, load_file, tuner_for
 from pages.ui import state
+from pages.ui.steered import steered
 from pages.ui.text import plain
 
 # Keys in the session's state.
@@ -63,17 +64,14 @@ def case_sentence(tuner: Tuner) -> str | None:
 def show_tools(tuner: Tuner) -> None:
     with st.container(key="tuning-subject"):
         st.caption(plain(_description()))
-    # A key for each state, or a message that was sent before a slider left the preset would choose it again.
-    key = f"tuning preset {id(tuner)} {tuner.preset}"
     st.segmented_control(
         "Preset",
         PRESETS,
         format_func={"automatic": "Automatic", "paper": "As in the paper"}.__getitem__,
         default=tuner.preset,
         required=True,
-        key=key,
-        on_change=lambda: tuner.use_preset(st.session_state[key]),
         label_visibility="collapsed",
+        **steered(f"tuning preset {id(tuner)} {tuner.preset}", tuner.preset, tuner.use_preset),
     )
     pinning = f"Keep this run on the chart, to compare the next ones with. Up to {MOST_PINS}."
     st.button("Pin run", help=pinning, on_click=tuner.pin, disabled=not tuner.can_pin, icon=":material/keep:")
