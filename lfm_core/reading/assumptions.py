@@ -86,7 +86,10 @@ class Assumption:
 
     def at(self, cells: Iterable[tuple[int, str]], row_word: str = "row") -> "Assumption":
         """This assumption in some rows, each of which is given with the text to quote from it."""
-        texts = dict(sorted(cells, key=lambda cell: cell[0]))
+        by_row: dict[int, dict[str, None]] = {}
+        for row, text in sorted(cells, key=lambda cell: cell[0]):
+            by_row.setdefault(row, {})[text] = None
+        texts = {row: "; ".join(filter(None, distinct)) for row, distinct in by_row.items()}
         if not self.cites:
             return replace(self, rows=tuple(texts))
         cited = (

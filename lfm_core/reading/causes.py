@@ -45,6 +45,7 @@ PARTLY_FILLED_DOWN = _layout(
 NO_PATIENT = _skipped(
     "no_patient", "A row names no patient, unlike the others, and was left out:", "Fill in the patient."
 )
+BLANK_PATIENT_ANSWERS = {"above": "It belongs to the patient above", "leave-out": "Leave it out"}
 NOBODY_NAMED = _not_understood("no_patient", "The messages name no patient, and were read as one person's.")
 NAMESAKES = _not_understood(
     "namesakes",
@@ -250,7 +251,7 @@ REPORT_TIME = _unit(
 )
 TIME_OF_REPORT = _time(
     "time_of_report",
-    "No time of collection is given, so {field} was used, which may be hours or days later:",
+    "No time of collection is given, so {field} was used, which may be hours or days off:",
     "If you know the time, correct it.",
 )
 TIMES_DIFFER = _time(

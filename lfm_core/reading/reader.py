@@ -89,6 +89,7 @@ def preview(source: bytes | str | Path, options: ReadOptions = _AS_WRITTEN) -> P
 
 
 def _read_once(data: bytes, name: str | None, options: ReadOptions) -> Reading:
+    """Read a file as a message, else as a report, else as tables. Raises the first open questions."""
     if extract := extract_message(data, options) or extract_report(data, options):
         _check_has_results(extract, options)
         _correct_entries(extract, options)

@@ -9,10 +9,10 @@ from lfm_core.records.record import Record
 
 
 def combined(files: Sequence[tuple[str, Sequence[Record]]]) -> tuple[Record, ...]:
-    """From (file name, records) pairs. A patient with no name, or one that another file has too, is
-    known by the file's.
+    """The records of several files, given as pairs of a file's name and its records.
 
-    Records are never merged, since one name in two files may be two people.
+    A patient with no name, or with one that another file has too, is known by the file's. Records are never
+    merged, since one name in two files may be two people.
     """
     if len(files) == 1:
         return tuple(files[0][1])

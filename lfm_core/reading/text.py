@@ -90,4 +90,5 @@ def formula_safe(text: str) -> str:
 
 
 def without_formula_guard(text: str) -> str:
+    """The text without the apostrophe that `formula_safe` put in front."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

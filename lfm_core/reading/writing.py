@@ -41,7 +41,8 @@ def write_record(record: Record) -> str:
     rows = [_draw_cells(record, time_h) | cells for time_h, cells in sorted(lines, key=lambda line: line[0])]
     headings = dict.fromkeys(chain(_draw_cells(record, 0.0), *(cells for _, cells in lines)))
     output = io.StringIO()
-    output.write("# These values are simulated.\n" * record.simulated)
+    if record.simulated:
+        output.write("# These values are simulated.\n")
     writer = csv.writer(output, lineterminator="\n")
     # Two standing doses may share a name, so the key carries a count after a tab.
     writer.writerow(heading.partition("\t")[0] for heading in headings)
@@ -50,24 +51,23 @@ def write_record(record: Record) -> str:
 
 
 def _sample_cells(record: Record, position: int) -> dict[str, str]:
+    """The results and ranges of one sample, with its laboratory and occasion, by heading."""
     context = record.contexts[position]
-    cells = {
-        f"{LABELS[h]}{' derived from total' * (h in record.from_total)} ({SI_UNITS[h]})": _result_text(
-            record, h, position
-        )
-        for h in record.measured
-    }
+    cells = {}
+    for hormone in record.measured:
+        name = f"{LABELS[hormone]} derived from total" if hormone in record.from_total else LABELS[hormone]
+        cells[f"{name} ({SI_UNITS[hormone]})"] = _result_text(record, hormone, position)
     for hormone, (low, high) in context.reference_ranges.items():
-        cells[f"{LABELS[hormone]} range"] = (
-            f"<{high:g}" if low is None else f">{low:g}" if high is None else f"{low:g}-{high:g}"
-        )
+        one_sided = f"<{high:g}" if low is None else f">{low:g}"
+        cells[f"{LABELS[hormone]} range"] = one_sided if low is None or high is None else f"{low:g}-{high:g}"
     labels = {"Laboratory": context.laboratory, "Occasion": context.occasion}
     return cells | {heading: formula_safe(text) for heading, text in labels.items() if text}
 
 
 def _add_standing_doses(record: Record, lines: list[tuple[float, dict[str, str]]]) -> None:
-    """A drug's prescriptions, where they say more than its standing dose does."""
-    (first_h, first), samples = lines[0], dict(lines[: len(record.time_h)])
+    """Add each standing dose to the first line, or a drug's prescriptions where they say more than that."""
+    (first_h, first) = lines[0]
+    samples = dict(lines[: len(record.time_h)])
     for count, dose in enumerate(record.daily_doses):
         if _is_as_standing(record, dose.drug):
             clock = _clock_text(round(dose.clock_h * HOUR))
@@ -83,7 +83,8 @@ def _add_standing_doses(record: Record, lines: list[tuple[float, dict[str, str]]
 
 def _prescription_cell(entry: Prescription) -> dict[str, str]:
     amount = "yes" if entry.micrograms_per_day is None else repr(float(entry.micrograms_per_day))
-    return {f"{entry.drug.title()}{' changed to' * entry.is_change} (mcg/day)": amount}
+    name = f"{entry.drug.title()} changed to" if entry.is_change else entry.drug.title()
+    return {f"{name} (mcg/day)": amount}
 
 
 def _is_as_standing(record: Record, drug: str) -> bool:

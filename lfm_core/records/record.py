@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import InitVar, dataclass, field, replace
 from datetime import date
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
@@ -215,7 +216,7 @@ class Record:
         By position, those two arrive in the places that `corrections` and `prescriptions` have today. So the
         entries of all three arguments are sorted by their type.
         """
-        given = (*treatments, *self.corrections, *self.prescriptions)
+        given: tuple[Any, ...] = (*treatments, *self.corrections, *self.prescriptions)
         if all(isinstance(entry, Correction | Prescription) for entry in given):
             return
         corrections = [

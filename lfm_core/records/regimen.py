@@ -40,7 +40,7 @@ class Course:
 
     @cached_property
     def changes(self) -> tuple[DoseChange, ...]:
-        """A dose that is first noted beside a visit may have begun at any time before, so it is no change."""
+        """Each change of the amount. A dose that is first noted beside a visit may be old, and is none."""
         found = []
         first = self.undated.micrograms_per_day if self.undated else 0.0
         steps = [(-inf, first), *((e.time_h or 0.0, e.micrograms_per_day) for e in self.dated)]
@@ -59,8 +59,9 @@ class Course:
         return self.dated[position - 1] if position else self.undated
 
     def during(self, span: Span) -> Prescription | None:
-        """None if nobody has said. Where the notes on either side disagree, the amount is not known."""
-        entry, position = self.last_word(span), bisect_right(self.times_h, span[1])
+        """What was taken in a stretch; None if nobody has said. Between differing notes it is unknown."""
+        entry = self.last_word(span)
+        position = bisect_right(self.times_h, span[1])
         is_noted_then = entry is not None and entry.time_h is not None and entry.time_h >= span[0]
         if is_noted_then or position == len(self.dated) or self.dated[position].is_change:
             return entry
@@ -72,7 +73,7 @@ class Course:
 
 
 def courses(record: Record) -> tuple[Course, ...]:
-    """One for each drug of which anything was said. Prescriptions win over `daily_doses`."""
+    """A course for each drug of which anything was said. Prescriptions win over `daily_doses`."""
     found = []
     for drug in DRUGS:
         entries = [entry for entry in record.prescriptions if entry.drug == drug]
@@ -115,7 +116,7 @@ def _scaled(usual: list[DailyDose], drug: str, micrograms: float) -> list[DailyD
 
 
 def _one_at_a_time(dated: list[Prescription]) -> tuple[Prescription, ...]:
-    """Of entries at one time the last counts, but neither a mention nor a stop displaces an amount."""
+    """One entry for each time: the last, except that no mention or stop displaces an amount."""
     kept: dict[float | None, Prescription] = {}
     for entry in dated:
         held = kept.get(entry.time_h)
@@ -125,5 +126,5 @@ def _one_at_a_time(dated: list[Prescription]) -> tuple[Prescription, ...]:
 
 
 def _differ(first: float | None, second: float | None) -> bool:
-    """An unknown amount differs only from none at all."""
+    """Whether two amounts surely differ. An unknown amount differs only from none at all."""
     return first != second and (0 in (first, second) or None not in (first, second))

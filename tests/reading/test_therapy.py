@@ -101,9 +101,9 @@ def test_an_amount_on_a_row_without_results_is_a_dose(record):
     assert record(text, columns={"Menge": "levothyroxine"}).doses == (Dose("levothyroxine", -1, 450),)
 
 
-def test_a_test_in_a_doses_unit_is_named(record):
+def test_a_test_in_a_doses_unit_is_named_but_not_taken_for_a_drug(record):
     found = record("Date,Test,Result,Unit // 2021-02-15,TSH,2,mU/L // 2021-02-15,Zorvex,50,µg/day")
-    assert ('"Zorvex"' in found.notices[0].message, amounts(found)) == (True, [None])
+    assert ('"Zorvex"' in found.notices[0].message, amounts(found)) == (True, [])
 
 
 def test_another_drug_is_named_but_voids_nothing(record):

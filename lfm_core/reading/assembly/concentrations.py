@@ -21,7 +21,7 @@ from lfm_core.records.units import ACCEPTED_UNITS, FREE_OF_TOTAL, QUANTITY_LABEL
 _USUAL_TSH_LIMIT = 0.01
 # In SI units. These lie well beyond any patient's level, so that they catch only slips, such as a date that
 # a spreadsheet turned into a number.
-_POSSIBLE = {"tsh": (1e-6, 5_000.0), "ft4": (0.01, 900.0), "ft3": (0.01, 900.0)}
+_POSSIBLE = {"tsh": (1e-6, 2_000.0), "ft4": (0.01, 600.0), "ft3": (0.01, 300.0)}
 # A typical level outside these, in pmol/L, points to the wrong unit more often than to disease.
 _PLAUSIBLE = {"ft4": (2.0, 110.0), "ft3": (0.8, 55.0)}
 _MISSING_CODE = re.compile(r"([789])\1{2,}|999\.9+|99\.99*")
@@ -163,6 +163,7 @@ def _set_values(role: str, entries: list[Entry]) -> None:
 
 
 def _set_value(entry: Entry, factor: float) -> None:
+    """Set a result's value in SI units, unless no assay could give it."""
     value = written_value(entry) * factor
     bound = entry.number.bound if entry.number else 0
     lowest, highest = _POSSIBLE[FREE_OF_TOTAL.get(entry.role, entry.role)]

@@ -109,7 +109,7 @@ def _leave_out(entry: Entry, reason: str) -> None:
 
 
 def _may_be_swapped(days: Collection[WrittenDate]) -> bool:
-    """A spreadsheet set to the other order misreads the dates that it can, and leaves the rest as text."""
+    """Whether a spreadsheet may have misread the dates that it could, and left the rest as text."""
     converted = [day.first for day in days if day.settled]
     as_text = [max(day.first, day.second) for day in days if not day.settled]
     return max(converted, default=13) <= 12 < min(as_text, default=12)
@@ -155,6 +155,7 @@ def _open_order(series: Series, days: dict[WrittenDate, Stamp], options: ReadOpt
 
 
 def _about_two_orders(days: dict[WrittenDate, Stamp]) -> Assumption:
+    """The question for a file with dates in both orders, which proposes the order that more of them fit."""
     faults = {
         order: [stamp for day, stamp in days.items() if not day.to_date(order)] for order in DATE_ORDERS
     }

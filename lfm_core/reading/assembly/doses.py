@@ -85,6 +85,7 @@ def _is_sum_or_mean(text: str) -> bool:
 
 
 def _sum_or_mean(text: str, entries: list[Entry]) -> Assumption:
+    """The question on two amounts in one cell. Each answer writes the cell so that it is clear."""
     one, other = re.findall(r"\d+(?:\.\d+)?", fold(text))
     unit = next(iter(MASS.findall(fold(text))), "")
     rewritten = {
@@ -103,7 +104,7 @@ def _sum_or_mean(text: str, entries: list[Entry]) -> Assumption:
 
 
 def _convert_remark(entry: Entry) -> None:
-    """Free text gives an amount only with its unit, or as the strength of a levothyroxine tablet."""
+    """Read the amount in free text, which needs a unit or the strength of a levothyroxine tablet."""
     number = entry.number
     if number and number.value == 0:
         entry.skip(NO_DOSE, expected=True)
@@ -115,6 +116,7 @@ def _convert_remark(entry: Entry) -> None:
 
 
 def _convert(entry: Entry, chosen: str | None) -> None:
+    """Read the amount in a cell of doses. A lone 1 without a unit is a tick, and not an amount."""
     if not re.fullmatch(r"[\d.,]+", entry.text) and (
         entry.schedule is AmountKind.UNSTATED or not entry.number
     ):
@@ -132,7 +134,7 @@ def _convert(entry: Entry, chosen: str | None) -> None:
 
 
 def _written_unit(entry: Entry, number: Number) -> str:
-    """The cell's own unit wins, but "700 µg" under a weekly heading is still weekly."""
+    """The unit of a dose. The cell's own wins, but "700 µg" under a weekly heading is still weekly."""
     heading = fold(entry.unit or "")
     weekly = "/week" if WEEKLY.search(heading) and not number.daily else ""
     return (number.unit or WEEKLY.sub("", heading)) + weekly
@@ -153,6 +155,7 @@ def _schedule(entry: Entry, chosen: str | None) -> AmountKind:
 
 
 def _convert_amount(entry: Entry, number: Number, unit: str, is_weekly: bool) -> None:
+    """Set the amount from a number in a unit of mass, which is assumed if none is written."""
     if unit and not MASS.fullmatch(unit):
         entry.skip(NO_AMOUNT)
         return

@@ -52,6 +52,8 @@ _PARTS_OF_DAY = {
 
 
 class Medication(NamedTuple):
+    """The three fields of a record that say what was taken."""
+
     doses: tuple[Dose, ...] = ()
     daily_doses: tuple[DailyDose, ...] = ()
     prescriptions: tuple[Prescription, ...] = ()
@@ -109,7 +111,7 @@ def _standing_statements(said: list[Entry], results: list[Entry], sample_times: 
         columns[entry.label, entry.schedule is AmountKind.REMARK].append(entry)
         if entry.schedule is AmountKind.CHANGE and entry.stamp in drawn and entry.time_h is not None:
             entry.time_h += _AFTER_THE_DRAW_H
-    standing = []
+    standing: list[Entry] = []
     for (_, is_remark), column in columns.items():
         if is_remark and has_orders:
             # Beside orders, a mention matters only on a result, where it may contradict them.
@@ -149,7 +151,7 @@ def _is_in_micrograms(entries: list[Entry]) -> bool:
 
 
 def _is_regimen(dose_times: list[float], sample_times: list[float]) -> bool:
-    """An amount beside a lone visit, or on every row of a series, is a prescription and not a tablet."""
+    """Whether amounts are a prescription and not tablets, as beside lone visits or on every row."""
     close = sum(after - before < _CLOSEST_DOSES_H for before, after in pairwise(dose_times))
     lone = sum(_neighbours(time, sample_times) == {time} for time in dose_times)
     is_everywhere = len(dose_times) > 3 and set(dose_times) == set(sample_times)
@@ -186,7 +188,7 @@ def _settle_remarks(column: list[Entry], sample_times: list[float]) -> None:
 
 
 def _without_single_doses(column: list[Entry]) -> Iterator[Entry]:
-    """Within a series, a 0 beside most samples only says that no tablet was taken then."""
+    """The standing statements. Within a series, a 0 only says that no tablet was taken then."""
     taken = sorted(entry.time_h or 0.0 for entry in column if entry.skipped != NO_DOSE)
     for entry in column:
         if entry.schedule is AmountKind.SINGLE:
@@ -237,7 +239,7 @@ def _is_period(entry: Entry) -> bool:
 
 
 def _settle_undated_orders(standing: list[Entry], sample_times: list[float]) -> None:
-    """An order without a date says what is taken today. It cannot say what was taken at past visits."""
+    """Make the amount of an undated order unknown, if it would otherwise hold at several past visits."""
     undated = [entry for entry in standing if entry.period and entry.time_h is None and entry.value]
     if not undated:
         return

@@ -123,8 +123,9 @@ def _share_out(nameless: list[Entry], people: list[list[Entry]], of_file: list[A
     A drug in the title of a cohort's file may be anyone's, but a result must be someone's.
     """
     if results := [entry for entry in nameless if entry.role in HORMONE_ROLES]:
-        words = {"leave-out": "Leave it out", "above": "It belongs to the patient above"}
-        choices = answer_choices("blank-patient", words) if results[0].row_word == "row" else []
+        choices = answer_choices("blank-patient", causes.BLANK_PATIENT_ANSWERS)[::-1]
+        if results[0].row_word != "row":
+            choices = []
         of_file.append(placed(causes.NO_PATIENT.about(*choices), results))
     for entry in results:
         entry.skip(NO_PATIENT, expected=True)

@@ -64,6 +64,7 @@ def _place(entries: list[Entry], order: str, options: ReadOptions) -> Start:
 
 
 def _place_timed(entries: list[Entry], order: str, options: ReadOptions) -> Start:
+    """Place entries whose results have times."""
     is_dated = any(entry.moment and entry.moment.day for entry in entries if entry.is_result)
     timeline = build_timeline(
         [entry for entry in entries if _shapes_timeline(entry, is_dated)], order, options
@@ -87,7 +88,7 @@ def _place_timed(entries: list[Entry], order: str, options: ReadOptions) -> Star
 
 
 def _shapes_timeline(entry: Entry, is_dated: bool) -> bool:
-    """The date of a prescription or of a skipped result need not be in the form of the draws' times."""
+    """Whether an entry goes on the timeline. A prescription's date need not be in the draws' form."""
     if entry.value and entry.schedule in (AmountKind.UNSTATED, AmountKind.SINGLE):
         return True
     return bool(entry.moment and not entry.moment.day and not is_dated)

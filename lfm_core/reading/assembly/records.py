@@ -170,6 +170,7 @@ def _corrections(extract: Extract, tested: list[tuple[list[Entry], Start]]) -> l
 
 
 def _record(entries: list[Entry], start: Start, order: str, shared: list[Assumption]) -> Record:
+    """One patient's record. `shared` are the assumptions about the file that every record takes."""
     results = _results(entries)
     doubt_wide_repeats(results)
     samples = _samples(results)

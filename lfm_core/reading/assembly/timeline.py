@@ -208,6 +208,7 @@ def _is_doubtful(clocks: list[int], position: int, step: int) -> bool:
 
 
 def _dated(entries: list[Entry], order: str, answer: str | None) -> Timeline:
+    """The timeline of entries that all have dates."""
     stamps = stamps_of(entries)
     midnights = _midnights(stamps, order)
     seconds = _local_seconds([stamp for stamp in stamps if stamp.moment.clock_s is not None], midnights)

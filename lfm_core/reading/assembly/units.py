@@ -38,6 +38,7 @@ ByRole = dict[str, list[Entry]]
 
 
 def written_value(entry: Entry) -> float:
+    """The number as it is written, in whatever unit."""
     return entry.number.value if entry.number else math.nan
 
 
@@ -106,6 +107,7 @@ def _ask_if_free_or_total(unitless: list[Entry]) -> None:
 
 
 def _assume_unit(group: list[Entry], unit: str) -> None:
+    """Give a unit to results that have none, and say so."""
     first = group[0]
     cause = causes.NO_UNIT
     if first.heading.traits & {Trait.BY_MASS, Trait.BY_MOLES}:

@@ -62,7 +62,7 @@ def _adopt_offsets(stamps: list[Stamp], order: str) -> None:
 
 
 def _is_british_summer(stamp: Stamp, order: str) -> bool:
-    """Beside such times, an offset of zero is the local winter time."""
+    """Whether a time is an hour ahead in summer. Beside such times, zero is the local winter time."""
     time = _wall_time(stamp, order)
     return stamp.moment.offset_s == HOUR and (3, 25) <= (time.month, time.day) <= (10, 31)
 
@@ -82,6 +82,7 @@ def _drop_partial_offsets(stamps: list[Stamp]) -> None:
 
 
 def _move_to_zone(stamps: list[Stamp], order: str, zone: ZoneInfo) -> None:
+    """Rewrite one test's stamps as local times of a named zone."""
     is_newest_first = _wall_time(stamps[0], order) > _wall_time(stamps[-1], order)
     previous = None
     for stamp in reversed(stamps) if is_newest_first else stamps:

@@ -126,7 +126,7 @@ def identify(name: str) -> Heading | None:
 
 
 def mentions_analyte(text: str) -> bool:
-    """A quick first look, which lets some other texts pass."""
+    """Whether a text may name a hormone. This is a quick first look, which lets some others pass."""
     return any(code in LOINC for code in _LOINC_CODE.findall(text)) or bool(
         _NAME.search(_separated(fold(_CAPITALISED.sub(" ", text[:LONGEST_FIELD]))))
     )
@@ -138,12 +138,12 @@ def _separated(text: str) -> str:
 
 
 def _spelt_out(variable: re.Match[str]) -> str:
-    """The suffix LC marks the code for "below the limit of detection"."""
+    """A survey's variable in words. The suffix LC marks the code for "below the limit of detection"."""
     return f"{variable[1]} {variable[2]} {'si' if variable[3] else 'blq' if variable[4] else ''}"
 
 
 def _dose(text: str) -> Heading | None:
-    """A name such as "300ugT4_TSH" is a hormone's, in a series that is named by its dose."""
+    """The heading of a name that speaks of a drug. "300ugT4_TSH" is a hormone's, in a series of that dose."""
     drugs, rest = take_drugs(text)
     named = {str(match.lastgroup) for match in _NAME.finditer(_separated(rest))}
     if "tsh" in named or (named and re.search(r"\d[um]c?gt[34]", text)):
@@ -167,13 +167,15 @@ def _about_drugs(drugs: list[str], text: str) -> Heading:
 
 def dose_heading(drug: str, text: str) -> Heading:
     """The unit and schedule that a folded name gives to a column of amounts."""
-    mass, weekly = MASS.search(text), WEEKLY.search(text) or re.search(r"(?<![a-z])week(?![ _]?\d)", text)
+    mass = MASS.search(text)
+    weekly = WEEKLY.search(text) or re.search(r"(?<![a-z])week(?![ _]?\d)", text)
     unit = mass[0] if mass else _foreign_unit(WEEKLY.sub("", DAILY.sub("", without_drugs(text))), text)
     schedule = traits(daily=DAILY.search(text), single="single" in text, change=_FROM_THEN_ON.search(text))
     return Heading(drug, f"{unit or ''}/week" if weekly else unit, schedule)
 
 
 def _about_hormone(role: str, text: str, unit: str | None, name: str) -> Heading | None:
+    """The heading of a name that mentions one hormone: its results, its unit, or something about it."""
     when = _WHEN.search(text)
     text = _WHEN.sub(" ", text)
     rest = _NAME.sub(" ", _NOT_THE_NAME.sub(" ", text))
@@ -191,8 +193,11 @@ def _about_hormone(role: str, text: str, unit: str | None, name: str) -> Heading
 
 
 def _hormone(role: str, words: str) -> Heading:
+    """The heading of a hormone's results, free or total as its other words say."""
     words, derived = re.subn("derived from total", "", words)
-    has_forms, free, total = role in _DRUG_OF, _FREE.search(words), _TOTAL.search(words)
+    has_forms = role in _DRUG_OF
+    free = _FREE.search(words)
+    total = _TOTAL.search(words)
     if has_forms and free:
         if total:
             return Heading(topic=Topic.OTHER)
@@ -217,7 +222,7 @@ def _qualifier(words: str, name: str) -> str:
 
 
 def _foreign_unit(text: str, name: str) -> str | None:
-    """Unknown words in brackets are taken for a unit, so that they are refused and not passed over."""
+    """An unknown unit in a name. Unknown words in brackets count, so that they are asked about."""
     for inside in bracketed(text):
         words = " ".join(re.findall(r"[^\W\d_]+", inside))
         if _unknown_words(words) and not time_points([inside]):

@@ -41,7 +41,7 @@ _FILLER = any_of(
     r" oral(?:ly)? po"
     r" tabs? tablets? once mane mornings? in the unter mit morgens sous en patient pt thyroid any yet"
     r" th?erapi\w+ trat+ament\w+ tratamiento traitement behand\w+ medica[cz]\w+ medicatie"
-    r" leczeni[ae] lecheniya"
+    r" henning hexal aristo leczeni[ae] lecheniya"
 )
 _DENIAL = any_of(
     r"no not none nil false without off stopped discontinued nein keine? ohne abgesetzt non sans nie nee"
@@ -118,13 +118,17 @@ def are_tablets(amounts: Collection[float], drug: str = "levothyroxine") -> bool
 
 def _frequency(text: str) -> tuple[float, bool, str]:
     """Doses a day, whether the text says so, and the rest of the text."""
-    factor, said = 1.0, 0
+    factor = 1.0
+    said = 0
     if days := _DAYS_A_WEEK.search(text):
         count = int(days[1]) if days[1].isdigit() else _COUNTS.index(days[1]) + 1
-        factor, said, text = count / 7, 1, text.replace(days[0], " ")
+        factor = count / 7
+        said = 1
+        text = text.replace(days[0], " ")
     for pattern, times in (*_TIMES_A_DAY, (WEEKLY, 1 / 7), (DAILY, 1.0)):
         text, count = pattern.subn(" ", text)
-        factor, said = factor * (times if count else 1), said + count
+        factor = factor * (times if count else 1)
+        said = said + count
     # The count of tablets in the morning, at noon and at night.
     if scheme := re.search(r"(?<=\s)\d(?:-\d){2,3}\s*$", text):
         return factor * sum(map(int, scheme[0].split("-"))), True, text[: scheme.start()]
@@ -150,7 +154,7 @@ def _amount(text: str) -> tuple[float | None, bool]:
 
 
 def _by_weekday(text: str) -> float | None:
-    """Such as "100 Mon-Fri, 50 Sat-Sun". Each day of the week must be named once."""
+    """The daily mean of "100 Mon-Fri, 50 Sat-Sun". Each day of the week must be named once."""
     text = re.sub(r"weekdays?", "mon-fri", re.sub(r"(at )?weekends?", "sat-sun", text))
     amounts = re.findall(_AMOUNT, text)
     spans = [span for span in re.split(_AMOUNT, text) if span.strip(" ,;:")]

@@ -78,4 +78,5 @@ def take_drugs(folded: str) -> tuple[list[str], str]:
 
 
 def without_drugs(folded: str) -> str:
+    """A folded text without the names of drugs and hormones."""
     return re.sub(rf"\b({_THYROXINE}|t[34])\b", " ", take_drugs(folded)[1])

@@ -39,11 +39,14 @@ _INITIALS = {"'": "min", "w": "weeks", "y": "years", "year": "years", "j": "days
 
 
 class Amount(NamedTuple):
+    """A length of time, with its digits as they are written."""
+
     digits: str
     unit: str | None
 
 
 def elapsed_unit(words: str) -> str | None:
+    """The unit of time that folded words name."""
     return next((unit for unit, pattern in ELAPSED_UNITS.items() if pattern.search(words)), None)
 
 
@@ -63,7 +66,7 @@ def parse_amount(text: str) -> Amount | None:
 
 
 def _unit_of(match: re.Match[str]) -> str | None:
-    """None if there is no word, and empty for a word that is no unit. "S1" is a sample, not a second."""
+    """An amount's unit: None without a word, and "" for a word that is no unit, as in the sample "S1"."""
     word = (match["after"] or match["before"] or "").rstrip(".")
     if not word:
         return None
@@ -73,7 +76,8 @@ def _unit_of(match: re.Match[str]) -> str | None:
 
 def time_points(labels: Collection[str]) -> dict[str, float] | None:
     """The hours for labels such as "basal", "30 min" and "Month 6"; None unless all are such labels."""
-    short, hours = _with_bare_m(labels), {}
+    short = _with_bare_m(labels)
+    hours = {}
     for label in labels:
         amount = short.get(label) or parse_amount(label or "0")
         if amount is None or (length := _hours(amount)) is None:

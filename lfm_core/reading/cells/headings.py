@@ -139,8 +139,8 @@ class Vocabulary:
         return bool(self._overrides) and fold(name) in self._overrides
 
 
-def _event(words: str) -> Event:
-    """The time of the draw is wanted; the laboratory's own times serve only in its absence."""
+def event_of(words: str) -> Event:
+    """What a time is the time of, by the words of its name."""
     if _RECEIVED.search(words):
         return Event.RECEIPT
     if _ADMINISTRATIVE.search(words):
@@ -180,6 +180,7 @@ def _words(name: str) -> str:
 
 
 def _guess(name: str) -> Heading:
+    """What a name means by itself."""
     if len(name) > LONGEST_FIELD or not re.search(r"[^\W\d_]|\d{4}-\d(?!\d)", name):
         return UNKNOWN
     words = _words(name)
@@ -195,7 +196,7 @@ def _guess(name: str) -> Heading:
 
 
 def _is_time_since(time: Heading, name: str, words: str) -> bool:
-    """ "Hours after levothyroxine" is a time, although it names a drug."""
+    """Whether a name is a time although it names a drug, as "Hours after levothyroxine" is."""
     is_timed = time.unit in ELAPSED_UNITS or _TIME.search(words)
     return bool(Trait.ELAPSED in time.traits and is_timed and not re.match(r"\W*(tsh|f?t[34])", fold(name)))
 
@@ -245,9 +246,12 @@ def _other(name: str, words: str) -> Heading:
 
 
 def _time(name: str, words: str) -> Heading | None:
+    """The heading of a name that speaks of a date or a time; None for any other."""
     words = re.sub(r"\b(dd mm|mm dd|yyyy|yy|utc|gmt)\b", " ", words).strip()
     formatted = re.search(r"\bh?h ?mm\b|\b(24|12) ?h", words)
-    is_date, is_clock, relative = _DATE.search(words), _CLOCK.search(words), _ELAPSED.search(words)
+    is_date = _DATE.search(words)
+    is_clock = _CLOCK.search(words)
+    relative = _ELAPSED.search(words)
     unit = None if any((formatted, is_date, is_clock)) else elapsed_unit(words)
     if not any((is_date, is_clock, _names_time(words), _names_event(words), unit and _is_span(words, unit))):
         return None
@@ -266,8 +270,8 @@ def _time(name: str, words: str) -> Heading | None:
         year=words == "year",
     )
     if is_date:
-        return Heading("date", None, found, event=_event(words))
-    return Heading("time", unit or _unknown_time_unit(name), found, event=_event(words))
+        return Heading("date", None, found, event=event_of(words))
+    return Heading("time", unit or _unknown_time_unit(name), found, event=event_of(words))
 
 
 def _names_time(words: str) -> bool:
@@ -275,14 +279,14 @@ def _names_time(words: str) -> bool:
 
 
 def _names_event(words: str) -> bool:
-    """Such as "Collected at", which says what happened, and so when."""
+    """Whether a name says what happened, and so when, as "Collected at" does."""
     verb = re.sub(r"^(sample|specimen|blood) (?=\w+(ed|en|wn)\b)| (at|on|am|le|il)$", "", words)
     is_thing = re.fullmatch(r"samples?|specimen|muestra|observation", words)
     return not is_thing and any(pattern.fullmatch(verb) for pattern in (_RECEIVED, _COLLECTED))
 
 
 def _is_span(words: str, unit: str) -> bool:
-    """ "Minutes from start" is a time; "min value" is not."""
+    """Whether a name is a length of time, as "Minutes from start" is and "min value" is not."""
     core = re.sub(r"^(t|study|visit) ", "", words)
     is_unit = ELAPSED_UNITS[unit].fullmatch(core) or _UNIT_FIRST.match(core) or core != words
     return bool((is_unit and words not in ("s", "d")) or _ELAPSED.search(words))
@@ -295,10 +299,10 @@ def _unknown_time_unit(name: str) -> str | None:
 
 
 def names_person(label: str) -> bool:
-    """Such as "Subject 3"."""
+    """Whether a label is such as "Subject 3"."""
     return bool(re.match(rf"{_PERSON}\b", words_of(label)))
 
 
 def is_in_sequence(label: str) -> bool:
-    """Such as "before" or "visit 2"."""
+    """Whether a label is such as "before" or "visit 2"."""
     return bool(_IN_SEQUENCE.search(fold(label)))

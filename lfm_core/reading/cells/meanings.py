@@ -113,7 +113,7 @@ class Heading:
 
 
 def traits(**holds: object) -> frozenset[Trait]:
-    """Such as `traits(daily=True, single=False)`."""
+    """The traits whose conditions hold, as in `traits(daily=True, single=False)`."""
     return frozenset(Trait[name.upper()] for name, condition in holds.items() if condition)
 
 
@@ -175,7 +175,7 @@ _OTHER_MEASURES = (
     r" cortisol prolactin\w* prl lh fsh"
     r" acth gh hcg insulin glucose tpo\w* tg\w* trab trak fti tbg anti\w* \w*globulin\w* calci\w+ ferritin"
     r" vitamin wbc rbc mcv h\w{1,2}matocrit egfr urea ^(?:na|k|ca|cl|fe)$"
-    r" sodium potassium \w*cholesterol"
+    r" iodine selenium zinc copper folate intake sodium potassium \w*cholesterol"
     r" ldl hdl creatinin\w* albumin crp hb h\w{1,2}moglobin melatonin testosterone? o?estradiol pth sleep"
     r" asleep meal posture"
 )

@@ -122,7 +122,7 @@ _FILLER = any_of(
     r" (lun|mar|mercre|jeu|vendre|same)di dimanche lunes martes miercoles jueves viernes sabado domingo"
     r" (lune|marte|mercole|giove|vener)di sabato domenica at um a om alle ore las de del of the le g r"
 )
-_WINDOW = re.compile(r"(?<![\dTt:])(\d\d?):(\d\d) ?(?:[-–~]|to|bis) ?(\d\d?):(\d\d)(?![\d:])")
+_WINDOW = re.compile(r"(?<![^ ,(])(\d\d?)([:.]?)([0-5]\d) ?(?:[-–~]|to|bis) ?(\d\d?)\2([0-5]\d)(?![\d:./-])")
 _LONGEST_WINDOW_S = 4 * HOUR
 # Databases attach one of these dates to a bare time of day.
 _NO_DATE = re.compile(r"^(1899-12-3[01]|1900-01-0[01]|(30.12|12.30|0?[01].0?[01]).(1899|1900))[ t]")
@@ -181,17 +181,27 @@ def _plain(text: str) -> str:
     return _NO_DATE.sub("", without_window(text))
 
 
-def without_window(text: str) -> str:
-    """The start of a window such as "08:00-08:15", whose end must not be taken for an offset from UTC."""
+def without_window(text: str, is_time: bool = False) -> str:
+    """The text with the start of a window such as "08:00-08:15" in its place.
+
+    The end must not be taken for an offset from UTC. Where it could be either, the local time is the same.
+    Forms without a colon count only where the text `is_time` by its heading, as "0.27-4.20" is a range.
+    """
     match = _WINDOW.search(text)
-    if match is None:
+    if match is None or not (is_time or match[2] == ":"):
         return text
-    start, end = (int(match[hour]) * HOUR + int(match[hour + 1]) * 60 for hour in (1, 3))
-    is_offset = match[0].count(" ") == 0 and end % 1800 == 0 and (end - start) % DAY > _LONGEST_WINDOW_S
-    return text if is_offset and end <= 12 * HOUR else f"{text[: match.end(2)]}{text[match.end() :]}"
+    start, end = (
+        int(hours) * HOUR + int(minutes) * 60 for hours, minutes in (match.group(1, 3), match.group(4, 5))
+    )
+    is_short = 0 < (end - start) % DAY <= _LONGEST_WINDOW_S and max(start, end) <= DAY
+    could_be_offset = " " not in match[0] and end % 1800 == 0 and end <= 12 * HOUR
+    if is_short or (match[2] == ":" and not could_be_offset):
+        return f"{text[: match.start()]}{match[1]}:{match[3]}{text[match.end() :]}"
+    return text
 
 
 def _with_clock(parts: dict[str, str | None], rest: str) -> Moment | None:
+    """The moment of a matched time of day, if the rest of its text is a date, a numbered day or nothing."""
     clock_s = _clock_seconds(parts)
     if clock_s is None:
         return None
@@ -221,7 +231,8 @@ def moment_of(when: date | datetime) -> Moment:
 
 
 def _clock_seconds(parts: dict[str, str | None]) -> int | None:
-    hour, minute = int(parts["hour"] or 0), int(parts["minute"] or 0)
+    hour = int(parts["hour"] or 0)
+    minute = int(parts["minute"] or 0)
     second = float((parts.get("second") or "0").replace(",", "."))
     if meridiem := parts.get("meridiem"):
         if hour > (23 if meridiem == "p" else 12):
@@ -242,6 +253,7 @@ def offset_seconds(written: str | None) -> int | None:
 
 
 def _date(text: str) -> WrittenDate | None:
+    """The date that a folded text holds and nothing else."""
     text = re.sub(r"(?<=\d)(t|st|nd|rd|th|er)\b", "", text)
     text = _FILLER.sub("", text) if re.search("[a-z]", text) else text
     has_two_dots = text.count(".") > 1
@@ -269,7 +281,9 @@ def _mid_month(year: int, month: int) -> WrittenDate | None:
 
 
 def _named_month_date(text: str) -> WrittenDate | None:
-    words, numbers = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
+    """The date in a text such as "4 March 2025"."""
+    words = re.findall(r"[^\W\d_]+", text)
+    numbers = re.findall(r"\d+", text)
     months = [
         number for number, names in enumerate(_MONTHS, 1) if len(words) == 1 and names.fullmatch(words[0])
     ]

@@ -60,7 +60,7 @@ def is_missing(text: str) -> bool:
 
 
 def parse_number(text: str) -> Number | None:
-    """None for anything but one number with known flags: a range, a date or a remark is not a result."""
+    """The number in a cell, with any known flags. None for a range, a date or a remark."""
     if _PLAIN.fullmatch(text):
         return Number(float(text.replace(",", ".")))
     if not text or len(text) > LONGEST_FIELD:
@@ -103,5 +103,5 @@ def _with_point(number: str) -> str:
 
 
 def is_flag(text: str) -> bool:
-    """Such as "H", "low" or "*", which only compare a result with its range."""
+    """Whether a cell is such as "H", "low" or "*", which only compare a result with its range."""
     return not re.sub(_FLAG, "", fold(text[:20])).strip("() ")

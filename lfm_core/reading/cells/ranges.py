@@ -14,7 +14,7 @@ _ONE_SIDED = re.compile(rf"(?:(<=?|≤|up to|bis)|>=?|≥) ?{_LIMIT}")
 
 
 def parse_range(text: str) -> Range | None:
-    """A cell that holds a range and at most its unit, such as "0.27 - 4.2" or "< 4.2 mU/L"."""
+    """The range in a cell that holds at most its unit besides, such as "0.27 - 4.2" or "< 4.2 mU/L"."""
     text = take_concentration(fold(text[:LONGEST_FIELD]), "")[1].strip("()[] ")
     if match := _ONE_SIDED.fullmatch(text):
         return (None, _number(match[2])) if match[1] else (_number(match[2]), None)
@@ -26,7 +26,8 @@ def range_within(text: str) -> Range | None:
     match = _BETWEEN.search(fold(text[:LONGEST_FIELD]))
     if match is None:
         return None
-    low, high = _number(match[1]), _number(match[2])
+    low = _number(match[1])
+    high = _number(match[2])
     return (low, high) if low < high else None
 
 

@@ -67,6 +67,7 @@ def stated_unit(name: str) -> str | None:
 
 
 def looks_like_unit(text: str) -> bool:
+    """Whether a text is a unit and nothing else, accepted or not."""
     folded = fold(text).strip("()[] ")
     patterns = (_CONCENTRATION, MASS, _OTHER_UNIT)
     return not _NO_UNIT.fullmatch(folded) and any(pattern.fullmatch(folded) for pattern in patterns)
@@ -79,12 +80,13 @@ def take_concentration(text: str, name: str) -> tuple[str | None, str]:
 
 
 def other_unit(text: str) -> str | None:
+    """The unit in a folded text that is neither a concentration nor a mass."""
     match = _OTHER_UNIT.search(text.replace("_", " "))
     return match[0] if match and not _NO_UNIT.fullmatch(match[0]) else None
 
 
 def is_dose_unit(text: str) -> bool:
-    """A mass that is not per volume: "µg", "mg/day" or "mcg/kg"."""
+    """Whether a text holds a mass that is not per volume: "µg", "mg/day" or "mcg/kg"."""
     folded = fold(text[:LONGEST_FIELD])
     is_ratio = _CONCENTRATION.search(folded) or re.search(r"g ?/ ?(g|mg|m?mol|24|min)", folded)
     return bool(MASS.search(folded)) and not is_ratio
@@ -96,10 +98,12 @@ def names_measurement(name: str) -> bool:
 
 
 def bracketed(name: str) -> list[str]:
+    """Each text that stands in brackets in a name."""
     return re.findall(r"[(\[]([^()\[\]]*)[)\]]", name)
 
 
 def as_written(folded: str, name: str) -> str:
+    """A folded part of a name in the name's own spelling, where it can be found."""
     folded = folded.strip(" _.-")
     match = re.search(re.escape(folded).replace("u", "[uµμ]"), name, re.IGNORECASE)
     return match[0] if match else folded

@@ -28,12 +28,16 @@ GLANCE = 2_000
 
 
 class Layout(StrEnum):
+    """How a table is laid out, in the words that the user sees."""
+
     WIDE = "one column per hormone"
     LONG = "one row per result"
     TRANSPOSED = "one row per hormone, with times across the top"
 
 
 class Column(NamedTuple):
+    """A column, with the name by which messages and corrections know it."""
+
     position: int
     name: str
     heading: Heading
@@ -145,7 +149,7 @@ class Block:
         return any("None" in self.cells(column) for column in self.with_role(*HORMONE_ROLES))
 
     def name_in_file(self, column: Column, row: Row) -> str:
-        """A transposed table is read as a long one, whose rows end with the name of their draw's column."""
+        """The name of a cell's column in the file. The rows made from a transposed table end with theirs."""
         is_draw = self.layout is Layout.TRANSPOSED and column.heading.role == "value"
         return row.cells[-1] if is_draw else column.name
 
@@ -168,7 +172,8 @@ def filled_down(column: str, standing: Standing | None, *choices: Choice) -> Ass
 def columns_named(names: list[str], vocabulary: Vocabulary) -> list[Column]:
     """The columns under a header. A repeated name gets a number, and a blank one its column's letter."""
     seen: Counter[str] = Counter()
-    columns, numbered = [], _numbered_on(names)
+    columns = []
+    numbered = _numbered_on(names)
     for position, written in enumerate(names):
         plain = " ".join(written.split()) or f"column {column_letter(position)}"
         seen[fold(plain)] += 1
@@ -179,12 +184,13 @@ def columns_named(names: list[str], vocabulary: Vocabulary) -> list[Column]:
 
 
 def _numbered_on(names: list[str]) -> set[str]:
-    """Beside "T1" or "Pt1", the names "T3" and "Pt4" count on, and are no hormones."""
+    """The names "T3" and "Pt4" where they only count on from "T1" or "Pt1", and are no hormones."""
     stems = {name[:-1] for name in names if re.fullmatch(r"(?i)[a-z]?t[ _-]?[015]", name)}
     return {stem + digit for stem in stems for digit in "34"}
 
 
 def names_of(columns: Iterable[Column], most: int = 20) -> str:
+    """The quoted names of some columns, for a message."""
     return listing((quoted(column.name) for column in columns), most)
 
 
@@ -205,7 +211,8 @@ def corrected(
     made = []
     for (number, name), text in values.items():
         index, column = _find(blocks, number, name)
-        block, position = blocks[index], bisect_left(blocks[index].rows, number, key=lambda row: row.number)
+        block = blocks[index]
+        position = bisect_left(blocks[index].rows, number, key=lambda row: row.number)
         old = block.header if number == block.header.number else block.rows[position]
         cells = [*map(old.cell, range(column.position)), text.strip(), *old.cells[column.position + 1 :]]
         if old is block.header:

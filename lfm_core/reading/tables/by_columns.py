@@ -50,7 +50,7 @@ def _split(
 
 
 def _rows(block: Block, kept: list[Column], draws: list[Column], tops: list[Row]) -> list[Row]:
-    """Past its last column, each row names the draw's column in the file."""
+    """A row for each result. Past its last column, it names the draw's column in the file."""
     taken = {row.number for row in tops}
     tests = [
         (row, [row.cell(column.position) for column in kept]) for row in block.rows if row.number not in taken
@@ -66,7 +66,7 @@ def _rows(block: Block, kept: list[Column], draws: list[Column], tops: list[Row]
 
 
 def _beside_draws(column: Column) -> Column:
-    """A column of means, or a heading such as "Time" over the tests' names, is no result and no time."""
+    """A column beside the draws. A mean, or "Time" over the tests' names, is no result and no time."""
     is_summary = column.heading.topic is Topic.UNKNOWN and SUMMARY.fullmatch(fold(column.name))
     is_other = is_summary or column.heading.role in ("value", *TIME_ROLES)
     return column._replace(heading=Heading(topic=Topic.OTHER)) if is_other else column
@@ -85,7 +85,8 @@ def _label_rows(block: Block, test: Column, draws: list[Column], vocabulary: Voc
     """The rows that say something about each draw, such as whose it is."""
 
     def labels_draws(row: Row) -> bool:
-        heading, cells = vocabulary(row.cell(test.position)), [row.cell(draw.position) for draw in draws]
+        heading = vocabulary(row.cell(test.position))
+        cells = [row.cell(draw.position) for draw in draws]
         if heading.role in _DRAW_ROLES:
             return heading.identifier is not Identifier.VAGUE and any(cells)
         is_worded = any(cells) and not any(map(parse_number, cells)) and bool(row.cell(test.position))
@@ -98,7 +99,7 @@ def _label_rows(block: Block, test: Column, draws: list[Column], vocabulary: Voc
 
 
 def _is_draw(column: Column, time_rows: list[Row], results: list[Row]) -> bool:
-    """A column with a time on top, or with results under a heading that is not known to be anything else."""
+    """Whether a column has a time on top, or results under a heading that is nothing else."""
     if column.heading.is_chosen:
         return column.heading.role in ("value", *TIME_ROLES)
     if column.heading.role == "unit" or Trait.CAPTION in column.heading.traits:
@@ -112,11 +113,9 @@ def _is_draw(column: Column, time_rows: list[Row], results: list[Row]) -> bool:
 
 
 def _time_column(row: Row, block: Block, test: Column, draws: list[Column], vocabulary: Vocabulary) -> Column:
-    """A header that holds no time names visits or people."""
-    heading, name = (
-        vocabulary(row.cell(test.position)),
-        f"{row.cell(test.position)} (row {row.number})".strip(),
-    )
+    """The column that a row above the draws becomes. A header without times names visits or people."""
+    heading = vocabulary(row.cell(test.position))
+    name = f"{row.cell(test.position)} (row {row.number})".strip()
     if heading.role not in TIME_ROLES:
         labels = [row.cell(draw.position) for draw in draws]
         if not any(map(is_time_text, labels)):

@@ -45,10 +45,10 @@ def extract_rows(
         facts.is_placed = bool(
             facts.stamp if times.columns else any(facts.row.cell(c.position) for c in people)
         )
-    entries = [entry for facts in rows for entry in _entries(block, facts, sources, vocabulary, times)]
+    by_row = [_entries(block, facts, sources, vocabulary, times) for facts in rows]
     read = {source.column for source in chain(*sources) if not source.is_remark}
-    mentions, loose = _mentions(block, rows, entries, read, vocabulary)
-    entries += mentions
+    mentions, loose = _mentions(block, rows, by_row, read, vocabulary)
+    entries = [*chain(*by_row), *mentions]
     # A column that has a warning of its own, or names the tests, is not named again.
     read |= {column for source in chain(*sources) for column in (*source.names, *source.companions.doubted)}
     unread = [c for c in block.columns if c not in read and _is_unused(c, block, times)]
@@ -79,12 +79,13 @@ def _mark_active(block: Block, rows: list[RowFacts], results: list[int], times: 
         if is_statistic or (facts.stamp is None and is_summary(facts.row, times.text(position))):
             facts.passed_over = "a summary row"
         facts.is_active = not facts.passed_over
-    unreadable = [(rows[p], rows[p].unreadable_time) for p in results if rows[p].is_active]
-    if unreadable and all(cell for _, cell in unreadable) and (cell := unreadable[0][1]):
+    active = [facts for facts in rows if facts.is_active]
+    if active and active[0].unreadable_time and all(facts.unreadable_time for facts in active):
+        column, text = active[0].unreadable_time
         raise InputError(
-            f"{place(unreadable[0][0].row.number, cell[0])}: {quoted(cell[1])} is not a time or date. "
-            "Correct it to a form such as 09:00, 2025-03-04 09:00 or a number of hours, or give the column "
-            'the role "ignore".'
+            f"{place(active[0].row.number, column)}: {quoted(text)} is not a time or date. Correct it to a "
+            "form such as 09:00, 2025-03-04 09:00 or a number of hours, or give the column the role "
+            '"ignore".'
         )
 
 
@@ -159,20 +160,19 @@ def _stamp_in(row: Row, columns: list[Column]) -> Stamp | None:
 
 
 def _mentions(
-    block: Block, rows: list[RowFacts], entries: list[Entry], read: set[Column], vocabulary: Vocabulary
+    block: Block, rows: list[RowFacts], by_row: list[list[Entry]], read: set[Column], vocabulary: Vocabulary
 ) -> tuple[list[Entry], list[Row]]:
     """An entry for each sign of a drug that its row does not already give; and the rows of no draw."""
-    dosed = {(entry.row, entry.stamp, entry.role) for entry in entries if entry.role in DRUG_ROLES}
-    dose_rows = {dose[:2] for dose in dosed}
+    dosed = {(p, entry.role) for p, own in enumerate(by_row) for entry in own if entry.role in DRUG_ROLES}
+    dose_rows = {position for position, _ in dosed}
     found = mentions_in(block, read, [facts.row for facts in rows if facts.is_active], vocabulary)
     mentions = []
     loose = {}
     for position, column, label, text, sign in sorted(found, key=lambda mention: not mention.sign.is_named):
         facts = rows[position]
-        at = facts.row.number, facts.stamp
         if not (facts.is_active or facts.is_placed):
             loose[position] = facts.row
-        elif (*at, sign.drug) not in dosed and (sign.is_named or at not in dose_rows):
+        elif (position, sign.drug) not in dosed and (sign.is_named or position not in dose_rows):
             entry = _new_entry(
                 facts, block.name_in_file(column, facts.row), label, sign.drug, text, sign.number
             )
@@ -181,22 +181,24 @@ def _mentions(
             if not sign.is_named and sign.number != Number(0.0):
                 entry.assumptions = (unread_dose(label, column.heading.topic),)
             mentions.append(entry)
-            dose_rows.add(at)
+            dose_rows.add(position)
     return mentions, list(loose.values())
 
 
 def _notes(block: Block, rows: list[RowFacts]) -> Iterator[Entry]:
-    """Notes of a pregnancy that is listed as a test, and of rows without a patient for the one above them."""
-    names = set(block.cells(block.test)) if block.test else ()
-    circumstances = {name for name in names if CIRCUMSTANCES.search(fold(name))}
+    """Notes of a pregnancy that is listed as a test, and of a nameless row for the patient above it."""
     for facts in rows:
         if facts.is_active and facts.patient_above:
             note = Entry(facts.row.number, "", "", NOTE, "", None, None, facts.patient_above, None)
             note.assumptions = (causes.NO_PATIENT,)
             yield note
-        name = facts.row.cell(block.test.position) if block.test else ""
-        for value in block.with_role("value")[:1] if name in circumstances and not facts.is_active else ():
-            if not (is_missing(text := facts.row.cell(value.position)) or is_denial(text)):
+    values = block.with_role("value")
+    names = block.cells(block.test) if block.test and values else []
+    circumstances = {name for name in set(names) if CIRCUMSTANCES.search(fold(name))}
+    for facts, name in zip(rows, names, strict=False):
+        if name in circumstances and not facts.is_active:
+            text = facts.row.cell(values[0].position)
+            if not (is_missing(text) or is_denial(text)):
                 note = _new_entry(facts, "", name, NOTE, text, None)
                 note.remarks = (f"{name}: {text}",)
                 yield note

@@ -33,7 +33,9 @@ def with_captions(blocks: list[Block], vocabulary: Vocabulary) -> tuple[list[Blo
 
     Blocks under the same header become one, so that what differs between them is seen.
     """
-    loose, results, stripped = list(blocks[0].above), list[int](), []
+    loose = list(blocks[0].above)
+    results = list[int]()
+    stripped = []
     for block in blocks:
         holding = {block.rows[position].number for position in block.holding_results(vocabulary)}
         results += sorted(holding)
@@ -74,7 +76,8 @@ def _by_label(rows: list[Row], vocabulary: Vocabulary) -> dict[str, Lines]:
 
 def _is_caption(row: Row, block: Block, results: set[int], vocabulary: Vocabulary) -> bool:
     """Whether a row is a caption, as against a row of the table with most of its cells blank."""
-    first, filled = next(filter(None, row.cells), ""), row.filled
+    first = next(filter(None, row.cells), "")
+    filled = row.filled
     if filled == 2 and not re.search(r"\d", first) and vocabulary(first).role in _KEY_ROLES:
         return True
     if not 0 < filled <= _MOST_CELLS or row.number in results:
@@ -147,6 +150,7 @@ def _merged(blocks: list[Block]) -> list[Block]:
 def _with_columns(
     block: Block, captions: dict[str, Lines], results: list[int], vocabulary: Vocabulary
 ) -> Block:
+    """The table with a column for each caption that it needs."""
     dated = [label for label, lines in captions.items() if looks_like_moments(list(lines.values()))]
     labels = [
         label
@@ -168,7 +172,8 @@ def _with_columns(
 
 def _is_needed(label: str, lines: Lines, block: Block, vocabulary: Vocabulary, is_only_date: bool) -> bool:
     """Whether a caption says something that the table's own columns do not."""
-    heading, values = vocabulary(label), list(dict.fromkeys(lines.values()))
+    heading = vocabulary(label)
+    values = list(dict.fromkeys(lines.values()))
     if heading.is_chosen:
         return True
     if len(values) == 1 and _describes_person(heading, values[0], vocabulary):

@@ -17,7 +17,7 @@ from lfm_core.reading.tables.times.stamps import is_summary
 
 
 def check_counts(block: Block, vocabulary: Vocabulary) -> None:
-    """Count before anything is parsed, so that the refusal is quick. The exact counts are checked later."""
+    """Refuse a table that is too large, before the time is spent to parse it."""
     if len(block.rows) <= min(MAX_PATIENTS, MAX_SAMPLES) or block.layout is Layout.TRANSPOSED:
         return
     patient = max(block.with_role("patient"), key=lambda column: column.heading.identifier, default=None)
@@ -79,14 +79,16 @@ def _is_shifted(row: Row, width: int, usual: int, delimiter: str) -> bool:
 
 
 def check_continuation(entries: list[Entry], headers: list[int]) -> None:
-    """A repeated header is a page break, unless the times begin again: that is another series."""
+    """Refuse tables whose times begin again under a repeated header, as that is no page break."""
     tables = defaultdict(list)
     for entry in entries:
         if entry.role in HORMONE_ROLES:
             tables[bisect_right(headers, entry.row)].append(entry)
-    openings, timed = set(), any(entry.stamp for entry in entries)
+    openings = set()
+    timed = any(entry.stamp for entry in entries)
     for table in tables.values():
-        first, moments = table[0], list(dict.fromkeys(stamp.moment for stamp in stamps_of(table)))
+        first = table[0]
+        moments = list(dict.fromkeys(stamp.moment for stamp in stamps_of(table)))
         opening = first.patient, first.setting, first.role, *moments[:2]
         if (opening in openings and len(moments) != 1) or (timed and not moments and not first.skipped):
             raise InputError(

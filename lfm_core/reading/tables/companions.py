@@ -195,7 +195,8 @@ def _owner(column: Column, results: list[Column]) -> Column | None:
     if column.heading.subject:
         results = [result for result in results if result.heading.role == column.heading.subject]
     split = bisect_right(results, column.position, key=lambda result: result.position)
-    before, after = results[max(split - 1, 0) : split], results[split : split + 1]
+    before = results[max(split - 1, 0) : split]
+    after = results[split : split + 1]
     if column.heading.topic is Topic.COMPARATOR and after and after[0].position == column.position + 1:
         return after[0]
     is_near = column.heading.subject or (before and column.position - before[0].position <= 5)
@@ -203,7 +204,8 @@ def _owner(column: Column, results: list[Column]) -> Column | None:
 
 
 def _shares_unit(column: Column, owner: Column) -> bool:
-    role, units = owner.heading.role, (column.heading.unit, owner.heading.unit)
+    role = owner.heading.role
+    units = (column.heading.unit, owner.heading.unit)
     return role not in HORMONE_ROLES or len({standard_unit(role, unit) for unit in units if unit}) < 2
 
 
@@ -220,6 +222,7 @@ def _attach_to(found: Companions, column: Column, owner: Column, block: Block) -
 
 
 def _attach(found: Companions, column: Column, rows: list[Row]) -> None:
+    """Note all that a column can say about a result: its range, status or comparator, or a remark."""
     topic = column.heading.topic
     counts = Counter(row.cell(column.position) for row in rows)
     cells = set(counts)
@@ -273,6 +276,11 @@ def parse_status(text: str) -> Status | None:
 def _verdicts(column: Column, counts: Counter[str]) -> dict[str, Verdict]:
     """The verdict of each of a column's texts that says anything."""
     topic = column.heading.topic
+    # An unknown status singles its rows out only if few have one, or if other rows have a known one.
+    unusual = counts.total() - max(counts.values(), default=0)
+    is_telling = topic is Topic.STATUS and (
+        unusual <= max(1, counts.total() / 10) or any(map(parse_status, counts))
+    )
     found = {}
     for text, count in counts.items():
         if is_missing(text) or topic not in _DOUBT_TOPICS:
@@ -281,7 +289,7 @@ def _verdicts(column: Column, counts: Counter[str]) -> dict[str, Verdict]:
             # A word that stands on many of the rows singles nothing out.
             is_usual = len(counts) == 1 or (count > 2 and count >= counts.total() / 4)
             status = parse_status(text)
-            found[text] = Verdict(status, not (status or is_usual or is_flag(text)))
+            found[text] = Verdict(status, is_telling and not (status or is_usual or is_flag(text)))
         elif (verdict := _in_remark(text, topic)) != Verdict():
             found[text] = verdict
     return found

@@ -42,6 +42,7 @@ def by_content(block: Block, results: Iterable[int]) -> Block:
 
 
 def _heading(column: Column, rows: list[Row], block: Block) -> Heading:
+    """The heading of a column, once its cells are taken into account."""
     heading = column.heading
     cells = [cell for cell in {row.cell(column.position) for row in rows} if not is_missing(cell)]
     if (
@@ -105,7 +106,7 @@ def _with_dose_periods(block: Block) -> Block:
 
 
 def _precedes_result(column: Column, block: Block) -> bool:
-    """After a value, "<" may only say that it is below the reference range."""
+    """Whether a result follows this column. After one, "<" may only say that it is below its range."""
     following = block.columns[column.position + 1 : column.position + 2]
     return any(
         c.heading.role in (*HORMONE_ROLES, "value") or c.heading.topic is Topic.UNKNOWN for c in following
@@ -113,7 +114,7 @@ def _precedes_result(column: Column, block: Block) -> bool:
 
 
 def _answers_about_drug(column: Column, cells: list[str]) -> bool:
-    """Yes and no in any language, as under "On thyroxine"."""
+    """Whether a column such as "On thyroxine" holds yes and no, in any language."""
     are_answers = 0 < len(cells) <= 3 and all(cell.isalpha() or cell in ("0", "1") for cell in cells)
     return are_answers and bool(drugs_named(column.name))
 

@@ -29,7 +29,7 @@ def is_wording(row: Row) -> bool:
 
 
 def padded(names: list[str], rows: list[Row]) -> list[str]:
-    """With a blank name for each further column that holds anything."""
+    """The names, with a blank one for each further column that holds anything."""
     width = max(len(row.cells) for row in rows)
     while width > len(names) and not any(row.cell(width - 1) for row in rows[1:GLANCE]):
         width -= 1
@@ -38,11 +38,13 @@ def padded(names: list[str], rows: list[Row]) -> list[str]:
 
 def wide_columns(rows: list[Row], above: list[Row], vocabulary: Vocabulary) -> tuple[list[Column], list[Row]]:
     """The columns under the header `rows[0]`, and the rows that are left as data."""
-    names, body = rows[0].cells, rows[1:]
+    names = rows[0].cells
+    body = rows[1:]
     if len(body) > 1 and _names_series(rows[0], body[0], vocabulary):
         return under_hormones(names, body, vocabulary), body[1:]
     if body and (_is_subheader(body[0]) or _stands_for_units(rows[0], body[0], vocabulary)):
-        names, body = _joined_names(rows[0], body[0]), body[1:]
+        names = _joined_names(rows[0], body[0])
+        body = body[1:]
     columns = columns_named(padded(_completed_names(names, above, body[:3], vocabulary), rows), vocabulary)
     return _under_labels(columns, above[0]) if above else columns, body
 
@@ -50,12 +52,13 @@ def wide_columns(rows: list[Row], above: list[Row], vocabulary: Vocabulary) -> t
 def title_of(
     rows: list[Row], position: int, vocabulary: Vocabulary, sheet_name: str | None = None
 ) -> list[str] | None:
-    """If this row is a header that names no hormone: the cells above it that do, or else the sheet's name."""
+    """The cells above a header that name its hormone, or the sheet's name; None if it names one itself."""
     if not _heads_numbers(rows[position : position + 2]) or _names_hormone(rows[position].cells, vocabulary):
         return None
     above = reversed(rows[max(position - TITLE_DEPTH, 0) : position])
     lines = [row.cells for row in takewhile(lambda row: row.filled < rows[position].filled, above)]
-    lines += [[sheet_name or ""]] * (len(lines) == position)
+    if len(lines) == position:
+        lines.append([sheet_name or ""])
     titles = (cells for cells in lines if _names_hormone(cells, vocabulary) and is_wording(Row(0, cells)))
     return next(titles, None)
 
@@ -63,7 +66,8 @@ def title_of(
 def under_hormones(title: list[str], rows: list[Row], vocabulary: Vocabulary) -> list[Column]:
     """The columns of the header `rows[0]`, where each column of numbers holds the hormone named above it."""
     names = [name or _own_name(title, p, vocabulary) for p, name in enumerate(padded(rows[0].cells, rows))]
-    columns, spans = columns_named(names, vocabulary), _spans(title, len(names))
+    columns = columns_named(names, vocabulary)
+    spans = _spans(title, len(names))
     # Unless another column is named as the time, the first is taken to hold it.
     first = not any(column.heading.role in TIME_ROLES and not _is_series(column) for column in columns)
     numeric = [
@@ -96,7 +100,7 @@ def _own_name(title: list[str], position: int, vocabulary: Vocabulary) -> str:
 
 
 def _spans(top: list[str], width: int) -> list[str]:
-    """A merged cell is written only at its left end. A title that stands alone spans everything."""
+    """The text above each column. A merged cell is written at its left end, and a lone title spans all."""
     filled = list(filter(None, top))
     if len(filled) == 1:
         return filled * width
@@ -135,7 +139,7 @@ def _names_series(header: Row, below: Row, vocabulary: Vocabulary) -> bool:
 
 
 def _under_labels(columns: list[Column], top: Row) -> list[Column]:
-    """Where a hormone recurs, the cells above tell its columns apart, as people or visits."""
+    """The columns, told apart by the cells above them where a hormone recurs, as people or visits."""
     hormones = [column for column in columns if column.heading.role in HORMONE_ROLES]
     spans = _spans(top.cells, len(columns))
     plain = {(column.heading.role, column.heading.qualifier) for column in hormones}
@@ -149,7 +153,7 @@ def _under_labels(columns: list[Column], top: Row) -> list[Column]:
 
 
 def _is_subheader(row: Row) -> bool:
-    """A row of units, or of words such as "mean" and "SD" under a merged heading."""
+    """Whether a row holds units, or words such as "mean" and "SD" under a merged heading."""
     if any(_DATA.fullmatch(cell) or parse_number(cell) for cell in row.cells):
         return False
     words = [fold(cell).strip("()[]") for cell in row.cells if cell]
@@ -158,7 +162,7 @@ def _is_subheader(row: Row) -> bool:
 
 
 def _stands_for_units(header: Row, below: Row, vocabulary: Vocabulary) -> bool:
-    """Words with no time beside them, right under a hormone's name that has no unit."""
+    """Whether a row has words and no time, right under a hormone's name that has no unit."""
     if (
         below.cell(0)
         or re.search(r"\d", "".join(below.cells))
@@ -174,9 +178,11 @@ def _stands_for_units(header: Row, below: Row, vocabulary: Vocabulary) -> bool:
 
 
 def _joined_names(header: Row, below: Row) -> list[str]:
-    names, spanning = [], ""
+    names = []
+    spanning = ""
     for position in range(max(len(header.cells), len(below.cells))):
-        top, bottom = header.cell(position), below.cell(position).strip("()[]-")
+        top = header.cell(position)
+        bottom = below.cell(position).strip("()[]-")
         spanning = top or spanning
         if position == 0 and re.fullmatch(r"units?|einheit|unites?", fold(bottom)):
             bottom = ""

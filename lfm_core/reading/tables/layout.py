@@ -48,6 +48,7 @@ def find_blocks(rows: list[Row], vocabulary: Vocabulary, sheet_name: str | None 
 
 
 def make_block(layout: Layout, rows: list[Row], above: list[Row], vocabulary: Vocabulary) -> Block:
+    """The table whose header is the first of these rows."""
     if layout is Layout.WIDE:
         columns, body = wide_columns(rows, above[-1:], vocabulary)
         return Block(layout, rows[0], columns, body, above)
@@ -56,7 +57,7 @@ def make_block(layout: Layout, rows: list[Row], above: list[Row], vocabulary: Vo
 
 
 def _titled_blocks(rows: list[Row], vocabulary: Vocabulary, sheet_name: str | None) -> list[Block]:
-    """Tables whose hormone is named only in a line above the header, or by the sheet."""
+    """The tables whose hormone is named only in a line above the header, or by the sheet."""
     starts = {p: title for p in range(len(rows) - 1) if (title := title_of(rows, p, vocabulary, sheet_name))}
     check_limit(len(starts), MAX_TABLES, "header rows")
     blocks: list[Block] = []
@@ -72,7 +73,7 @@ def _titled_blocks(rows: list[Row], vocabulary: Vocabulary, sheet_name: str | No
 
 
 def _reports_without_header(rows: list[Row], vocabulary: Vocabulary) -> list[Block]:
-    """Lines such as "TSH, 2.1, mU/L" under their dates."""
+    """The table that lines such as "TSH, 2.1, mU/L" make under their dates."""
     for position, row in enumerate(rows[:_HEADER_DEPTH]):
         if _hormone_position(row, vocabulary) == 0 and parse_number(row.cell(1)):
             if any(line.filled > 2 and is_wording(line) for line in rows[:position]):
@@ -86,6 +87,7 @@ def _reports_without_header(rows: list[Row], vocabulary: Vocabulary) -> list[Blo
 
 
 def has_table(rows: list[Row], vocabulary: Vocabulary) -> bool:
+    """Whether these rows hold a table with a hormone, which shows that they were split rightly."""
     found = _first_header(rows, vocabulary)
     if found is None:
         return bool(_titled_blocks(rows, vocabulary, None))
@@ -93,7 +95,7 @@ def has_table(rows: list[Row], vocabulary: Vocabulary) -> bool:
 
 
 def likely_header(rows: list[Row]) -> int:
-    """For a sheet with no known header: the first row that is about as full as the rows below."""
+    """The first row that is about as full as the rows below, for a sheet with no known header."""
     filled = [row.filled for row in rows[:_HEADER_DEPTH]]
     usual = Counter(filled).most_common(1)[0][0]
     return next(position for position, count in enumerate(filled) if count >= usual - (usual > 2))
@@ -117,7 +119,7 @@ def find_test_column(columns: list[Column], rows: list[Row], vocabulary: Vocabul
 def _merit_as_test(
     column: Column, rows: list[Row], depth: int, vocabulary: Vocabulary
 ) -> tuple[bool, int, bool, bool, int]:
-    """A hormone's name that stands alone in its row is a title."""
+    """How well a column names the tests. A hormone's name that stands alone in its row is a title."""
     is_named = column.heading.role == "test"
     sample = rows if is_named else (row for row in rows[:depth] if row.filled > 1)
     names = list(dict.fromkeys(row.cell(column.position) for row in sample))[:_MOST_TESTS]
@@ -128,11 +130,12 @@ def _merit_as_test(
 
 
 def is_time_text(text: str) -> bool:
+    """Whether a cell can be a date, a time of day or an elapsed time."""
     return bool(text and (parse_amount(text) or parse_moment(text)))
 
 
 def _first_header(rows: list[Row], vocabulary: Vocabulary) -> tuple[Layout, int] | None:
-    """Headers that name a time come first, so that a title or a list of ranges is not taken for one."""
+    """The layout and the first header. One that names a time goes first, as a title may name a hormone."""
     roles = {
         p: _roles(row, vocabulary)
         for p, row in enumerate(rows[:_HEADER_DEPTH])
@@ -161,11 +164,18 @@ def _named_header(
 def _unnamed_long_header(
     rows: list[Row], positions: list[int], vocabulary: Vocabulary
 ) -> tuple[Layout, int] | None:
-    """In any language: a full row of words, then rows with a number, some of which name a hormone."""
+    """A header in any language: a full row of words, above rows with numbers that name a hormone."""
     for position in positions:
-        header, body = rows[position], rows[position + 1 :]
+        header = rows[position]
+        body = rows[position + 1 :]
         filled = header.filled + (not header.cells[0])
-        if header.filled > 1 and body and filled >= body[0].filled and any(map(parse_number, body[0].cells)):
+        has_numbers = any(parse_number(cell) for row in body[:5] for cell in row.cells)
+        if (
+            header.filled > 1
+            and has_numbers
+            and filled >= body[0].filled
+            and re.search(r"\d", "".join(body[0].cells))
+        ):
             found = find_test_column(columns_named(header.cells, vocabulary), body, vocabulary)
             layout = Layout.TRANSPOSED if found and _labels_draws(header, found) else Layout.LONG
             return (layout, position) if found else None
@@ -215,6 +225,7 @@ def _is_timed_header(row: Row, vocabulary: Vocabulary) -> bool:
 
 
 def _transposed_header(rows: list[Row], vocabulary: Vocabulary) -> tuple[Layout, int] | None:
+    """The first row of times above a row of a hormone's results, if there is one."""
     for position, row in enumerate(rows[:_HEADER_DEPTH]):
         label = _hormone_position(row, vocabulary)
         if label is None or not any(map(parse_number, row.cells[label + 1 :])):
@@ -267,7 +278,7 @@ def _later_headers(rows: list[Row], start: int, layout: Layout, vocabulary: Voca
 
 
 def _mentions_result(row: Row, vocabulary: Vocabulary, layout: Layout) -> bool:
-    """A quick first look, since nearly every row fails it."""
+    """Whether a row could be a header. This is a quick first look, since nearly every row fails it."""
     return layout == Layout.LONG or any(
         mentions_analyte(cell) or vocabulary.overrides(cell) for cell in row.cells
     )
@@ -276,6 +287,7 @@ def _mentions_result(row: Row, vocabulary: Vocabulary, layout: Layout) -> bool:
 def _header_test(
     rows: list[Row], start: int, layout: Layout, vocabulary: Vocabulary
 ) -> Callable[[Row], bool]:
+    """A test of whether a later row is the header of another table of this layout."""
     if layout == Layout.TRANSPOSED:
         results = next(row for row in rows[start:] if _hormone_position(row, vocabulary) is not None)
         label = _hormone_position(results, vocabulary) or 0

@@ -1,7 +1,7 @@
 """Whom each row of a table belongs to, and what it says of the person and the sample."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
@@ -24,6 +24,7 @@ from lfm_core.reading.entries import CIRCUMSTANCES
 from lfm_core.reading.options import HORMONE_ROLES, ReadOptions
 from lfm_core.reading.tables.blocks import Block, Column, RowFacts, filled_down, names_of
 from lfm_core.reading.tables.layout import is_time_text
+from lfm_core.reading.tables.times.cells import looks_like_moments
 from lfm_core.reading.text import any_of, fold, quoted, without_formula_guard, words_of
 
 # A column with more distinct texts than this describes people one by one, and groups nobody.
@@ -31,6 +32,14 @@ MOST_GROUPS = 12
 # Ages in whole years can differ by one within a day. Two that differ by more than this are two people's.
 _AGE_SLACK_YEARS = 1.5
 _ANOTHER_AGE = any_of(r"diagnos\w* onset start surgery menarche menopause mother\w* maternal bone group")
+_NOBODY = re.compile(r"(?i)[-._/?]+|n/?a|nan|null|none|<na>|unknown")
+_BIRTH = re.compile(r"\d{4}|\d[./-]\w+[./-]\d")
+_AGE_AND_SEX = re.compile(r"(\d[\w. ]*?) ?[/,] ?([^\W\d]+)")
+_DECIMAL = re.compile(r"-?\d*[.,]\d+")
+_OLDEST_YEARS = 130
+# A long comment is cut short, and a wide survey is searched for groups only this far.
+_LONGEST_REMARK = 500
+_MOST_ATTRIBUTES = 200
 _ROW_ANSWERS = {
     "people": "Each row is another person",
     "visits": "They are visits, in this order, at intervals that are not known",
@@ -44,7 +53,8 @@ def describe_people(
     """Complete the facts of each row with its person. Gives the columns that name the patient."""
     active = [facts for facts in rows if facts.is_active]
     columns = _patient_columns(block, rows)
-    _set_identifiers(block, columns, rows, options)
+    if columns:
+        _set_identifiers(block, columns, rows, options)
     _set_traits(block, rows)
     _set_design(block, rows)
     _set_remarks(block, rows)
@@ -133,33 +143,39 @@ def _numbers_samples(block: Block, column: Column, rows: list[RowFacts]) -> bool
 
 def _set_identifiers(block: Block, columns: list[Column], rows: list[RowFacts], options: ReadOptions) -> None:
     """Give each row its patient. A blank takes the one above only in a column that is written that way."""
-    if not columns:
-        return
-    names = [
-        c for c in block.with_role("patient") if c.heading.identifier is Identifier.NAME and c not in columns
-    ]
     written = [_joined(facts.row, columns) for facts in rows]
-    written = ["" if is_missing(text) and not text.isalpha() else text for text in written]
-    numbers = defaultdict(set)
-    for facts, text in zip(rows, written, strict=True):
-        numbers[_joined(facts.row, names)].update([text] if text else [])
-    answer = options.answers.get("blank-patient")
-    standing = {"above": Standing.PLAIN, "leave-out": None}.get(answer or "", block.filling(written))
-    words = {"above": "It belongs to the patient above", "leave-out": "Leave it out"}
-    filled = filled_down(columns[0].name, standing, *answer_choices("blank-patient", words))
+    answer = options.answers.get("blank-patient", "")
+    standing = {"above": Standing.PLAIN, "leave-out": None}.get(answer, block.filling(written))
+    choices = answer_choices("blank-patient", causes.BLANK_PATIENT_ANSWERS)
+    filled = filled_down(columns[0].name, standing, *choices)
+    # Among numbers, "NA" is a gap. Among names, it may be somebody's initials.
+    are_numbers = any(re.search(r"\d", text) for text in written)
     above = None
-    for facts, text in zip(rows, written, strict=True):
-        if name := "" if text else _joined(facts.row, names):
-            text = min(numbers[name]) if len(numbers[name]) == 1 else name
-        facts.patient = text or (above if standing else None)
-        above = text or above
+    for facts, text in zip(rows, _completed_by_name(block, columns, written), strict=True):
         if not text and above and standing:
+            facts.patient = above
             facts.assumptions.append(filled)
-        elif not text:
+        elif not text or (_NOBODY.fullmatch(text) and (are_numbers or not text.isalpha())):
             facts.patient_above = above
+        else:
+            facts.patient = above = text
+
+
+def _completed_by_name(block: Block, columns: list[Column], written: list[str]) -> list[str]:
+    """The identifiers, where a row with only a name takes that name's one number, or else the name."""
+    names = [c for c in block.with_role("patient") if c.heading.identifier is Identifier.NAME]
+    if not names or set(names) & set(columns):
+        return written
+    pairs = [(_joined(row, names), text) for row, text in zip(block.rows, written, strict=True)]
+    numbers = defaultdict(list)
+    for name, text in set(pairs):
+        if name and text:
+            numbers[name].append(text)
+    return [text or (numbers[name][0] if len(numbers[name]) == 1 else name) for name, text in pairs]
 
 
 def _are_names(active: list[RowFacts]) -> bool:
+    """Whether the patients go by names, which two people may share, and not by numbers."""
     return not any(re.search(r"\d", facts.patient or "") for facts in active)
 
 
@@ -207,10 +223,9 @@ def _ask_if_several_people(block: Block, active: list[RowFacts]) -> None:
 
     def could_name(other: Column) -> bool:
         pairs = {(row.cell(other.position), row.cell(column.position)) for row in rows}
-        are_measured = any(
-            re.fullmatch(r"\d*[.,]\d+|", text) or is_time_text(text) > text.isdigit() for text, _ in pairs
-        )
-        return len(pairs) == len(dict(pairs)) and not are_measured
+        texts = [text for text, _ in pairs]
+        are_names = all(texts) and not any(map(_DECIMAL.fullmatch, texts)) and not looks_like_moments(texts)
+        return are_names and len(pairs) == len(dict(pairs))
 
     named = [other for other in block.about(Topic.UNKNOWN, Topic.SAMPLE) if could_name(other)][:3]
     named += [column] if column.heading.topic is Topic.BIRTH else []
@@ -222,41 +237,47 @@ def _ask_if_several_people(block: Block, active: list[RowFacts]) -> None:
 
 def _settle_untimed(block: Block, has_patient: bool, rows: list[RowFacts], answer: str | None) -> None:
     """Settle the rows that nothing tells apart, in a table without times."""
-    alike = defaultdict(list)
-    for facts in rows:
-        if facts.is_active and (facts.patient or not has_patient):
-            alike[facts.draw(block.test), tuple(facts.identity.traits().values())].append(facts)
-    repeated = [same for same in alike.values() if len(same) > 1]
-    active = [facts.row for facts in rows if facts.is_active]
-    described = block.varying(active, Topic.SEX, Topic.BIRTH, Topic.AGE)
+    active = [facts for facts in rows if facts.is_active]
+    cells = [facts.row for facts in active]
+    described = block.varying(cells, Topic.SEX, Topic.BIRTH) or block.varying(cells, Topic.AGE)
     if described and not (has_patient or block.test or answer):
         _one_person_a_row(block, rows)
-        if described.heading.topic is Topic.AGE and not block.varying(active, Topic.SEX, Topic.BIRTH):
+        if described.is_age:
             choices = AS_READ, *role_choices(described.name, "time")
-            for facts in rows:
-                facts.assumptions.append(
-                    causes.ONE_PERSON_A_ROW.about(*choices, column=quoted(described.name))
-                )
+            doubt = causes.ONE_PERSON_A_ROW.about(*choices, column=quoted(described.name))
+            for facts in active:
+                facts.assumptions.append(doubt)
         return
+    alike = defaultdict(list)
+    for facts in active:
+        if facts.patient or not has_patient:
+            alike[facts.draw(block.test)].append(facts)
+    for same in alike.values():
+        if len(same) > 1:
+            _settle_repeats(block, has_patient, same, answer)
+
+
+def _settle_repeats(block: Block, has_patient: bool, same: list[RowFacts], answer: str | None) -> None:
+    """Read a patient's rows with the very same results once, and ask what any others are."""
     results = block.with_role(*HORMONE_ROLES, "value")
-    for same in repeated:
-        if has_patient and len({_joined(facts.row, results) for facts in same}) == 1:
-            same[0].assumptions.append(causes.REPEATED_ROWS)
-            for facts in same[1:]:
-                facts.passed_over = "repeats an earlier row"
-        elif answer not in _ROW_ANSWERS:
-            raise QuestionError(_about_untimed(block, has_patient, same))
-        for count, facts in enumerate(same, 1):
-            if answer == "visits" and not same[1].passed_over:
-                facts.setting = facts.setting._replace(
-                    occasion=f"{facts.setting.occasion or 'visit'} {count}"
-                )
-            elif answer == "people":
-                facts.identity = facts.identity._replace(other=str(count))
+    if has_patient and len({_joined(facts.row, results) for facts in same}) == 1:
+        same[0].assumptions.append(causes.REPEATED_ROWS)
+        for facts in same[1:]:
+            facts.passed_over = "repeats an earlier row"
+        return
+    if answer not in _ROW_ANSWERS:
+        raise QuestionError(_about_untimed(block, has_patient, same))
+    for count, facts in enumerate(same, 1):
+        if answer == "visits":
+            facts.setting = facts.setting._replace(occasion=f"{facts.setting.occasion or 'visit'} {count}")
+        elif answer == "people":
+            facts.identity = facts.identity._replace(other=str(count))
 
 
 def _about_untimed(block: Block, has_patient: bool, same: list[RowFacts]) -> Assumption:
-    answers = ("visits", "repeats", "people") if has_patient else ("people", "visits", "repeats")
+    """The question on rows that nothing tells apart. One number is likelier one person than one name is."""
+    is_numbered = has_patient and not _are_names(same)
+    answers = ("visits", "repeats", "people") if is_numbered else ("people", "visits", "repeats")
     possible = [answer for answer in answers if answer != "people" or has_patient or not block.test]
     choices = answer_choices("rows", {answer: _ROW_ANSWERS[answer] for answer in possible})
     for column in block.about(Topic.UNKNOWN, Topic.DURATION, Topic.AGE)[:MOST_GROUPS]:
@@ -274,28 +295,28 @@ def _carried(columns: list[Column], rows: list[RowFacts]) -> Iterator[tuple[RowF
     """Each row with its text in these columns. A blank holds what the same patient's last row says."""
     latest: dict[str | None, str] = {}
     for facts in rows if columns else ():
-        if not is_missing(text := _joined(facts.row, columns)) or text.isalpha():
+        # "None" can be the name of a group.
+        if not is_missing(text := _joined(facts.row, columns)) or text.lower() == "none":
             latest[facts.patient] = text
         yield facts, latest.get(facts.patient, "")
 
 
 def _set_traits(block: Block, rows: list[RowFacts]) -> None:
     """Give each row the date of birth, the sex and the age that it states."""
-    births = [
-        c
-        for c in block.about(Topic.BIRTH)
-        if any(re.search(r"\d{4}|\d[./-]\w+[./-]\d", text) for text in block.cells(c))
-    ]
-    for facts, text in _carried([c for c in births if "weight" not in fold(c.name)][:1], rows):
-        facts.identity = facts.identity._replace(birth="" if is_missing(text) else text)
+    births = [column for column in block.about(Topic.BIRTH) if "weight" not in fold(column.name)]
+    births = [column for column in births if any(map(_BIRTH.search, block.cells(column)))]
+    for facts, text in _carried(births[:1], rows):
+        facts.identity = facts.identity._replace(birth=text)
     for facts, text in _carried(block.about(Topic.SEX)[:1], rows):
-        facts.identity = facts.identity._replace(sex="" if is_missing(text) else text)
+        facts.identity = facts.identity._replace(sex=text)
+    ages = [c for c in block.columns if c.is_age and not _ANOTHER_AGE.search(words_of(c.name))]
     years = cache(_years)
-    for column in [c for c in block.columns if c.is_age and not _ANOTHER_AGE.search(words_of(c.name))][:1]:
-        for facts in rows:
-            facts.setting = facts.setting._replace(
-                age_years=years(facts.row.cell(column.position), column.heading.unit)
-            )
+    for facts in rows if ages else ():
+        text = facts.row.cell(ages[0].position)
+        if both := _AGE_AND_SEX.fullmatch(text):
+            text = both[1]
+            facts.identity = facts.identity._replace(sex=both[2])
+        facts.setting = facts.setting._replace(age_years=years(text, ages[0].heading.unit))
 
 
 def _years(text: str, unit: str | None) -> float | None:
@@ -306,23 +327,33 @@ def _years(text: str, unit: str | None) -> float | None:
     if number is None or unit not in UNIT_SECONDS:
         return None
     years = number.value * (UNIT_SECONDS[unit] / UNIT_SECONDS["years"])
-    return years if 0 <= years <= 130 else None
+    return years if 0 <= years <= _OLDEST_YEARS else None
 
 
 def _set_design(block: Block, rows: list[RowFacts]) -> None:
     """Give each row its laboratory, occasion and group."""
-    for column in block.about(Topic.LABORATORY)[:1]:
-        for facts in rows:
-            facts.setting = facts.setting._replace(laboratory=_joined(facts.row, [column]) or None)
-    for role in ("occasion", "group"):
-        columns = design_columns(block, role)
-        written = [_joined(facts.row, columns) for facts in rows] if columns else []
-        filled = columns and filled_down(columns[0].name, block.filling(written) or Standing.STATED)
-        for (facts, text), own in zip(_carried(columns, rows), written, strict=True):
-            facts.setting = facts.setting._replace(**{role: text or None})
-            # A patient's group needs writing only once.
-            if filled and text and not own and (role == "occasion" or facts.patient is None):
-                facts.assumptions.append(filled)
+    laboratories = block.about(Topic.LABORATORY)[:1]
+    occasions = _labels(block, "occasion", rows)
+    groups = _labels(block, "group", rows)
+    for facts, occasion, group in zip(rows, occasions, groups, strict=True):
+        if laboratories or occasion or group:
+            laboratory = _joined(facts.row, laboratories) or None
+            facts.setting = facts.setting._replace(laboratory=laboratory, occasion=occasion, group=group)
+
+
+def _labels(block: Block, role: str, rows: list[RowFacts]) -> list[str | None]:
+    """The occasion or the group of each row. Only a named patient's group plainly needs writing just once."""
+    columns = design_columns(block, role)
+    if not columns:
+        return [None] * len(rows)
+    standing = block.filling([_joined(facts.row, columns) for facts in rows])
+    filled = filled_down(columns[0].name, standing)
+    labels = []
+    for facts, text in _carried(columns, rows):
+        labels.append(text or None)
+        if text and not _joined(facts.row, columns) and (role == "occasion" or facts.patient is None):
+            facts.assumptions.append(filled)
+    return labels
 
 
 def _set_remarks(block: Block, rows: list[RowFacts]) -> None:
@@ -337,45 +368,34 @@ def _set_remarks(block: Block, rows: list[RowFacts]) -> None:
 
 
 def _remark(column: Column, text: str) -> str | None:
-    text = text[:500]
-    if column.is_about_pregnancy or CIRCUMSTANCES.search(fold(column.name)):
-        said = f"{column.name}: {text}"
-        # Surveys code "no" as 2 as often as 0, so only a week of pregnancy may be a number above 1.
-        is_no = is_denial(text) or (
-            text.isdigit()
-            and text != "1"
-            and not column.heading.unit
-            and len(text) == 1
-            and "trimest" not in fold(column.name)
-        )
-        return (
-            None
-            if is_no or column.heading.subject
-            else f"pregnant ({said})"
-            if column.is_about_pregnancy
-            else said
-        )
-    is_comment = column.heading.topic in (Topic.REMARK, Topic.DRUG)
-    return (
-        text
-        if is_comment or ((not text[:1].isdigit() or " " in text) and CIRCUMSTANCES.search(fold(text)))
-        else None
-    )
+    """What a cell adds to the remarks on its sample."""
+    text = text[:_LONGEST_REMARK]
+    name = fold(column.name)
+    if not (column.is_about_pregnancy or CIRCUMSTANCES.search(name)):
+        is_comment = column.heading.topic in (Topic.REMARK, Topic.DRUG) and len(text) > 3
+        return text if is_comment or (not _is_number(text) and CIRCUMSTANCES.search(fold(text))) else None
+    # Surveys code "no" as 2 as often as 0, so only a week or a trimester may be a small number above 1.
+    is_code_for_no = re.fullmatch("[2-9]", text) and not (column.heading.unit or "trimest" in name)
+    if is_code_for_no or is_denial(text) or column.heading.subject:
+        return None
+    said = f"{column.name}: {text}"
+    return f"pregnant ({said})" if column.is_about_pregnancy else said
+
+
+def _is_number(text: str) -> bool:
+    return text.isdigit() or bool(_DECIMAL.fullmatch(text))
 
 
 def _set_attributes(block: Block, active: list[RowFacts]) -> None:
     """Give each row its texts in the unread columns that could sort people into groups."""
-    for column in block.about(Topic.UNKNOWN, Topic.OTHER, Topic.SITE, Topic.DRUG, Topic.PREGNANCY)[:200]:
-        counts = Counter(facts.row.cell(column.position) for facts in active)
-        texts = [text for text in counts if not is_missing(text) or text.lower() == "none"]
-        are_measured = any(re.fullmatch(r"-?\d*[.,]\d+", text) for text in texts)
-        if (
-            1 < len(texts) <= MOST_GROUPS
-            and len(counts) < len(active)
-            and not (are_measured or column.heading.subject)
-        ):
-            for facts in active:
-                if (text := facts.row.cell(column.position)) in texts:
-                    facts.setting = facts.setting._replace(
-                        attributes=(*facts.setting.attributes, (column.name, text))
-                    )
+    columns = block.about(Topic.UNKNOWN, Topic.OTHER, Topic.SITE, Topic.DRUG, Topic.PREGNANCY)
+    for column in columns[:_MOST_ATTRIBUTES]:
+        cells = [facts.row.cell(column.position) for facts in active]
+        texts = {text for text in set(cells) if not is_missing(text) or text.lower() == "none"}
+        are_groups = 1 < len(texts) <= MOST_GROUPS and len(set(cells)) < len(cells)
+        if not are_groups or column.heading.subject or any(map(_DECIMAL.fullmatch, texts)):
+            continue
+        for facts, text in zip(active, cells, strict=True):
+            if text in texts:
+                attributes = *facts.setting.attributes, (column.name, text)
+                facts.setting = facts.setting._replace(attributes=attributes)

@@ -86,7 +86,8 @@ def wide_sources(block: Block, series: Collection[str]) -> tuple[list[Rivals], l
         if any(block.cells(column)):
             label = column.heading.qualifier if column.heading.qualifier in series else ""
             alike[column.heading.role, label].append(column)
-    sources, assumptions = _dose_sources(block, companions), []
+    sources = _dose_sources(block, companions)
+    assumptions = []
     for columns in alike.values():
         sure = _surest(columns)
         assumptions += _passed_over(block, columns, sure)
@@ -134,7 +135,7 @@ def _dose_sources(block: Block, companions: dict[Column, Companions]) -> list[Ri
 
 
 def _as_drug(label: str, amounts: Column) -> Heading:
-    """A column of doses holds those of the drug that is named in the same row."""
+    """The heading of an amount, whose drug is named in the same row."""
     drugs = drugs_named(label)
     if len(drugs) != 1 or re.search(r"\d\d", label):
         return UNKNOWN
@@ -147,7 +148,8 @@ def _surest(columns: list[Column]) -> list[Column]:
 
 
 def _passed_over(block: Block, columns: list[Column], sure: list[Column]) -> list[Assumption]:
-    role, read = columns[0].heading.role, set(sure)
+    role = columns[0].heading.role
+    read = set(sure)
     others = [column for column in columns if column not in read and Trait.DOUBTFUL in column.heading.traits]
     if not others or (role in FREE_OF_TOTAL and block.with_role(FREE_OF_TOTAL[role])):
         return []
@@ -163,7 +165,8 @@ def _value_columns(block: Block, test: Column, rows: list[Row]) -> tuple[list[Co
         return [_unnamed_value(block, test, rows)], []
     numbers = {column: [parse_number(row.cell(column.position)) for row in rows] for column in named}
     named.sort(key=lambda column: (not column.heading.is_chosen, numbers[column].count(None)))
-    agreeing, others = named[:1], list[Column]()
+    agreeing = named[:1]
+    others = list[Column]()
     for column in named[1:]:
         if any(numbers[column]):
             (agreeing if _agree(numbers[named[0]], numbers[column]) else others).append(column)
@@ -171,7 +174,7 @@ def _value_columns(block: Block, test: Column, rows: list[Row]) -> tuple[list[Co
 
 
 def _unnamed_rivals(block: Block, value: Column, rows: list[Row]) -> list[Column]:
-    """Where the file itself calls no column the result, the numbers in the next may be results too."""
+    """The column after the values, if it has numbers too and the file calls neither the result."""
     if block.header.number and not value.heading.is_chosen:
         return []
     return [
@@ -214,7 +217,7 @@ def _has_numbers(column: Column, rows: list[Row]) -> bool:
 
 
 def _as_rivals(block: Block, columns: list[Column]) -> list[list[Column]]:
-    """Several columns of one hormone are repeats, or the same results in two units; else a question."""
+    """Group a hormone's columns: repeats apart, and the same results in two units together. Else ask."""
     if len(columns) == 1 or any(c.heading.traits & {Trait.CHOSEN, Trait.REPLICATE} for c in columns):
         return [[column] for column in columns]
     columns = sorted(columns, key=lambda column: _preference(block, column))

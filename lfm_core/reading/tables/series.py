@@ -18,6 +18,8 @@ from lfm_core.reading.text import listing, quoted, words_of
 
 
 class Parting(Enum):
+    """What the qualifiers in the names of results stand for."""
+
     MOMENTS = "dates or times of day"
     TIME_POINTS = "time points"
     OCCASIONS = "occasions"
@@ -95,7 +97,7 @@ def find_series(headings: Iterable[Heading], has_time: bool, has_patient: bool) 
 
 
 def _timed_series(labels: tuple[str, ...], hours: dict[str, float], has_time: bool) -> NameSeries:
-    """An unknown word before the time points is their start. Elsewhere among visits, it is one more."""
+    """The series of names with time points. An unknown word before them is their start."""
     words = [label for label in labels if label not in hours]
     if words and words == [labels[0]] and min(hours.values()) > 0:
         return NameSeries(Parting.TIME_POINTS, (*words, *hours), {words[0]: 0.0, **hours}, start=words[0])
@@ -105,7 +107,7 @@ def _timed_series(labels: tuple[str, ...], hours: dict[str, float], has_time: bo
 
 
 def long_series(entries: list[Entry], has_time: bool, has_patient: bool) -> NameSeries:
-    """Over the years a test changes its name, so in a list two names part nothing unless they run at once."""
+    """The series among a long table's tests. Two dated names part nothing unless they run at once."""
     series = find_series({entry.label: entry.heading for entry in entries}.values(), has_time, has_patient)
     if series.parting not in (Parting.OCCASIONS, Parting.PEOPLE):
         return series

@@ -20,6 +20,8 @@ from lfm_core.reading.text import fold, listing, quoted
 
 
 class Page(NamedTuple):
+    """A sheet, and the tables on it."""
+
     sheet: Sheet
     blocks: list[Block]
 
@@ -79,8 +81,9 @@ def _guess(sheets: list[Sheet], is_chosen: bool, vocabulary: Vocabulary) -> Page
 
 
 def _by_hormone(pages: list[Page], vocabulary: Vocabulary) -> tuple[list[Page], list[Page]]:
-    """Sheets that each hold other hormones are one table. Any others may be other people's."""
-    first, others = pages[0], pages[1:]
+    """The pages to read and those to leave. Sheets of different hormones are one table."""
+    first = pages[0]
+    others = pages[1:]
     others = [page for page in others if _holds_results(page) or _is_alike(page, first)]
     if not others or not _complement([first, *others], vocabulary):
         return [first], others
@@ -89,7 +92,7 @@ def _by_hormone(pages: list[Page], vocabulary: Vocabulary) -> tuple[list[Page], 
 
 
 def _is_alike(page: Page, other: Page) -> bool:
-    """Reports on a sheet each have no times in their tables, as a sheet of ranges has none."""
+    """Whether two sheets have one header, as reports do that have no times in their tables."""
     return page.blocks[0].columns == other.blocks[0].columns
 
 
@@ -115,7 +118,7 @@ def _hormones(page: Page, vocabulary: Vocabulary) -> set[str]:
 
 
 def _renamed(page: Page, taken: set[str], vocabulary: Vocabulary) -> Page:
-    """A column's name is its key in corrections, so it must be the only one in the workbook."""
+    """The page with names that no other sheet has, since a name is a column's key in corrections."""
 
     def renamed(column: Column) -> Column:
         name = f"{column.name} (sheet {page.sheet.name})" if column.name in taken else column.name

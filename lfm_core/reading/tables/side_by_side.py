@@ -36,7 +36,7 @@ def _repeated(parts: list[Block]) -> list[Column]:
 
 
 def _one_person_an_id(part: Block) -> Block:
-    """An "ID" beside several visits is no sample's number."""
+    """The table with its "ID" as the patient's, since beside several visits it is no sample's number."""
     columns = [
         c._replace(heading=replace(c.heading, identifier=Identifier.NUMBER))
         if c.heading.identifier is Identifier.VAGUE
@@ -62,7 +62,7 @@ def _is_time(column: Column, block: Block) -> bool:
 
 
 def _runs(block: Block) -> list[list[Column]]:
-    """A run ends where a time follows a result or, if results come first, where a result follows a time."""
+    """The runs of columns. One ends where a time follows its results, or a result follows its time."""
     marks = "".join(_mark(column, block) for column in block.columns)
     pattern = r"[^t]*?r[^t]*t[^r]*" if re.match(r"[^t]*r", marks) else r"[^r]*r[^tp]*(?:[^r]*$)?"
     spans = [match.span() for match in re.finditer(pattern, marks)] if marks.count("t") > 1 else []
@@ -70,7 +70,7 @@ def _runs(block: Block) -> list[list[Column]]:
 
 
 def _runs_by_label(block: Block) -> list[list[Column]]:
-    """As in "TSH V1, TSH V2, Date V1, Date V2". The first run also takes the columns with no such label."""
+    """The runs in "TSH V1, TSH V2, Date V1, Date V2". The first also takes the columns with no label."""
     labels = [
         words_of(label)
         for label in dict.fromkeys(c.heading.qualifier for c in block.with_role(*HORMONE_ROLES))

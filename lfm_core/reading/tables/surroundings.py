@@ -21,7 +21,7 @@ from lfm_core.reading.entries import NOTE, AmountKind, Entry, Period, Stamp, men
 from lfm_core.reading.options import HORMONE_ROLES, TIME_ROLES
 from lfm_core.reading.tables.blocks import Block, Layout
 from lfm_core.reading.tables.therapy import SOME_HORMONE, Sign, in_micrograms, is_injection, signs_in
-from lfm_core.reading.text import fold, quoted, words_of
+from lfm_core.reading.text import LONGEST_FIELD, fold, quoted, words_of
 
 # A footnote about the assay or its ranges says nothing of this patient.
 _SMALL_PRINT = re.compile(r"range|referen|interval|may |can |interfer|method")
@@ -127,15 +127,16 @@ def loose_entries(rows: list[Row], where: str, patients: Collection[str | None])
         # In a list by patient, a dated row that names none of ours is somebody else's.
         if is_theirs or not (lists_people and line.dates):
             yield from _entries(line, where, patient, is_theirs)
-    for row in rows if len(patients) == 1 else ():
-        for cell in row.cells:
-            if not _SMALL_PRINT.search(fold(cell[:300])) and re.search(r"[^\W\d_]{2}", cell):
-                yield from (
-                    e for e in mention_entries(cell, row.number, "", min(patients), None) if e.role == NOTE
-                )
+    if len(patients) == 1:
+        (only,) = patients
+        for row in rows:
+            text = " ".join(filter(None, row.cells[:3]))
+            if not _SMALL_PRINT.search(fold(text[:LONGEST_FIELD])):
+                yield from (e for e in mention_entries(text, row.number, "", only, None) if e.role == NOTE)
 
 
 def _lines(rows: list[Row]) -> Iterator[_Line]:
+    """The rows that name a drug or a dose."""
     signs_of = cache(signs_in)
     header = Row(0, [])
     # A heading such as "Dose (µg)" counts only if no row under it names the drug.
@@ -186,6 +187,7 @@ def _whose(row: Row, header: Row, patients: Collection[str | None]) -> tuple[str
 
 
 def _entries(line: _Line, where: str, patient: str | None, is_theirs: bool) -> list[Entry]:
+    """The entries of one line. Only a line that is surely about one patient and drug gives an amount."""
     row, _, drugs, dates = line
     is_clear = is_theirs and len(drugs) == 1 and drugs[0].is_named
     # A line that may be about somebody else is not quoted.
@@ -216,7 +218,7 @@ def _entries(line: _Line, where: str, patient: str | None, is_theirs: bool) -> l
 
 
 def _amount(line: _Line, patient: str | None) -> Number | None:
-    """All other cells must be part of the dosage. The heading above a number may give its unit and period."""
+    """The amount in a line, if all its other cells are part of the dosage. Its heading may give the unit."""
     cells = {p: cell for p, cell in enumerate(line.row.cells) if p not in line.dates and cell != patient}
     above = " ".join(fold(line.header.cell(p)) for p, cell in cells.items() if re.search(r"\d", cell))
     if re.search(r"kg|tabl", above):

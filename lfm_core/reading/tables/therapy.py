@@ -236,28 +236,21 @@ def _holds_doses(block: Block, column: Column, numbers: list[Number], results: l
 
 
 def _dose_tests(block: Block, test: Column, vocabulary: Vocabulary) -> dict[str, bool]:
-    """The unrecognised tests that may be drugs, each with whether it looks like thyroid hormone.
+    """The unrecognised tests that may be drugs, each with whether it is taken for thyroid hormone.
 
-    A measurement has a reference range, and its numbers are not those that tablets come in.
+    That needs a name such as "Dose", since a unit such as µg a day is also that of much that is measured.
     """
-    rows: dict[str, list[Row]] = {}
-    for row in block.rows:
-        if vocabulary(name := row.cell(test.position)).topic in _MAY_BE_DOSES:
-            rows.setdefault(name, []).append(row)
-
-    def cells(name: str, columns: list[Column]) -> set[str]:
-        return {row.cell(column.position) for row in rows[name] for column in columns} - {""}
-
+    units = block.with_role("unit")
+    ranges = block.about(Topic.RANGE)
     found = {}
-    for name in rows:
-        is_named = vocabulary(name).topic in (Topic.DOSE, Topic.DRUG)
-        unit = next(filter(is_dose_unit, (name, *sorted(cells(name, block.with_role("unit"))))), "")
-        is_measured = _EXCRETION.search(fold(f"{name} {unit}")) or cells(name, block.about(Topic.RANGE))
-        if (
-            (unit or vocabulary(name).topic is Topic.DOSE)
-            and not is_injection(name)
-            and (is_named or not is_measured)
-        ):
-            amounts = [number.value for number in _amounts(cells(name, block.with_role("value")))]
-            found[name] = not _in_milligrams(unit) and (is_named or are_tablets(amounts))
+    for name, row in dict(zip(block.cells(test), block.rows, strict=True)).items():
+        topic = vocabulary(name).topic
+        if topic not in _MAY_BE_DOSES or is_injection(name):
+            continue
+        unit = next(filter(is_dose_unit, (name, *(row.cell(column.position) for column in units))), "")
+        is_measured = _EXCRETION.search(fold(f"{name} {unit}")) or any(row.cell(c.position) for c in ranges)
+        if topic is Topic.DOSE or (unit and topic is Topic.DRUG):
+            found[name] = not _in_milligrams(unit)
+        elif unit and not is_measured:
+            found[name] = False
     return found

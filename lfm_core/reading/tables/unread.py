@@ -149,7 +149,7 @@ def _parting_doubts(block: Block, unread: list[Column], active: list[RowFacts]) 
 
 
 def _labels(column: Column, active: list[RowFacts]) -> list[str]:
-    """A name that is written once holds for the rows below it. A lone mark, such as "x", does not."""
+    """A column's cells, filled down. A lone mark, such as "x", holds only for its own row."""
     cells = ["" if is_missing(cell := facts.row.cell(column.position)) else cell for facts in active]
     return filled_on(cells) if len(set(cells) - {""}) > 1 else cells
 
@@ -157,6 +157,7 @@ def _labels(column: Column, active: list[RowFacts]) -> list[str]:
 def _may_part(
     column: Column, cells: list[str], draws: list[Draw], counts: Counter[Draw], has_patient: bool
 ) -> bool:
+    """Whether a column may tell apart rows that were taken together. Asks if it makes whole series."""
     by_test = {(draw.test, cell) for draw, cell in zip(draws, cells, strict=True)}
     if len(by_test) == len(dict(by_test)):
         return False
@@ -203,7 +204,7 @@ def _recurs(cells: list[str], draws: list[Draw]) -> bool:
 
 
 def _are_names(values: set[str], counts: Counter[str]) -> bool:
-    """Measurements seldom recur exactly, and hardly ever while they also leap."""
+    """Whether values name things. Measurements seldom recur exactly, and hardly ever while they leap."""
     if all(counts[value] > 1 for value in values):
         return True
     if not all(value.isdecimal() and len(value) < 20 for value in values):
@@ -244,6 +245,7 @@ def _unit_in(name: str) -> str | None:
 
 
 def _could_be(hormone: str, measure: _Measure) -> bool:
+    """Whether the unit and the numbers of a column or a test would suit a hormone."""
     values = [number.value for number in measure.numbers]
     if not values:
         return False

@@ -83,6 +83,7 @@ def _remarks(library: Library, resource: Resource, is_test: bool) -> list[Remark
 
 
 def _prose(value: object, key: str = "") -> Iterator[str]:
+    """All the free text in a JSON value, with that of plain-text attachments."""
     if isinstance(value, str) and key in (*_PROSE, *_PROSE_VALUES):
         yield value
     elif isinstance(value, list):

@@ -88,7 +88,7 @@ def _daily(dosage: Element, product: Product) -> Amount:
 
 
 def _in_words(text: str, product: Product) -> Number | None:
-    """In µg, from such as "75 mcg daily" or "take one tablet daily"."""
+    """The amount in µg that words such as "75 mcg daily" or "take one tablet daily" give."""
     text = re.sub(r"^take |\bby mouth\b", " ", fold(text[: LONGEST_FIELD + 1]))
     if tablets := _TABLETS.search(text):
         count = float({"one": "1", "two": "2", "half a": "0.5"}.get(tablets[1], tablets[1]))
@@ -101,7 +101,8 @@ def _in_words(text: str, product: Product) -> Number | None:
 
 def dose_micrograms(dosage: Element, quantity: Element, product: Product) -> float | None:
     """One dose by mouth, given by its mass or as so much of the product."""
-    amount, route = quantity.number("value"), fold(" ".join(dosage.names("route") + dosage.codes("route")))
+    amount = quantity.number("value")
+    route = fold(" ".join(dosage.names("route") + dosage.codes("route")))
     if not amount or amount < 0 or quantity.has("comparator") or _NOT_BY_MOUTH.search(route):
         return None
     micrograms = _mass(quantity) or amount * (_strength(product, _units(quantity)) or 0.0)
@@ -123,7 +124,8 @@ def _mass(quantity: Element) -> float | None:
 
 def _strength(product: Product, units: set[str]) -> float | None:
     """Micrograms in one of these units of the product."""
-    is_piece, per = any(map(_PIECE.fullmatch, units)), product.strength.first("denominator")
+    is_piece = any(map(_PIECE.fullmatch, units))
+    per = product.strength.first("denominator")
     if mass := _mass(product.strength.first("numerator")):
         fits = units & _units(per) or (is_piece and any(map(_PIECE.fullmatch, _units(per))))
         return mass / (per.number("value") or 1.0) if fits else None

@@ -116,6 +116,7 @@ def _marking(element: Element) -> str | None:
 
 
 def _statements(resource: Resource, product: Product) -> Iterator[_Statement]:
+    """What a resource says: a dose that was given, or a daily amount for each step of a course."""
     element = resource.element
     if resource.kind == "MedicationAdministration":
         stamp = resource.time("effectiveDateTime") or resource.time("effectivePeriod", "start")

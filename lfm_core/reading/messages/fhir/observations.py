@@ -88,7 +88,7 @@ def _parts(observation: Element) -> Iterator[tuple[str, Element]]:
 
 
 def _is_heading(part: Element) -> bool:
-    """A panel may bear the name of a hormone, and leave the values to its members."""
+    """Whether this is a panel that bears a hormone's name, and leaves the values to its members."""
     return (part.has("hasMember") or part.has("component")) and not _value(part)
 
 
@@ -187,8 +187,9 @@ def _value(part: Element) -> str:
 
 
 def _units(quantity: Element) -> list[str]:
-    """A code from another system than UCUM, such as SNOMED CT, says less than the words beside it."""
-    code, words = quantity.text("code"), quantity.text("unit")
+    """The spellings of a unit. A code that is not UCUM's says less than the words beside it."""
+    code = quantity.text("code")
+    words = quantity.text("unit")
     is_ucum = "unitsofmeasure" in (quantity.text("system") or "unitsofmeasure")
     return list(filter(None, (code, words) if is_ucum else (words or code,)))
 
@@ -196,7 +197,8 @@ def _units(quantity: Element) -> list[str]:
 def _laboratory(library: Library, lineage: list[Resource]) -> str | None:
     for member in lineage:
         for performer in member.element.all("performer")[:_MOST_HOLDERS]:
-            found, target = library.resolve(member, performer, "Organization"), performer.text("reference")
+            found = library.resolve(member, performer, "Organization")
+            target = performer.text("reference")
             if found and found.kind == "Organization":
                 return found.element.text("name") or performer.text("display") or target or None
             if not found and (not target or "Organization" in target):

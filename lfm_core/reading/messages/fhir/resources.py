@@ -124,7 +124,8 @@ class Library:
 
     def _add_bundle(self, bundle: Element) -> None:
         self.bundles.append(bundle)
-        number, seen = len(self.bundles), set()
+        number = len(self.bundles)
+        seen = set()
         is_history = bundle.text("type") == "history"
         for entry in bundle.all("entry"):
             first = len(self.resources)
@@ -158,7 +159,8 @@ class Library:
             resource.outdated = (resource.container or resource).outdated
 
     def _enter(self, resource: Resource) -> None:
-        element, kind = resource.element, resource.kind
+        element = resource.element
+        kind = resource.kind
         addresses = [resource.url, f"{kind}/{element.text('id')}"]
         addresses += [
             _by_identifier(kind, i.text("system"), i.text("value")) for i in element.all("identifier")
@@ -207,7 +209,7 @@ def _addresses_meant(source: Resource, reference: Element, target: str, kind: st
 
 
 def _is_elsewhere(source: Resource, target: str, found: Resource) -> bool:
-    """The same id on another server is another resource."""
+    """Whether a reference is to another server, on which the same id is another resource."""
     address = _ADDRESS.fullmatch(target)
     base = address and (address["base"] or source.base)
     return bool(base and found.base and base != found.base)

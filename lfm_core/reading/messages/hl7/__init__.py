@@ -50,7 +50,7 @@ def _check_whole(contents: Contents, segments: list[Segment], data: bytes) -> No
 
 
 def _is_cut_off(segments: list[Segment], data: bytes) -> bool:
-    """A last line without its end is common, so it counts only if it stops in a value, or short."""
+    """Whether the last line stops in a value, or short. That it only lacks its line end is common."""
     *earlier, last = segments
     if last.name != "OBX" or data.rstrip(b"\0 \x1a").endswith((b"\r", b"\n", b"\x1c")):
         return False

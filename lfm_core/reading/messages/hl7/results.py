@@ -224,6 +224,7 @@ def _is_comment(meaning: Meaning, text: str) -> bool:
 
 
 def _result(contents: Contents, order: _Order, observation: Segment, meaning: Meaning) -> Entry:
+    """Gather the result in one OBX, apart from its time and comments."""
     header = order.header
     flags = [flag[0] for flag in observation.repeats(8)]
     result = contents.add_result(
@@ -248,7 +249,7 @@ def _result(contents: Contents, order: _Order, observation: Segment, meaning: Me
 
 
 def _time_fields(order: _Order, observation: Segment, is_series: bool) -> tuple[list[Field], list[Field]]:
-    """The fields that give the time of the draw, and those that give a later one, the earliest first."""
+    """The fields that give the time of the draw, and those that stand in for it, the nearest first."""
     request = order.request
     own = observation.get(14), "OBX-14"
     collected = order.specimen.get(17).partition(order.header.syntax.subcomponent)[0]
@@ -261,7 +262,12 @@ def _time_fields(order: _Order, observation: Segment, is_series: bool) -> tuple[
     late = [field for field in fields if _follows_draw(order, field[0], received, reported)]
     sound = [field for field in fields if field not in late]
     # Of two dates for one draw, the later is that of some work in the laboratory.
-    return sorted(sound, key=lambda field: field[0][:8]), [*received, *late, *reported]
+    return sorted(sound, key=lambda field: field[0][:8]), [
+        *received,
+        (request.get(6), "OBR-6"),
+        *late,
+        *reported,
+    ]
 
 
 def _follows_draw(order: _Order, text: str, received: list[Field], reported: list[Field]) -> bool:

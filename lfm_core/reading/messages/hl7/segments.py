@@ -33,6 +33,8 @@ _CHARACTER_SETS = {
 
 
 class Syntax(NamedTuple):
+    """The delimiters and the encoding that a header declares."""
+
     field: str
     component: str
     repeat: str
@@ -41,7 +43,7 @@ class Syntax(NamedTuple):
     encoding: str
 
     def unescaped(self, text: str) -> str:
-        """A lone escape character, as in a path or a fraction, is kept."""
+        """The text with its escapes resolved. A lone escape character, as in a path, is kept."""
         if self.escape not in text:
             return text
         mark = re.escape(self.escape)
@@ -58,7 +60,7 @@ class Syntax(NamedTuple):
 
 @dataclass(slots=True)
 class Segment:
-    """`name` is empty for a line that is no segment. Fields and components count from 1."""
+    """One line of a message. `name` is empty if it is no segment. Fields and components count from 1."""
 
     row: int
     name: str
@@ -93,6 +95,7 @@ class Segment:
 
 
 def part(components: list[str], number: int) -> str:
+    """A component by its number, counting from 1; empty if there is none."""
     return components[number - 1] if number <= len(components) else ""
 
 
@@ -103,7 +106,8 @@ def split_messages(data: bytes) -> tuple[list[list[Segment]], str]:
     data = data.decode(guess, "replace").encode() if is_wide else data
     check_limit(max(data.count(b"\r"), data.count(b"\n")), MAX_SEGMENTS, "lines")
     messages: list[list[Segment]] = []
-    syntax, parts = None, 0
+    syntax = None
+    parts = 0
     for row, line in _lines(data):
         if header := _HEADER.match(line):
             syntax = _syntax(header, line, "utf-8" if is_wide else guess, is_wide)
@@ -120,7 +124,7 @@ def split_messages(data: bytes) -> tuple[list[list[Segment]], str]:
 
 
 def _lines(data: bytes) -> Iterator[tuple[int, bytes]]:
-    """With the numbers that an editor shows, and without the bytes that frame a message on a network."""
+    """Each line with the number that an editor shows, without the bytes that frame it on a network."""
     for row, line in enumerate(_LINE_END.split(data), 1):
         for framed in line.split(b"\x0b"):
             if bare := framed.lstrip(_FRAMING + b" \t").removeprefix(codecs.BOM_UTF8).rstrip(_FRAMING):
@@ -128,7 +132,8 @@ def _lines(data: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _syntax(header: re.Match[bytes], line: bytes, guess: str, is_recoded: bool) -> Syntax:
-    separator, others = header["field"].decode(), header["others"].decode()
+    separator = header["field"].decode()
+    others = header["others"].decode()
     declared = part(line.decode("latin-1").split(separator), 18).upper().split(others[1])
     encoding = next((_CHARACTER_SETS[name] for name in reversed(declared) if name in _CHARACTER_SETS), guess)
     component, repeat, escape, subcomponent = list(others.ljust(4, "\0")[:4])
@@ -136,7 +141,7 @@ def _syntax(header: re.Match[bytes], line: bytes, guess: str, is_recoded: bool) 
 
 
 def _decoded(written: bytes, encoding: str) -> str | None:
-    """Files are often saved again as UTF-8 under their old declaration. Other text never passes for it."""
+    """Decoded text, or None. UTF-8 is tried first, as files are often saved again under their old label."""
     for name in (encoding,) if written.isascii() else ("utf-8", encoding):
         with suppress(UnicodeDecodeError):
             return written.decode(name)
@@ -144,6 +149,7 @@ def _decoded(written: bytes, encoding: str) -> str | None:
 
 
 def _add(segments: list[Segment], row: int, text: str, syntax: Syntax) -> None:
+    """Add a line to its message."""
     name, *fields = text.split(syntax.field)
     if not segments:
         # In a header, the field delimiter itself counts as the first field.

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from itertools import filterfalse, groupby, islice, pairwise
+from itertools import filterfalse, groupby, pairwise
 
 from lfm_core.reading import causes
 from lfm_core.reading.assumptions import AS_READ, Assumption, unit_choices
@@ -51,16 +51,22 @@ class TimeColumn:
 
 def parse_column(column: TimeColumn, chosen_unit: str | None, dated: bool) -> TimeColumn:
     """The column with the moment of each text. `dated` says that another column holds dates."""
-    moments, amounts = _parsed([text for text in dict.fromkeys(column.cells) if text], column.heading)
+    texts = [text for text in dict.fromkeys(column.cells) if text]
+    is_time = column.heading.role == "time" and column.heading.unit is None
+    if texts and all(without_window(text, is_time) != text for text in texts):
+        doubt = causes.WINDOWS.about(column=quoted(column.name))
+        column = replace(
+            column, cells=[without_window(cell, is_time) for cell in column.cells], doubts=(doubt,)
+        )
+        texts = [text for text in dict.fromkeys(column.cells) if text]
+    moments, amounts = _parsed(texts, column.heading)
     if len(amounts.keys() - moments.keys()) > len(moments):
         column = _numeric(column, amounts, chosen_unit, dated)
     elif moments and _are_durations(moments, column.heading):
         durations = {text: Moment(elapsed_s=moment.clock_s) for text, moment in moments.items()}
         column = replace(column, moments=durations, unit="h:mm")
     else:
-        has_windows = any(without_window(text) != text for text in islice(moments, _GLANCE))
-        doubts = (causes.WINDOWS.about(column=quoted(column.name)),) if has_windows else ()
-        column = replace(column, moments=moments, doubts=doubts)
+        column = replace(column, moments=moments)
     return _without_midnights(column)
 
 
@@ -76,6 +82,7 @@ def _parsed(texts: list[str], heading: Heading) -> tuple[dict[str, Moment], dict
 def _numeric(
     column: TimeColumn, amounts: dict[str, Amount], chosen_unit: str | None, dated: bool
 ) -> TimeColumn:
+    """The column with the moments of its numbers."""
     found = numeric_times(column.cells, amounts, column.heading, chosen_unit, dated)
     doubts = []
     if found.is_dotted:
@@ -93,7 +100,8 @@ def _opening_word(cells: list[str], moments: dict[str, Moment]) -> str | None:
     """One word, such as "Predose", that always stands where a series' time 0 would."""
     filled = [cell for cell, _ in groupby(filter(None, cells))]
     times = {text: moment.elapsed_s or 0 for text, moment in moments.items()}
-    word, earliest = filled[0], min(times.values())
+    word = filled[0]
+    earliest = min(times.values())
     if word in times or earliest <= 0 or re.search(r"\d", word):
         return None
     return (
@@ -104,7 +112,7 @@ def _opening_word(cells: list[str], moments: dict[str, Moment]) -> str | None:
 
 
 def _without_midnights(column: TimeColumn) -> TimeColumn:
-    """Dates that are all at midnight come from a program that has no plain date."""
+    """The column without its times if all are midnight, as from a program that has no plain date."""
     if all(moment.day and not moment.clock_s for moment in column.moments.values()):
         return replace(column, moments={text: Moment(moment.day) for text, moment in column.moments.items()})
     return column
@@ -134,7 +142,7 @@ def looks_like_moments(cells: list[str]) -> bool:
 
 
 def with_meridiem(candidates: list[TimeColumn]) -> list[TimeColumn]:
-    """A column of "am" and "pm" completes the times before it."""
+    """The columns, where one of "am" and "pm" has completed the times before it."""
     for position, (times, halves) in enumerate(pairwise(candidates)):
         words = {cell.lower().replace(".", "") for cell in halves.cells[:_GLANCE]} - {""}
         if words and words <= {"am", "pm"} and all(re.search(r":\d\d$", c) for c in times.cells[:1]):
@@ -144,7 +152,7 @@ def with_meridiem(candidates: list[TimeColumn]) -> list[TimeColumn]:
 
 
 def with_split_date(candidates: list[TimeColumn]) -> list[TimeColumn]:
-    """Year, month and day in three columns become one date; hour and minute in two, one time of day."""
+    """The columns, where year, month and day have become one date, and hour and minute one time."""
     by_unit = {"year" if Trait.YEAR in c.heading.traits else c.heading.unit: c for c in candidates}
     for units, template, role in (
         (("year", "months", "days"), "{}-{}-{}", "date"),
@@ -167,4 +175,5 @@ def _joined(
 
 
 def holds_clock(column: TimeColumn) -> bool:
+    """Whether any cell gives a time of day."""
     return any(moment.clock_s is not None for moment in column.moments.values())

@@ -27,7 +27,8 @@ def best_of_each_kind(columns: list[TimeColumn]) -> Used:
 
 
 def _fit_clock_to_dates(used: Used) -> None:
-    dates, clock = used[TimeKind.DATE], used.get(TimeKind.CLOCK)
+    dates = used[TimeKind.DATE]
+    clock = used.get(TimeKind.CLOCK)
     if clock is None:
         return
     is_outranked = holds_clock(dates) and clock.heading.event < dates.heading.event
@@ -69,7 +70,7 @@ def _has_clock(used: Used) -> bool:
 
 
 def _are_hours_of_day(dates: TimeColumn, hours: TimeColumn) -> bool:
-    """Hours beside dates that go 20, 23, 2 and start again with the next date."""
+    """Whether hours beside dates go 20, 23, 2, and start again with the next date."""
     rows = [
         (day, _elapsed_s(hours, hour))
         for day, hour in zip(dates.cells, hours.cells, strict=True)
@@ -103,7 +104,7 @@ def _check_day_numbers(column: TimeColumn) -> None:
 
 
 def _days_and_hours(days: TimeColumn, hours: TimeColumn) -> TimeColumn:
-    """Hours that start again on each numbered day count from that day."""
+    """The hours, counted from their numbered day if they start again on each."""
     pairs = {
         f"{day} {hour}": (_elapsed_s(days, day), _elapsed_s(hours, hour))
         for day, hour in zip(days.cells, hours.cells, strict=True)

@@ -9,6 +9,7 @@ from lfm_core.errors import InputError
 from lfm_core.reading import causes
 from lfm_core.reading.assumptions import Assumption, QuestionError, unit_choices
 from lfm_core.reading.cells.durations import elapsed_unit
+from lfm_core.reading.cells.headings import event_of
 from lfm_core.reading.cells.meanings import Topic
 from lfm_core.reading.cells.moments import Moment, WrittenDate, parse_moments
 from lfm_core.reading.cells.numbers import is_missing
@@ -23,7 +24,7 @@ from lfm_core.reading.tables.times.cells import (
     with_split_date,
 )
 from lfm_core.reading.tables.times.choice import best_of_each_kind
-from lfm_core.reading.text import fold, quoted
+from lfm_core.reading.text import fold, quoted, words_of
 
 _GLANCE = 30
 _NOTHING = Moment()
@@ -116,7 +117,8 @@ def _dates_in(candidates: list[TimeColumn], parsed: list[TimeColumn]) -> set[Wri
 
 def _assumptions(column: TimeColumn) -> Iterator[Assumption]:
     name = quoted(column.name)
-    if column.heading.event.follows_draw and column.kind is not TimeKind.ELAPSED:
+    event = column.heading.event if column.heading.role in TIME_ROLES else event_of(words_of(column.name))
+    if event.follows_draw and column.kind is not TimeKind.ELAPSED:
         yield causes.REPORT_TIME.about(column=name)
     if column.kind is TimeKind.ELAPSED and column.assumed:
         choices = unit_choices("time", column.unit or "h", *UNIT_CHOICES["time"])
@@ -127,7 +129,7 @@ def _assumptions(column: TimeColumn) -> Iterator[Assumption]:
 
 
 def _format_examples(name: str) -> set[WrittenDate]:
-    """A heading such as "Date (dd/mm/yyyy)" tells as much as a date with a day over 12."""
+    """A date in the order that a heading such as "Date (dd/mm/yyyy)" names."""
     forms = {
         r"(dd|tt|jj|gg)\W?mm": WrittenDate(2000, 31, 1, False),
         r"(?<!y.)mm\W?dd": WrittenDate(2000, 1, 31, False),
@@ -138,7 +140,8 @@ def _format_examples(name: str) -> set[WrittenDate]:
 def _merged(parts: dict[TimeKind, Moment | None]) -> Moment:
     if len(parts) == 1:
         return next(iter(parts.values())) or _NOTHING
-    dated, clock = parts.get(TimeKind.DATE) or _NOTHING, parts.get(TimeKind.CLOCK)
+    dated = parts.get(TimeKind.DATE) or _NOTHING
+    clock = parts.get(TimeKind.CLOCK)
     moment = clock._replace(day=dated.day) if clock else dated
     if elapsed := parts.get(TimeKind.ELAPSED):
         return moment._replace(elapsed_s=elapsed.elapsed_s)

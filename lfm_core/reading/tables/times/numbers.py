@@ -27,6 +27,7 @@ class NumericTimes(NamedTuple):
 
 
 def parse_whole_hours(amounts: dict[str, Amount]) -> dict[str, Moment]:
+    """The times of day that cells such as "9h" stand for."""
     whole = {
         text: amount for text, amount in amounts.items() if amount.unit == "h" and amount.digits.isdigit()
     }
@@ -99,8 +100,9 @@ def _dotted_times(values: dict[str, Seconds], is_clock: bool) -> NumericTimes:
 
 
 def _has_dotted_minutes(series: list[Seconds], digits: list[str], unit: str | None) -> bool:
-    """8.00, 8.30, 9.00: the steps are more even if the decimals are minutes, or nothing says hours."""
-    minutes, times = {value % 1 * 100 for value in series}, sorted(set(series))
+    """Whether decimals are minutes, as in 8.00, 8.30, 9.00: the steps are then more even."""
+    minutes = {value % 1 * 100 for value in series}
+    times = sorted(set(series))
     if times[0] < 0 or minutes == {0} or not minutes <= set(range(60)):
         return False
     unevenness = _distinct_steps([_dotted(time, "").clock_s or 0 for time in times]) - _distinct_steps(times)
@@ -114,7 +116,7 @@ def _distinct_steps(times: Sequence[Seconds]) -> int:
 
 
 def _are_dotted(digits: list[str], minutes: set[Seconds]) -> bool:
-    """Beside whole hours alone, .25 and .50 are quarters."""
+    """Whether all numbers have the form 8.30. Beside whole hours alone, .25 and .50 are quarters."""
     are_quarters = minutes != {0} and minutes <= {0, 25, 50}
     return not are_quarters and all(re.fullmatch(r"\d\d?[.,][0-5]\d", number) for number in digits)
 
@@ -130,7 +132,7 @@ def _values(amounts: dict[str, Amount], unit: str | None) -> dict[str, Seconds]:
 
 
 def _exact(digits: str, grouped: bool) -> Seconds:
-    """Exact arithmetic makes 90 min, 1.5 h and a clock time give the very same float."""
+    """A number, exactly, so that 90 min, 1.5 h and a clock time give the very same float."""
     *whole, last = re.split("[.,]", digits)
     if grouped or (not whole and "e" not in last):
         return int("".join((*whole, last)))
@@ -141,7 +143,8 @@ Conversion = Callable[[Seconds, str], Moment]
 
 
 def _calendar_form(series: list[Seconds], unit: str | None) -> Conversion | None:
-    low, high = min(series), max(series)
+    low = min(series)
+    high = max(series)
     if unit is None and low > 20_000 and high < 80_000:
         return _from_serial
     if unit in (None, "s") and low > 5e8 and high < 4e9:
@@ -171,7 +174,7 @@ def _lack_colons(series: list[Seconds], digits: list[str], expected: bool, padde
 
 
 def _is_daytime(series: list[Seconds], expected: bool) -> bool:
-    """745, 815, 845 step more evenly as times of day than as minutes."""
+    """Whether numbers such as 745, 815, 845 step more evenly as times of day than as minutes."""
     times = sorted(set(series))
     is_evener = _distinct_steps([_without_colon(t, "").clock_s or 0 for t in times]) < _distinct_steps(times)
     return (expected and median_low(series) >= 500) or (is_evener and times[0] >= 500)
@@ -180,7 +183,9 @@ def _is_daytime(series: list[Seconds], expected: bool) -> bool:
 def _hours_form(
     series: list[Seconds], digits: list[str], heading: Heading, expected: bool, padded: bool
 ) -> Conversion | None:
-    hours, minutes = list(map(float, series)), {value % 1 * 100 for value in series}
+    """How numbers up to 24 are times of day: dotted, as fractions of a day or as hours; or None."""
+    hours = list(map(float, series))
+    minutes = {value % 1 * 100 for value in series}
     if _are_dotted(digits, minutes) and any((expected, padded, _wraps(hours))):
         return _dotted
     if heading.unit is None and _day_fractions(hours, expected):
@@ -206,7 +211,8 @@ def _day_fractions(values: list[float], expected: bool) -> bool:
 def _wraps(hours: list[float]) -> bool:
     """Whether the hours rise steadily through midnight, as in 22, 23, 0, 1."""
     steps = [after - before for before, after in pairwise(hours)]
-    rises, falls = [step for step in steps if step > 0], [step for step in steps if step < 0]
+    rises = [step for step in steps if step > 0]
+    falls = [step for step in steps if step < 0]
     if not falls or len(rises) < 2 * len(falls) or hours[0] == min(hours):
         return False
     return all(0 < fall + 24 <= min(max(rises) * 1.01, 8) for fall in falls)
@@ -222,7 +228,7 @@ def _from_unix(seconds: Seconds) -> Moment:
 
 
 def _whole_seconds(days: Seconds, digits: str) -> int:
-    """A fraction of a day cut to four decimals is good to the minute only."""
+    """A fraction of a day in seconds. One that is cut to four decimals is good to the minute only."""
     step = 60 if re.search(r"[.,]\d{1,4}$", digits) else 1
     return round(Fraction(days * DAY, step)) * step
 

@@ -122,7 +122,7 @@ def _running_column(block: Block, rows: list[Row]) -> Column | None:
             continue
         if people and any(re.search(r"\d", row.cell(people[0].position)) for row in rows):
             return column
-        choices = role_choices(column.name, "time", "patient")
+        choices = role_choices(column.name, *(("patient", "time") if people else ("time", "patient")))
         raise QuestionError(causes.VISITS_OR_PEOPLE.about(*choices, column=quoted(column.name)))
     return None
 
