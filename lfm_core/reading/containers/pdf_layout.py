@@ -76,8 +76,9 @@ def _lay_out(data: bytes, most_pages: int, most_characters: int) -> dict[str, An
         characters += text_page.count_chars()
         if characters > most_characters:
             return {"problem": "characters"}
+        # A raised mark is found beside its word in the order of drawing, or else in the order of the line.
         words = _without_raised_marks(_words(_letters(text_page)))
-        lines = list(_rows([_cells(line) for line in _lines(words)]))
+        lines = list(_rows([_cells(_without_raised_marks(line)) for line in _lines(words)]))
         pages.append([[(cell.text, cell.left, cell.right) for cell in line] for line in lines])
     return {"pages": pages}
 
@@ -173,7 +174,7 @@ def _cells(words: list[Text]) -> list[Text]:
             continue
         gap = word.left - cells[-1].right if cells else math.inf
         if gap < CELL_GAP * word.size:
-            touches = abs(gap) < WORD_GAP * word.size
+            touches = abs(gap) < WORD_GAP * word.size and not (cells[-1].text[-1] + word.text[0]).isdigit()
             cells[-1].text += word.text if touches else f" {word.text}"
             cells[-1].right = word.right
         else:

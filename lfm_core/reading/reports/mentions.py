@@ -4,13 +4,15 @@ They stand after the name on its line, on the lines below it, or in the column t
 numbers is the result is left to `results`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
+from lfm_core.cached import cached_property
 from lfm_core.reading.cells.headings import Vocabulary
 from lfm_core.reading.cells.meanings import Heading, Trait
 from lfm_core.reading.cells.numbers import is_flag
+from lfm_core.reading.limits import MAX_REPORT_RESULTS, check_limit
 from lfm_core.reading.reports import labels
 from lfm_core.reading.reports.page import Row, hormone_named
 from lfm_core.reading.reports.phrases import Kind, Phrase, Token
@@ -40,6 +42,15 @@ class Mention:
 
     def of_kind(self, kind: Kind) -> list[Token]:
         return [value for value in self.values if value.kind is kind]
+
+    def add(self, values: Iterable[Token]) -> None:
+        self.values += values
+        check_limit(len(self.values), MAX_REPORT_RESULTS, "numbers and dates under one test's name")
+
+    @cached_property
+    def unit_after(self) -> dict[Token, str]:
+        """The unit that directly follows each value. It is asked for only once all have been added."""
+        return {value: after.text for value, after in pairwise(self.values) if after.kind is Kind.UNIT}
 
 
 def mentions_in(rows: list[Row], vocabulary: Vocabulary) -> Iterator[Mention]:
@@ -84,7 +95,7 @@ def _take(mention: Mention, phrase: Phrase) -> bool:
         return False
     elif labels.dated(label) is not labels.Dated.UNKNOWN:
         kinds -= {Kind.DATE, Kind.CLOCK}
-    mention.values += [value for value in phrase.values if value.kind in kinds]
+    mention.add(value for value in phrase.values if value.kind in kinds)
     return True
 
 
@@ -121,7 +132,7 @@ def _take_columns(mentions: list[Mention], headings: Row, following: Iterator[Ro
         for value in values:
             mention = by_heading.get(max(headings.line.cells, key=value.place.overlap))
             if mention and value.kind not in (Kind.DATE, Kind.CLOCK):
-                mention.values += [*dates, value] if value.kind is Kind.NUMBER else [value]
+                mention.add([*dates, value] if value.kind is Kind.NUMBER else [value])
 
 
 def _take_lines_below(mention: Mention, own: Row, following: Iterator[Row]) -> None:
@@ -131,7 +142,7 @@ def _take_lines_below(mention: Mention, own: Row, following: Iterator[Row]) -> N
         return
     passed = 0
     for row in following:
-        if _is_part_of_a_result(row, mention):
+        if _is_part_of_a_result(row, mention) or (had_number and _is_method(row)):
             if had_number and row.of_kind(Kind.NUMBER):
                 return
             for phrase in row.phrases:
@@ -152,18 +163,19 @@ def _is_part_of_a_result(row: Row, mention: Mention) -> bool:
     """Whether a row holds only values, or values under such labels as "Your value" and "Normal range"."""
     first = row.phrases[0]
     label = fold(first.label)
+    if mention.of_kind(Kind.RANGE) and row.of_kind(Kind.RANGE) and not row.of_kind(Kind.NUMBER):
+        # A second range, as for another age, shows that the first need not apply.
+        return True
     if not first.words:
         return not any(phrase.words and phrase.of_kind(Kind.NUMBER) for phrase in row.phrases)
-    if (
-        row.of_kind(Kind.RANGE)
-        and row.line.is_aligned
-        and first.first.cell.left > mention.name.first.cell.right
-    ):
-        return not row.of_kind(Kind.NUMBER)
     kinds = (labels.CURRENT, labels.REFERENCE, labels.UNIT)
-    return is_flag(label) or (
-        len(first.words) <= _MOST_WORDS_IN_A_LABEL and any(kind.search(label) for kind in kinds)
-    )
+    is_label = len(first.words) <= _MOST_WORDS_IN_A_LABEL and any(kind.search(label) for kind in kinds)
+    return is_label or is_flag(label)
+
+
+def _is_method(row: Row) -> bool:
+    """Whether a row begins with words in brackets, under the name of its test."""
+    return row.phrases[0].label.startswith("(")
 
 
 def _is_aside(phrase: Phrase) -> bool:

@@ -42,7 +42,8 @@ def _begins_table(upper: str, lower: str, delimiter: str, vocabulary: Vocabulary
     cells = [cell.strip(' "') for cell in re.split(delimiter, upper.strip(" "))]
     is_regular = len(cells) == len(re.split(delimiter, lower.strip(" ")))
     is_spaced = delimiter in _SPACINGS
-    if len(cells) < 2 or (is_spaced and not is_regular):
+    has_decimal_comma = delimiter == "," and re.search(r" \d+,\d", upper)
+    if len(cells) < 2 or has_decimal_comma or (is_spaced and not is_regular):
         return False
     cells = cells[:_MOST_HEADINGS]
     if times := sum(bool(parse_amount(cell) or parse_moment(cell)) for cell in cells):

@@ -96,7 +96,7 @@ def _candidates(mention: Mention) -> list[Token]:
         if len(numbers) == 3 and ends in (values[:2], values[1:]):
             return numbers[2:] if ends == values[:2] else numbers[:1]
     if len(numbers) == 2 and not mention.of_kind(Kind.DATE):
-        units = [_unit_after(number, mention) for number in numbers]
+        units = [mention.unit_after.get(number) for number in numbers]
         is_limit = numbers[1].text[0] in "<>≤≥" and not mention.of_kind(Kind.RANGE)
         if is_limit or (units[0] and units[1] and fold(units[0]) != fold(units[1])):
             return numbers[:1]
@@ -171,15 +171,10 @@ def _by_column(
             yield number, columns[int(answer) - 1]
 
 
-def _unit_after(token: Token, mention: Mention) -> str | None:
-    after = mention.values[mention.values.index(token) + 1 :][:1]
-    return after[0].text if after and after[0].kind is Kind.UNIT else None
-
-
 def _unit_of(number: Token, mention: Mention) -> str | None:
     """The unit after the number, or else the nearest one, which a name or a range may bring."""
     units = sorted(mention.of_kind(Kind.UNIT), key=lambda unit: abs(unit.line - number.line))
-    return _unit_after(number, mention) or (units[0].text if units else None)
+    return mention.unit_after.get(number) or (units[0].text if units else None)
 
 
 def _range_of(number: Token, unit: str | None, mention: Mention) -> Range | None:
@@ -187,7 +182,7 @@ def _range_of(number: Token, unit: str | None, mention: Mention) -> Range | None
     ranges = [
         reference
         for reference in mention.of_kind(Kind.RANGE)
-        if fold(_unit_after(reference, mention) or unit or "") == fold(unit or "")
+        if fold(mention.unit_after.get(reference) or unit or "") == fold(unit or "")
     ]
     if len({other.line for other in mention.of_kind(Kind.NUMBER)}) > 1:
         ranges = [reference for reference in ranges if reference.line == number.line] or ranges

@@ -12,6 +12,7 @@ import pytest
 
 from lfm_core.errors import InputError
 from lfm_core.reading import ReadOptions, preview, read
+from tests.reading.formats.printing import page_of, pdf_of
 
 ROUNDS = int(os.environ.get("HPT_FUZZ_ROUNDS", 60))
 HL7 = b"""\x0bBHS|^~\\&|LIS\rMSH|^~\\&|LIS|NORTH|||202403051200+0100||ORU^R01|1|P|2.5.1||||||8859/1
@@ -37,6 +38,18 @@ FHIR = b"""{"resourceType": "Bundle", "type": "searchset", "entry": [
   [{"strength": {"numerator": {"value": 50, "code": "ug"}, "denominator": {"value": 1}}}]}],
  "dosageInstruction": [{"doseAndRate": [{"doseQuantity": {"value": 2}}], "timing": {"repeat":
   {"frequency": 1, "period": 1, "periodUnit": "d", "boundsDuration": {"value": 6, "code": "wk"}}}}]}}]}"""
+REPORT = """Patient: Sample, Jo\tMRN: 17\tDOB: 01.02.1970
+Received: 15.03.2024\tCollected: 14.03.2024 08:15
+Test\tResult\tPrevious\tUnit\tRange
+TSH\t<0,01 L\t0,5\tmIU/L\t0,3-4,2
+Thyroxine,\t31\t\tpmol/L\t12-22
+Free
+Free T3
+Value: 9.9 pmol/L
+Comment: TSH below 0,1 was repeated
+Drawn\t14.01.2023\t22.05.2023
+TSH\t2.0\t1.1\tmIU/L
+"""
 ODD_BYTES = [
     b"\xff\xff\xff\x7f",
     b"\0\0\0\0",
@@ -109,7 +122,8 @@ def misshapen(data, rng):
     ("kind", "damage"),
     [
         ("hl7", mutated), ("fhir", mutated), ("fhir", misshapen), ("xls", mutated), ("ods", mutated),
-        ("ods", mutated_inside), ("xlsx", mutated_inside),
+        ("ods", mutated_inside), ("xlsx", mutated_inside), ("report", mutated),
+        pytest.param("pdf", mutated, marks=pytest.mark.slow),
     ],
 )  # fmt: skip
 def test_damage_gives_a_result_or_a_clear_error(writers, cell, capfd, kind, damage):
@@ -118,7 +132,8 @@ def test_damage_gives_a_result_or_a_clear_error(writers, cell, capfd, kind, dama
         [date(2024, 3, 4), cell(0.01, '"<"0.00', comment="a")],
         [date(2024, 6, 4), 2.5],
     ]
-    whole = {"hl7": HL7, "fhir": FHIR}.get(kind) or writers[kind](rows, [2])
+    reports = {"report": REPORT.encode(), "pdf": pdf_of(page_of(REPORT), is_packed=False)}
+    whole = {"hl7": HL7, "fhir": FHIR, **reports}.get(kind) or writers[kind](rows, [2])
     assert read(whole).records
     rng, refused = random.Random(kind), 0
     for _ in range(ROUNDS):

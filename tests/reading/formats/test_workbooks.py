@@ -1,6 +1,7 @@
 import io
 import struct
 import zipfile
+from contextlib import nullcontext
 from datetime import date, datetime, time
 
 import numpy as np
@@ -11,7 +12,9 @@ from openpyxl.formatting.rule import Rule
 from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.styles.numbers import NumberFormat
 
+from lfm_core.errors import InputError
 from lfm_core.reading.containers.workbook import read_workbook
+from lfm_core.reading.containers.workbook.compound import workbook_stream
 
 HEADER = ["Date", "TSH (mU/L)", "FT4 (pmol/L)"]
 VISITS = [HEADER, [date(2024, 3, 4), 2.125, 15], [date(2024, 5, 6), 3.5, 14.25], [date(2024, 9, 1), 1, 16]]
@@ -179,6 +182,30 @@ def test_a_looped_chain_of_sectors_is_refused(refusal, writers):
     table_start = 512 * (1 + np.frombuffer(data[76:80], "<u4")[0])
     data[table_start + 4 : table_start + 8] = bytes(4)
     assert "damaged" in refusal(bytes(data))
+
+
+def with_strings(data, table):
+    """The workbook's records, with another table of shared strings before its own."""
+    stream = workbook_stream(data)
+    record = struct.pack("<HH", 0x00FC, len(table)) + table
+    start = stream.index(b"\x85\x00")
+    (sheet_start,) = struct.unpack_from("<I", stream, start + 4)
+    moved = struct.pack("<I", sheet_start + len(record))
+    return stream[:start] + record + stream[start : start + 4] + moved + stream[start + 8 :]
+
+
+@pytest.mark.parametrize(("phonetic_bytes", "is_read"), [(0, True), (-107, False)])
+def test_a_table_of_strings_that_leads_back_into_itself_is_refused(reading, writers, phonetic_bytes, is_read):
+    string = struct.pack("<HBi", 100, 0x04, phonetic_bytes) + b"x" * 100
+    data = with_strings(writers["xls"](VISITS), struct.pack("<ii", 2, 2) + 2 * string)
+    with nullcontext() if is_read else pytest.raises(InputError, match="damaged"):
+        assert reading(data).records
+
+
+def test_strings_that_run_through_several_records_are_read(reading, writers):
+    names = [f"{letter * 150}{count}" for count in range(60) for letter in "aж"]
+    rows = [["Patient", "TSH (mIU/L)"], *([name, 2.5] for name in names)]
+    assert [record.patient_id for record in reading(writers["xls"](rows)).records] == names
 
 
 def test_hidden_and_struck_results_are_named_in_warnings(record, write, cell):
