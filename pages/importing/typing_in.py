@@ -65,6 +65,7 @@ def pasted_file(action: str) -> OpenFile | None:
 
 
 def _show_grid() -> None:
+    """An empty grid, or the one that was typed before."""
     draft = _draft()
     before = None if st.session_state.get(BLANKS) else draft or _typed_before()
     form = before and typed_values.form_of(before)
@@ -73,7 +74,8 @@ def _show_grid() -> None:
     grid_key = f"typed {uploads.revision()} {st.session_state.get(BLANKS)}"
     is_begun = bool(before) or any(st.session_state.get(grid_key, {}).values())
     with st.container(horizontal=True, gap="large"):
-        layouts, units = list(typed_values.HINTS), list(UNITS.values())
+        layouts = list(typed_values.HINTS)
+        units = list(UNITS.values())
         layout = st.radio(
             "The values are", layouts, layouts.index(layout), horizontal=True, disabled=is_begun
         )
@@ -106,13 +108,16 @@ def _publish(file: OpenFile, layout: str, is_edit: bool) -> None:
 
 
 def _draft() -> OpenFile | None:
+    """The table that was typed but not opened, unless it has been opened since."""
     draft = st.session_state.get(DRAFT)
     if draft and any(file.content == draft.content for file in uploads.files()):
-        st.session_state[DRAFT] = draft = None
+        st.session_state[DRAFT] = None
+        return None
     return draft
 
 
 def _typed_before() -> OpenFile | None:
+    """The file on show, if it came from the grid."""
     files = uploads.files()
     is_typed = len(files) == 1 and files[0].name == typed_values.TYPED and typed_values.form_of(files[0])
     return files[0] if is_typed else None

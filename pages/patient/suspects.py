@@ -33,7 +33,8 @@ def show_suspects(analysis: Analysis) -> None:
 
 
 def _show_cell(position: int, cell: FileCell) -> None:
-    key, look = f"cell {uploads.revision()} {position}", "suspect" if cell.is_suspect else "corrected"
+    key = f"cell {uploads.revision()} {position}"
+    look = "suspect" if cell.is_suspect else "corrected"
     with st.container(key=f"{look}-cell-{position}", horizontal=True, vertical_alignment="bottom"):
         st.text_input(
             plain(cell.label),

@@ -75,9 +75,6 @@ def is_checking() -> bool:
     return _uploads().draft is not None
 
 
-is_refused = is_checking
-
-
 def was_accepted() -> bool:
     """Whether the files are those of the patients on show, and not a new upload."""
     return _uploads().opening is None

@@ -1,4 +1,4 @@
-"""Text files: CSV, TSV and columns aligned with spaces."""
+"""A text file as a sheet: CSV, TSV, or columns that are aligned with spaces."""
 
 import csv
 import re
@@ -13,9 +13,11 @@ _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "vertical bar", ",": "comma"}
 _SPACINGS = {"  ": "runs of spaces", " ": "space"}
 # A spreadsheet that opened the file with the wrong delimiter saves each line as one quoted cell.
 _QUOTED_LINE = re.compile(r'"(?:[^"]|"")*+"')
+# The delimiter is chosen on this much of the file.
 _SAMPLE_LINES = 300
 _SAMPLE_WIDTH = 2_000
 _LONGEST_LINE = 1_000_000
+_MOST_LINES_IN_A_CELL = 20
 
 
 def read_text(data: bytes, has_table: Callable[[list[Row]], bool]) -> Sheet:
@@ -34,6 +36,7 @@ def read_text(data: bytes, has_table: Callable[[list[Row]], bool]) -> Sheet:
 
 
 def _lines(text: str) -> list[str]:
+    """Split at any kind of line end, as an editor would, so that the rows keep their numbers."""
     if "\r\r\r" in text:
         text = re.sub(r"\r{3,}", lambda run: "\n" * len(run[0]), text)
     for ending in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028"):
@@ -47,15 +50,17 @@ def _lines(text: str) -> list[str]:
 
 
 def _clean_cells(rows: list[Row]) -> int:
-    """The wrong delimiter leaves the right one inside the cells. Commas belong there, as decimal marks."""
+    """Count the cells that hold no other delimiter. A comma may stay in one, as a decimal mark."""
     split = (cell for row in rows if len(row.cells) > 1 for cell in row.cells)
     return sum(1 for cell in split if cell and not re.search(r"[\t;|]", cell))
 
 
 def _rows(lines: list[str], delimiter: str) -> list[Row]:
+    """The rows that are not blank."""
     split = _spaced(lines, delimiter) if delimiter in _SPACINGS else _records(lines, delimiter)
     trim = _trimmed if any('="' in line for line in lines) else str.strip
-    return [Row(number, trimmed) for number, cells in split if any(trimmed := list(map(trim, cells)))]
+    rows = (Row(number, list(map(trim, cells))) for number, cells in split)
+    return [row for row in rows if any(row.cells)]
 
 
 def _trimmed(cell: str) -> str:
@@ -65,6 +70,7 @@ def _trimmed(cell: str) -> str:
 
 
 def _spaced(lines: list[str], gap: str) -> Iterator[tuple[int, list[str]]]:
+    """The number and cells of each line, split at single spaces or at runs of them."""
     # A unit in brackets, or am/pm, stays with the word before it.
     separator = re.compile(r"\s{2,}" if len(gap) > 1 else r"(?i) (?![(\[]|[ap]m\b)")
     for number, line in enumerate(lines, 1):
@@ -73,12 +79,16 @@ def _spaced(lines: list[str], gap: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """The number and cells of each record. A quoted cell may run over several lines."""
     position = 0
     while position < len(lines):
         if '"' in lines[position]:
-            cells, used = _quoted_record(lines[position : position + 20], delimiter, position + 1)
+            cells, used = _quoted_record(
+                lines[position : position + _MOST_LINES_IN_A_CELL], delimiter, position + 1
+            )
         else:
-            cells, used = lines[position].split(delimiter), 1
+            cells = lines[position].split(delimiter)
+            used = 1
         yield position + 1, cells
         position += used
 

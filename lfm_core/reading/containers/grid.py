@@ -8,16 +8,18 @@ from lfm_core.records.record import Notice
 
 
 class Row(NamedTuple):
-    """`number` is the one that the user's editor or spreadsheet shows."""
+    """A row of cells, with the `number` that the user's editor or spreadsheet shows for it."""
 
     number: int
     cells: list[str]
 
     @property
     def filled(self) -> int:
+        """The count of cells that are not blank."""
         return len(self.cells) - self.cells.count("")
 
     def cell(self, position: int) -> str:
+        """The text at a position, which is blank beyond the row's end."""
         return self.cells[position] if position < len(self.cells) else ""
 
 
@@ -42,6 +44,7 @@ class Sheet:
 
 
 def column_letter(position: int) -> str:
+    """A spreadsheet's name for the column at this position: "A" for 0, and "AA" for 26."""
     quotient, remainder = divmod(position, 26)
     return (column_letter(quotient - 1) if quotient else "") + chr(ord("A") + remainder)
 

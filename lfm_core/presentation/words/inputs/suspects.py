@@ -24,7 +24,7 @@ class FileCell(NamedTuple):
 
 
 def cells_to_check(analysis: Analysis, files: Sequence[OpenFile]) -> list[FileCell]:
-    """In the file's order, so that a cell keeps its place when it is corrected."""
+    """A patient's suspect and corrected cells, in the file's order, so that each keeps its place."""
     record = analysis.record
     if not record.corrections and not any(notice.code in CODES for notice in analysis.notices):
         return []
@@ -42,22 +42,22 @@ def cells_to_check(analysis: Analysis, files: Sequence[OpenFile]) -> list[FileCe
 def _cells(
     analysis: Analysis, position: int, file: OpenFile, reading: Reading, patient: str | None, same_times: bool
 ) -> Iterator[FileCell]:
-    record, corrected = analysis.record, file.options.values
-    wild = {
-        (hormone, time_h if same_times else None, value)
-        for hormone in HORMONES
-        for time_h, value in zip(
-            *(column[analysis.outliers[hormone]] for column in (record.time_h, record.values[hormone])),
-            strict=True,
-        )
-    }
-    warned = " ".join(notice.message for notice in analysis.notices if notice.code == "value_skipped")
+    """Those of one file. Unless the record has the `same_times`, an outlier is known by its value alone."""
+    record = analysis.record
+    corrected = file.options.values
+    outliers = set()
+    for hormone in HORMONES:
+        found = analysis.outliers[hormone]
+        for time_h, level in zip(record.time_h[found], record.values[hormone][found], strict=True):
+            outliers.add((hormone, time_h if same_times else None, level))
+    warned = {row for each in reading.stated if each.code == "value_skipped" for row in each.rows}
     listed = set()
     for value in reading.values:
-        key, hormone = (value.row, value.column), FREE_OF_TOTAL.get(value.role, value.role)
+        key = value.row, value.column
+        hormone = FREE_OF_TOTAL.get(value.role, value.role)
         listed.add(key)
-        is_wild = (hormone, value.time_h if same_times else None, value.value) in wild
-        is_suspect = is_wild or value.suspect or bool(value.skipped and f"row {value.row} " in warned)
+        is_outlier = (hormone, value.time_h if same_times else None, value.value) in outliers
+        is_suspect = is_outlier or value.suspect or bool(value.skipped and value.row in warned)
         if value.patient == patient and (is_suspect or key in corrected):
             yield FileCell(position, key, _label(value), value.text, is_suspect, key in corrected)
     for (row, column), text in corrected.items():

@@ -26,6 +26,7 @@ MINUTES = "Minutes"
 
 
 def headings(layout: str, conventional: bool) -> list[str]:
+    """The headings of a layout's grid, in SI or conventional units."""
     results = {h: f"{LABELS[h]} ({display_unit(h, conventional)})" for h in HORMONES}
     if layout == VISITS:
         ranged = (name for h in HORMONES for name in (results[h], f"{LABELS[h]} range"))
@@ -34,20 +35,21 @@ def headings(layout: str, conventional: bool) -> list[str]:
 
 
 def grid(layout: str, conventional: bool, typed: OpenFile | None) -> pd.DataFrame:
-    """Empty, or with what was typed before and has been corrected since."""
+    """A grid that is empty, or holds what was typed before with its corrections since."""
     rows = _rows(typed) if typed else []
     blank: list[Mapping[str, str]] = [{}] * max(ROWS[layout] - len(rows), 2)
     return pd.DataFrame([*rows, *blank], columns=headings(layout, conventional), dtype=object).fillna("")
 
 
 def form_of(typed: OpenFile) -> tuple[str, bool] | None:
-    """The layout and the units in which it was typed."""
+    """The layout of a typed file and whether its units are conventional. None for any other file."""
     written = next(csv.reader(io.StringIO(typed.content.decode(errors="replace"))), [])
     forms = ((layout, conventional) for layout in HINTS for conventional in (False, True))
     return next((form for form in forms if headings(*form) == written), None)
 
 
 def typed_file(frame: pd.DataFrame) -> OpenFile:
+    """The rows of a grid that are not blank, as a CSV file."""
     cells = frame.fillna("").astype(str).map(str.strip)
     cells = cells[(cells != "").any(axis="columns")]
     if cells.empty:

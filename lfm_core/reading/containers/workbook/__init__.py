@@ -13,6 +13,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes) -> list[Sheet]:
+    """All its sheets. Any failure of a library becomes an InputError, and its warnings are dropped."""
     try:
         with warnings.catch_warnings(action="ignore"):
             return _sheets(data)

@@ -13,6 +13,7 @@ MAX_NESTING = 100
 
 
 def unpack(data: bytes) -> dict[str, bytes]:
+    """Each part by its name, once the archive is known to be within the limits."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         check_limit(len(members), limits.MAX_WORKBOOK_PARTS, "parts")
@@ -43,7 +44,9 @@ def _check_xml(part: bytes) -> None:
         raise zipfile.BadZipFile
 
     parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = opened, closed, declared
+    parser.StartElementHandler = opened
+    parser.EndElementHandler = closed
+    parser.EntityDeclHandler = declared
     # A picture is no XML, and a broken part that matters fails again when it is read.
     with suppress(expat.ExpatError):
         parser.Parse(part, True)

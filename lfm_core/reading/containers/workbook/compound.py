@@ -23,6 +23,7 @@ class _Stream(NamedTuple):
 
 
 def workbook_stream(data: bytes) -> bytes:
+    """The workbook's records. The positions within the header are those of the specification."""
     (shift,) = struct.unpack_from("<H", data, 30)
     size = {9: 512, 12: 4096}[shift]
     sectors = _split(data[size:], size)
@@ -34,8 +35,9 @@ def workbook_stream(data: bytes) -> bytes:
         raise InputError(PROTECTED)
     book = named.get("workbook") or named["book"]
     if book.size < _SHORT_STREAM_BYTES:
+        short_table = _numbers(_chain(short_table_start, table, sectors))
         short_sectors = _split(_chain(root.start, table, sectors), _SHORT_SECTOR_BYTES)
-        table, sectors = _numbers(_chain(short_table_start, table, sectors)), short_sectors
+        return _chain(book.start, short_table, short_sectors)[: book.size]
     return _chain(book.start, table, sectors)[: book.size]
 
 
@@ -59,6 +61,7 @@ def _allocation_table(data: bytes, sectors: list[bytes]) -> tuple[int, ...]:
 
 
 def _chain(start: int, table: Sequence[int], sectors: list[bytes]) -> bytes:
+    """Join the sectors of one stream. `table` gives each sector's successor."""
     chain: list[bytes] = []
     while start <= _LAST_SECTOR:
         if len(chain) == len(sectors):

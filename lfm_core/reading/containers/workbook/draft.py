@@ -18,11 +18,9 @@ class Budget:
     characters: int = 0
 
     def spend(self, cells: int, rows: int = 0, characters: int = 0) -> None:
-        self.rows, self.cells, self.characters = (
-            self.rows + rows,
-            self.cells + cells,
-            self.characters + characters,
-        )
+        self.rows += rows
+        self.cells += cells
+        self.characters += characters
         check_limit(self.rows, limits.MAX_ROWS, "rows")
         check_limit(self.cells, limits.MAX_CELLS, "cells")
         check_limit(self.characters, limits.MAX_UNPACKED_BYTES, "characters")
@@ -30,7 +28,7 @@ class Budget:
 
 @dataclass
 class Draft:
-    """Rows count from 1 and columns from 0. A text box is a comment on row 0."""
+    """A sheet that is being filled. Rows count from 1 and columns from 0. A text box is a comment on row 0."""
 
     kind: str
     name: str
@@ -44,7 +42,7 @@ class Draft:
     notices: list[Notice] = field(default_factory=list)
 
     def add_row(self, number: int, texts: list[str], struck: Collection[int] = ()) -> None:
-        self.budget.spend(len(texts) or 1, any(texts), sum(map(len, texts)))
+        self.budget.spend(cells=len(texts) or 1, rows=int(any(texts)), characters=sum(map(len, texts)))
         if any(texts):
             self.rows.append(Row(number, texts))
             self.struck.update((number, position) for position in struck if texts[position])

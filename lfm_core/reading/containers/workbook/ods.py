@@ -39,7 +39,8 @@ class _Styles:
         for style in styles.iter(_NUMBER + "number-style"):
             self.formats[style.get(_STYLE + "name")] = _number_format(style)
         for style in styles.iter(_STYLE + "style"):
-            name, parent = style.get(_STYLE + "name"), style.get(_STYLE + "parent-style-name")
+            name = style.get(_STYLE + "name")
+            parent = style.get(_STYLE + "parent-style-name")
             properties = {key: value for part in style for key, value in part.items()}
             inherited = "solid" if parent in self.striking else "none"
             if properties.get(_STYLE + "text-line-through-style", inherited) != "none":
@@ -67,30 +68,33 @@ class _Table:
             self.draft.hidden_columns.update(range(start, self.column_ends[-1]))
 
     def add_rows(self, row: Element) -> None:
-        first, count = self.last_row + 1, _repeats(row, "rows")
-        self.last_row += count
+        first = self.last_row + 1
+        self.last_row += _repeats(row, "rows")
         texts, struck = self._cells(row, first)
         # A sheet ends in a million repeats of an empty row, which cost nothing if they are not expanded.
-        for number in range(first, first + count) if texts else ():
+        if not texts:
+            return
+        for number in range(first, self.last_row + 1):
             self.draft.add_row(number, list(texts), struck)
-            self.draft.hidden_rows.update([number] * _is_hidden(row))
+            if _is_hidden(row):
+                self.draft.hidden_rows.add(number)
 
     def _cells(self, row: Element, number: int) -> tuple[list[str], list[int]]:
+        """A row's texts, and the positions of those that are struck through. Its comments are noted."""
         texts: list[str] = []
         struck: list[int] = []
         end = 0
         for cell in row:
-            start, end = end, end + _repeats(cell, "columns")
+            start = end
+            end += _repeats(cell, "columns")
             self.draft.comments += [(number, start, note) for note in _notes(cell)]
             style = cell.get(_TABLE + "style-name") or self._default_style(row, start)
             if text := _text(cell, self.styles.formats.get(style, "General")):
                 check_limit(end, limits.MAX_COLUMNS, "columns")
                 texts += [""] * (start - len(texts)) + [text] * (end - start)
-                looks = {
-                    style,
-                    *(span.get(_TEXT + "style-name") for span in cell.iterfind(f"{_TEXT}p/{_TEXT}span")),
-                }
-                struck += range(start, end) if looks & self.styles.striking else ()
+                spans = cell.iterfind(f"{_TEXT}p/{_TEXT}span")
+                if self.styles.striking & {style, *(span.get(_TEXT + "style-name") for span in spans)}:
+                    struck += range(start, end)
         return texts, struck
 
     def _default_style(self, row: Element, position: int) -> str | None:
@@ -111,7 +115,10 @@ def read_sheets(parts: dict[str, bytes]) -> list[Sheet]:
 
 
 def _tables(content: bytes, styles: _Styles) -> Iterator[_Table]:
-    budget, depth, count = Budget(), 0, 0
+    """Each sheet as it begins. It is complete only once the next one is given, or none is left."""
+    budget = Budget()
+    depth = 0
+    count = 0
     for event, element in iterparse(io.BytesIO(content), ("start", "end")):
         if element.tag == _OFFICE + "automatic-styles" and event == "end":
             styles.add(element)
@@ -119,14 +126,11 @@ def _tables(content: bytes, styles: _Styles) -> Iterator[_Table]:
             # A table within a cell's drawing is not a sheet.
             depth += 1 if event == "start" else -1
             if (event, depth) == ("start", 1):
-                check_limit(count := count + 1, limits.MAX_WORKBOOK_PARTS, "sheets")
-                name, style = (
-                    element.get(_TABLE + "name", f"Sheet{count}"),
-                    element.get(_TABLE + "style-name"),
-                )
-                table = _Table(
-                    Draft("OpenDocument spreadsheet", name, style in styles.hiding, budget), styles
-                )
+                count += 1
+                check_limit(count, limits.MAX_WORKBOOK_PARTS, "sheets")
+                name = element.get(_TABLE + "name", f"Sheet{count}")
+                is_hidden = element.get(_TABLE + "style-name") in styles.hiding
+                table = _Table(Draft("OpenDocument spreadsheet", name, is_hidden, budget), styles)
                 yield table
         elif (event, depth) == ("end", 1):
             _add(table, element)
@@ -151,7 +155,7 @@ def _is_hidden(element: Element) -> bool:
 
 
 def _number_format(style: Element) -> str:
-    """In Excel's notation. A style with conditions is left to the shown text."""
+    """A number style in Excel's notation. One with conditions is left to the shown text."""
     if style.find(_STYLE + "map") is not None:
         return "General"
     signs = {_NUMBER + "number": "0", _NUMBER + "scientific-number": "0", _NUMBER + "fraction": "0"}
@@ -171,6 +175,7 @@ def _paragraph(element: Element) -> str:
 
 
 def _text(cell: Element, number_format: str) -> str:
+    """A cell's value as text, as an Excel workbook would give it."""
     if cell.tag != _TABLE + "table-cell":
         return ""  # A cell under a merged one is not shown, and Excel's formats do not keep it.
     shown = "\n".join(map(_paragraph, cell.iterfind(_TEXT + "p"))).strip()
@@ -189,10 +194,11 @@ def _text(cell: Element, number_format: str) -> str:
 
 
 def _number_text(value: float, shown: str, number_format: str) -> str:
-    """The shown text also tells of conditional formats, but it is rounded, and scripts leave it out."""
+    """The full number, with any sign or word that the rounded `shown` text has around it."""
     if not MEANINGFUL.search(_SHOWN_NUMBER.sub("", shown)):
         return cell_text(value, number_format)
     number = _SHOWN_NUMBER.search(shown)
+    # The shown number is the value if it differs by no more than its rounding.
     if number and abs(float(number[0].replace(",", ".")) - value) <= 0.5001 * 0.1 ** len(number[1] or ""):
         is_whole = value.is_integer() and number[0].isdigit()
         return shown[: number.start()] + (number[0] if is_whole else cell_text(value)) + shown[number.end() :]

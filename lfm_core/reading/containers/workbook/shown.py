@@ -32,7 +32,7 @@ class _Section(NamedTuple):
 
 
 def cell_text(value: object, number_format: str = "General") -> str:
-    """`number_format` is in Excel's notation, such as `"<"0.00`."""
+    """The text of a value under a `number_format` in Excel's notation, such as `"<"0.00`."""
     text = _plain_text(value)
     if number_format == "General" or not text or type(value) not in (int, float, str):
         return text
@@ -51,7 +51,8 @@ def cell_text(value: object, number_format: str = "General") -> str:
 def _sections(number_format: str) -> tuple[_Section, ...]:
     sections = [_Section()]
     for token in _TOKEN.finditer(number_format):
-        last, literal = sections[-1], token["quoted"] or token["escaped"] or token["plain"] or ""
+        last = sections[-1]
+        literal = token["quoted"] or token["escaped"] or token["plain"] or ""
         if token["end"]:
             sections.append(_Section())
         elif token["test"]:
@@ -66,7 +67,7 @@ def _sections(number_format: str) -> tuple[_Section, ...]:
 
 
 def _section_for(value: object, sections: tuple[_Section, ...]) -> _Section:
-    """Without tests of their own, the sections are for positive numbers, negative ones, zero and text."""
+    """The section that applies. Without tests, they are for positive, negative, zero and text in turn."""
     if not isinstance(value, int | float):
         return next((section for section in sections if section.digits == "@"), _Section())
     numeric = [section for section in sections[:3] if section.digits != "@"] or [sections[0]]
@@ -79,6 +80,7 @@ def _section_for(value: object, sections: tuple[_Section, ...]) -> _Section:
 
 
 def _plain_text(value: object) -> str:
+    """A value without its format: numbers in full, and dates and times in ISO form."""
     if value is None:
         return ""
     if isinstance(value, float):

@@ -17,12 +17,15 @@ from lfm_core.reading.containers.workbook.shown import MEANINGFUL, cell_text
 from lfm_core.reading.limits import check_limit
 from lfm_core.records.record import Notice
 
-_LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
+# The size of a sheet in Excel.
+_LAST_ROW = 1_048_576
+_LAST_COLUMN = 16_384
 _FORMULA_WITHOUT_RESULT = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 _TRUE = ("1", "true")
 
 
 def read_sheets(parts: dict[str, bytes]) -> list[Sheet]:
+    """The sheets, from the archive's checked parts. Those are packed again, since openpyxl wants a file."""
     import openpyxl
 
     check_limit(sum(part.count(b"<row") for part in parts.values()), limits.MAX_ROWS, "rows")
@@ -36,11 +39,13 @@ def read_sheets(parts: dict[str, bytes]) -> list[Sheet]:
     formulas: Any = repeat(None)
     if any(_FORMULA_WITHOUT_RESULT.search(part) for part in parts.values()):
         formulas = openpyxl.load_workbook(packed, read_only=True, keep_links=False).worksheets
-    sheets, budget, telling = [], Budget(), _telling_styles(parts)
+    sheets = []
+    budget = Budget()
+    meaningful = _meaningful_styles(parts)
     for sheet, formula_sheet in zip(results, formulas, strict=False):
         draft = Draft("Excel workbook", sheet.title, sheet.sheet_state != "visible", budget)
         _add_rows(draft, sheet, formula_sheet)
-        _add_marks(draft, parts[sheet._worksheet_path], telling)
+        _add_marks(draft, parts[sheet._worksheet_path], meaningful)
         draft.comments += _comments(parts, sheet._worksheet_path)
         sheets.append(draft.sheet())
     return sheets
@@ -78,36 +83,39 @@ def _look(cell: Any) -> tuple[str, bool]:
         return cell_text(cell.value), False
 
 
-def _telling_styles(parts: dict[str, bytes]) -> set[str]:
+def _meaningful_styles(parts: dict[str, bytes]) -> set[str]:
     """The styles of conditional formatting that strike a value through, or add a sign or word to it."""
     styles = ElementTree.fromstring(parts.get("xl/styles.xml", b"<none/>")).iterfind("{*}dxfs/{*}dxf")
-    return {str(number) for number, style in enumerate(styles) if _is_telling(style)}
+    return {str(number) for number, style in enumerate(styles) if _is_meaningful(style)}
 
 
-def _is_telling(style: ElementTree.Element) -> bool:
+def _is_meaningful(style: ElementTree.Element) -> bool:
     formats = (found.get("formatCode", "General") for found in style.iterfind("{*}numFmt"))
-    return any(strike.get("val", "1") in _TRUE for strike in style.iterfind("{*}font/{*}strike")) or any(
-        MEANINGFUL.search(cell_text(1, code)) for code in formats if not re.search("yy|hh|h:", code)
-    )
+    strikes = any(strike.get("val", "1") in _TRUE for strike in style.iterfind("{*}font/{*}strike"))
+    number_formats = (code for code in formats if not re.search("yy|hh|h:", code))
+    return strikes or any(MEANINGFUL.search(cell_text(1, code)) for code in number_formats)
 
 
-def _add_marks(draft: Draft, part: bytes, telling: set[str]) -> None:
-    """Hidden rows and columns, and conditional formatting that may change what a cell says."""
-    row, area = 0, ""
+def _add_marks(draft: Draft, part: bytes, meaningful: set[str]) -> None:
+    """Note hidden rows and columns, and conditional formatting that may change what a cell says."""
+    row = 0
+    area = ""
 
     def opened(tag: str, attributes: dict[str, str]) -> None:
         nonlocal row, area
         tag = tag.rpartition(":")[2]
         if tag == "row":
             row = int(float(attributes.get("r", row + 1)))
-            draft.hidden_rows.update([row] * _is_hidden(attributes, "ht"))
+            if _is_hidden(attributes, "ht"):
+                draft.hidden_rows.add(row)
         elif tag == "col" and _is_hidden(attributes, "width"):
             columns = range(max(int(attributes["min"]), 1) - 1, min(int(attributes["max"]), _LAST_COLUMN))
+            # Hiding a column costs little, but a crafted file could do so without end.
             draft.budget.spend(len(columns) // 100)
             draft.hidden_columns.update(columns)
         elif tag == "conditionalFormatting":
             area = attributes.get("sqref", "")
-        elif tag == "cfRule" and attributes.get("dxfId") in telling and not draft.notices:
+        elif tag == "cfRule" and attributes.get("dxfId") in meaningful and not draft.notices:
             draft.notices.append(_conditional_notice(area))
 
     parser = expat.ParserCreate()
@@ -128,6 +136,7 @@ def _conditional_notice(area: str) -> Notice:
 
 
 def _comments(parts: dict[str, bytes], sheet_path: str) -> Iterator[tuple[int, int, str]]:
+    """The row, column and text of each comment. A text box is on row 0."""
     from openpyxl.utils.cell import coordinate_to_tuple
 
     for root in _related(parts, sheet_path, ("/comments", "/drawing")):
@@ -139,6 +148,7 @@ def _comments(parts: dict[str, bytes], sheet_path: str) -> Iterator[tuple[int, i
 
 
 def _related(parts: dict[str, bytes], path: str, kinds: tuple[str, ...]) -> Iterator[ElementTree.Element]:
+    """The parts of these kinds that the part at `path` links to."""
     folder, name = posixpath.split(path)
     for link in ElementTree.fromstring(parts.get(f"{folder}/_rels/{name}.rels", b"<none/>")):
         target = posixpath.normpath(posixpath.join(folder, link.get("Target", ""))).lstrip("/")
