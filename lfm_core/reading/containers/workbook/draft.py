@@ -28,7 +28,7 @@ class Budget:
 
 @dataclass
 class Draft:
-    """A sheet that is being filled. Rows count from 1 and columns from 0. A text box is a comment on row 0."""
+    """A sheet so far. Rows count from 1 and columns from 0. A text box is a comment on row 0."""
 
     kind: str
     name: str
