@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from lfm_core.presentation.words.inputs.file_tables import own_cells
 from lfm_core.presentation.words.inputs.reading_account import units_by_role
 from lfm_core.reading import DATE_ORDERS, UNIT_CHOICES, ColumnUse, Reading, time_zones
 from lfm_core.reading.open_file import OpenFile
@@ -27,7 +28,7 @@ Change = Callable[[Any], dict[str, Any]]
 
 
 def show_settings(position: int, file: OpenFile) -> None:
-    table = file.proposal if isinstance(file.proposal, Reading) else file.cells
+    table = file.proposal if isinstance(file.proposal, Reading) else own_cells(file)
     if isinstance(table, Reading):
         st.caption(" ".join(f"**{name}:** {plain(words)}." for name, words in table.understood.items()))
     if table is not None:

@@ -10,6 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lfm_core.errors import InputError
+from lfm_core.presentation.words.inputs.file_tables import own_cells
 from lfm_core.presentation.words.inputs.reading_account import what_was_read
 from lfm_core.presentation.words.wording import counted
 from lfm_core.reading import Reading
@@ -63,7 +64,7 @@ def _show_check(files: Sequence[OpenFile]) -> None:
         as_one_person = _ask_whose(files)
     show_tables(files, position)
     file = files[position]
-    if file.cells or isinstance(file.proposal, Reading):
+    if isinstance(file.proposal, Reading) or own_cells(file):
         # A refusal's remedy is most often one of these.
         is_refused = isinstance(file.proposal, InputError)
         with st.expander(

@@ -267,7 +267,7 @@ def _is_clean(file: OpenFile) -> bool:
 def _open_work(name: str, work: Work) -> None:
     _close_step()
     _uploads().handwork = {}
-    sources = work.sources if work.sources.gave(work.records) else Sources()
+    sources = work.sources.behind(work.records)
     origin = IN_MEMORY if sources.files else WITHOUT_FILES
     tunings = [None if is_automatic(settings) else settings for settings in work.settings]
     state.load(

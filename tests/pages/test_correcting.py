@@ -2,8 +2,10 @@
 
 import pytest
 
+from lfm_core.presentation.words.inputs.file_tables import understood_table
+from lfm_core.reading.open_file import OpenFile
+
 VISITS = "Date,TSH (mIU/L),FT4 (pmol/L)\n2025-01-20,2.0,15\n2025-06-20,5.0,12\n"
-OPEN_DATES = "Date,TSH (mIU/L)\n03/04/2025,2\n05/06/2025,3\n"
 SHOW = "Show the result"
 
 
@@ -54,6 +56,54 @@ def test_corrections_keep_entered_doses_and_can_be_undone(open_app):
     assert [entry.micrograms_per_day for entry in record.prescriptions] == [100]
     visitor.press("Check the reading").press("Undo all corrections")
     assert visitor.press(SHOW).record.values["ft4"][0] == 15
+
+
+def test_all_questions_come_at_once_and_an_answer_can_be_changed(open_app):
+    visitor = open_app().upload("Drawn 03/04/2025\nTest Result Previous\nTSH 6.4 3.3 mIU/L")
+    assert len(visitor.app.radio) == 2
+    understood, own = tables(choose(visitor, "radio", "Several numbers", "3.3"))
+    assert understood["TSH"].tolist() == ["3.3 mIU/L"] and own["Text"].tolist()[-1] == "TSH 6.4 3.3 mIU/L"
+    choose(choose(visitor, "radio", "Several numbers", "6.4"), "radio", "03/04", "Month")
+    record = visitor.press(SHOW).record
+    assert (str(record.start_date), record.values["tsh"].tolist()) == ("2025-03-04", [6.4])
+    assert len(visitor.press("Check the reading").app.radio) == 2
+
+
+def test_the_cohort_page_has_the_same_step(open_app):
+    visitor = open_app("Cohort").upload(
+        "Patient,Date,TSH (mIU/L)\nA,03/04/2025,2\nA,05/06/2025,3\nB,01/01/2025,1"
+    )
+    assert visitor.session.dataset.source != "upload" and len(visitor.app.radio) == 1
+    assert [record.patient_id for record in visitor.press(SHOW).session.dataset.records] == ["A", "B"]
+
+
+def test_pasted_reports_are_confirmed_and_make_one_history_only_if_the_user_agrees(open_app):
+    visitor = open_app().press("Type or paste")
+    visitor.app.text_area[0].set_value("Collected 2024-01-15\nTSH 9.1 mIU/L")
+    visitor.press("Read the pasted text").app.text_area[0].set_value("Collected 2024-06-17\nTSH 2.2 mIU/L")
+    assert visitor.press("Add the pasted text").session.dataset.source != "upload"
+    assert visitor.press(SHOW).record.values["tsh"].tolist() == [9.1, 2.2]
+    visitor.press("Check the reading").app.radio[0].set_value("Different people")
+    assert len(visitor.run().press(SHOW).session.dataset.records) == 2
+
+
+def test_an_edit_in_the_understood_table_corrects_a_messages_time_and_patient():
+    message = b"MSH|^~\\&|L||||202405200900||ORU^R01|1|P|2.5\rPID|1||17\rOBR|1\rOBX|1|NM|TSH||2.1|mIU/L|||||F"
+    file = OpenFile("a.hl7", message)
+    edits = understood_table([file]).corrections({0: {"Time": "2024-05-18 07:30", "Patient": "71"}})
+    corrected = file.corrected(values={(cell.row, cell.column): text for cell, text in edits.items()})
+    (row,) = understood_table([corrected]).frame.to_dict("records")
+    assert row == {"Row": "4", "Patient": "71", "Time": "2024-05-18 07:30", "TSH": "2.1 mIU/L"}
+
+
+def test_a_suspect_value_is_corrected_under_its_warning_and_stays_in_view(open_app):
+    levels = [f"{hour},{2 + hour / 100 if hour != 12 else 21.2}" for hour in range(25)]
+    visitor = open_app().upload("\n".join(["time_h,TSH (mIU/L)", *levels]))
+    (cell,) = [field for field in visitor.app.text_input if field.value == "21.2"]
+    label = cell.label.replace("\\", "")
+    assert "too far" not in visitor.set("text_input", label, "2.12").text
+    assert visitor.widget("text_input", label).value == "2.12" and "was 21.2, now 2.12" in visitor.text
+    assert "too far" in visitor.press("Undo").text
 
 
 def test_a_start_time_moves_the_clock(open_app):

@@ -40,7 +40,7 @@ COMMENT = Assumption(
 )
 NOT_THE_DRAW = Assumption(
     "time_assumed",
-    "report_date",
+    "time_of_report",
     "No date is labelled as that of the draw, so {date} was taken for it.",
     "If the draw was at another time, correct the time.",
 )

@@ -1,23 +1,28 @@
-"""From a report's lines to entries."""
+"""The steps from a report's lines to its entries."""
 
-from collections import defaultdict
+from collections.abc import Iterator
 
 from lfm_core.errors import InputError
-from lfm_core.reading.assumptions import QuestionError, Standing
+from lfm_core.reading.assumptions import Assumption, QuestionError, Standing
 from lfm_core.reading.cells.durations import time_points
 from lfm_core.reading.cells.headings import Vocabulary
 from lfm_core.reading.containers.lines import Pdf
-from lfm_core.reading.entries import Entry, Extract, Stamp
+from lfm_core.reading.entries import NOTE, Entry, Extract, Setting, Stamp, mention_entries
 from lfm_core.reading.limits import MAX_REPORT_DETAILS, MAX_REPORT_RESULTS, check_limit
 from lfm_core.reading.options import ReadOptions
-from lfm_core.reading.reports import doubts as causes
+from lfm_core.reading.reports import patients, selection
 from lfm_core.reading.reports.dates import written_times
-from lfm_core.reading.reports.doubts import Doubts
+from lfm_core.reading.reports.doubts import (
+    LINES_USED,
+    NOT_THE_DRAW,
+    PAGES_WITHOUT_TEXT,
+    SEVERAL_PATIENTS,
+    Doubts,
+)
 from lfm_core.reading.reports.draws import with_draw_times
-from lfm_core.reading.reports.labels import Dated
-from lfm_core.reading.reports.mentions import Mention, mentions_in
+from lfm_core.reading.reports.labels import Dated, Detail
+from lfm_core.reading.reports.mentions import mentions_in
 from lfm_core.reading.reports.page import Row, rows_of
-from lfm_core.reading.reports.patients import Field, details_at, fields_in, label_of
 from lfm_core.reading.reports.phrases import Kind
 from lfm_core.reading.reports.recognition import report_lines
 from lfm_core.reading.reports.results import Result, results_of
@@ -31,132 +36,120 @@ _NO_RESULTS = (
 
 
 def extract_report(data: bytes, options: ReadOptions) -> Extract | None:
-    """None if the data are text that holds no results in the form of a report."""
+    """Read a PDF, or a report's text. None for any other file, which may be a table.
+
+    Raises QuestionError with all that must be asked, and InputError for a PDF that cannot be used.
+    """
     vocabulary = Vocabulary(options.columns)
     lines = data.lines() if isinstance(data, Pdf) else report_lines(data, vocabulary)
     rows = rows_of(lines, vocabulary)
     mentions = list(mentions_in(rows, vocabulary))
-    if not any(mention.of_kind(Kind.NUMBER) for mention in mentions):
-        if isinstance(data, Pdf):
-            raise InputError(_NO_RESULTS)
+    if not isinstance(data, Pdf) and not any(mention.of_kind(Kind.NUMBER) for mention in mentions):
         return None
     check_limit(len(mentions), MAX_REPORT_RESULTS, "thyroid results")
+    times = written_times(rows)
+    fields = patients.fields_in(rows)
+    check_limit(len(times) + len(fields), MAX_REPORT_DETAILS, "dates and details of patients")
+
     texts = {line.number: line.text for line in lines}
     doubts = Doubts(options.answers, texts)
-    times = written_times(rows)
-    fields = fields_in(rows)
-    check_limit(len(times) + len(fields), MAX_REPORT_DETAILS, "dates and details of patients")
     results = [result for mention in mentions for result in results_of(mention, rows, times, doubts)]
-    results = _without_comments(results, doubts)
-    results += _unreadable(mentions, results, rows)
+    results = selection.without_comments(results, doubts)
+    results += selection.unreadable(mentions, results, rows)
     results = with_draw_times(results, list(times.values()), doubts)
-    entries = _one_for_each_draw([_entry(result, fields) for result in results], doubts)
+    entries = selection.one_for_each_draw([_entry(result, fields) for result in results], doubts)
     if questions := [doubt for doubt in doubts.open if doubt.standing is Standing.ASKED]:
         raise QuestionError(*questions)
-    extract = Extract(
-        entries,
+    if not (tests := _tests(entries, rows, options)):
+        raise InputError(_NO_RESULTS)
+
+    medication = list(_medication(rows, results, entries, fields))
+    return Extract(
+        [*entries, *medication],
         facts={"File": "PDF report" if isinstance(data, Pdf) else "Text of a report"},
-        columns=list({e.label: ColumnUse(e.label, e.role, e.unit, is_test=True) for e in entries}.values()),
+        assumptions=[*doubts.open, *_about_the_file(data, entries), _lines_used(results, entries, fields)],
+        columns=tests,
         other_dates={time.date for time in times.values()},
-        assumptions=doubts.open,
         lines=texts,
         needs_confirmation=True,
     )
-    extract.assumptions.append(
-        causes.LINES_USED.at((line, "") for line in _lines_used(results, entries, fields))
-    )
-    if len({entry.patient for entry in entries}) > 1:
-        extract.assumptions.append(causes.SEVERAL_PATIENTS)
-    if isinstance(data, Pdf) and (pages := data.pages_without_text()):
-        extract.assumptions.append(causes.PAGES_WITHOUT_TEXT.about(pages=listing(map(str, pages))))
-    return extract
 
 
-def _lines_used(results: list[Result], entries: list[Entry], fields: list[Field]) -> set[int]:
-    rows = {entry.row for entry in entries}
-    lines = {line for result in results if result.line in rows for line in result.lines}
-    lines |= {result.time.line for result in results if result.line in rows and result.time}
-    first_mentions = {(field.detail, field.text): field.line for field in reversed(fields)}
-    return rows | lines | set(first_mentions.values())
-
-
-def _without_comments(results: list[Result], doubts: Doubts) -> list[Result]:
-    """A doubtful number is a comment if its hormone has a plain result too. Otherwise it is asked about."""
-    plain = {result.heading.role for result in results if not result.is_doubtful}
-    is_tabular = any(result.reference_range for result in results if not result.is_doubtful)
-    kept = []
-    for result in results:
-        if result.is_doubtful:
-            choices = {"comment": "Other text: leave it out", "result": "A result: use it"}
-            if not is_tabular and result.heading.role not in plain:
-                choices = dict(reversed(choices.items()))
-            cause = causes.COMMENT if result.heading.role in plain else causes.IS_IT_A_RESULT
-            key = f"{result.heading.role}-on-line-{result.line}"
-            words = {"name": quoted(result.name), "number": quoted(result.text)}
-            if doubts.ask(key, choices, cause, [result.line], **words) == "comment":
-                continue
-        kept.append(result)
-    return kept
-
-
-def _unreadable(mentions: list[Mention], results: list[Result], rows: list[Row]) -> list[Result]:
-    """The hormones that have a word such as "pending" in place of a number, so that they are named."""
-    read = {result.heading.role for result in results}
-    unreadable = {}
-    for mention in mentions:
-        row = rows[mention.position]
-        name, *rest = row.phrases
-        looks_like_a_result = mention.name is name and (row.of_kind(Kind.UNIT) or len(rest) == 1)
-        if looks_like_a_result and mention.heading.role not in read and not mention.of_kind(Kind.NUMBER):
-            text = rest[0].label if rest else row.line.text
-            unreadable[mention.heading.role] = Result(
-                name.label, mention.heading, row.line.number, text, None
-            )
-    return list(unreadable.values())
-
-
-def _entry(result: Result, fields: list[Field]) -> Entry:
+def _entry(result: Result, fields: list[patients.Field]) -> Entry:
+    details = patients.details_at(result.line, fields)
     time = result.time
+    # The results on one line of a cumulative table need different names in corrections.
+    is_in_dated_column = time and result.is_dated and time.line < result.line
     qualifier = result.heading.qualifier
     entry = Entry(
-        result.line,
-        f"{result.name}, {time.text}"
-        if time and time.line < result.line and result.is_dated
-        else result.name,
-        result.name,
-        result.heading.role,
-        result.text,
-        result.number,
-        result.unit,
-        label_of(details_at(result.line, fields)),
-        time and Stamp(time.moment, time.text, result.line, "time", "line"),
+        row=result.line,
+        column=f"{result.name}, {time.text}" if time and is_in_dated_column else result.name,
+        label=result.name,
+        role=result.heading.role,
+        text=result.text,
+        number=result.number,
+        unit=result.unit,
+        patient=patients.label_of(details),
+        stamp=time and Stamp(time.moment, time.text, result.line, "time", "line"),
         row_word="line",
-        reference_range=result.reference_range,
         heading=result.heading,
+        identity=patients.identity_of(details),
+        setting=Setting(age_years=patients.age_of(details)),
+        reference_range=result.reference_range,
         delay_h=(time_points([qualifier]) or {}).get(qualifier) if qualifier else 0.0,
+        remarks=tuple(field.text for field in details if field.detail is Detail.REMARK),
     )
-    if time and time.event is not Dated.DRAW and (time.event is not Dated.UNKNOWN or not result.is_dated):
+    if time and time.event is not Dated.DRAW and not (result.is_dated and time.event is Dated.UNKNOWN):
         date = f"the one after {quoted(time.label)}" if time.label else "the nearest one"
-        entry.assumptions += (causes.NOT_THE_DRAW.about(date=date),)
+        entry.assumptions += (NOT_THE_DRAW.about(date=date),)
     return entry
 
 
-def _one_for_each_draw(entries: list[Entry], doubts: Doubts) -> list[Entry]:
-    """A summary may repeat a result. Different results for one draw are asked about, and never averaged."""
-    rivals = defaultdict(list)
-    for entry in entries:
-        rivals[entry.patient, entry.role, entry.stamp and entry.stamp.moment, entry.delay_h or 0].append(
-            entry
-        )
-    kept = []
-    for same in rivals.values():
-        same.sort(key=lambda entry: (entry.reference_range is None, entry.unit is None))
-        first = same[0]
-        if len({entry.number for entry in same}) > 1:
-            by_value = {entry.text: entry for entry in reversed(same)}
-            choices = {e.text: f"{e.text} {e.unit or ''} (line {by_value[e.text].row})" for e in same}
-            key = f"{first.role}-line-{first.row}"
-            lines = [entry.row for entry in same]
-            first = by_value[doubts.ask(key, choices, causes.WHICH_LINE, lines, name=quoted(first.label))]
-        kept.append(first)
-    return sorted(kept, key=lambda entry: entry.row)
+def _tests(entries: list[Entry], rows: list[Row], options: ReadOptions) -> list[ColumnUse]:
+    """The hormones, and the other tests, one of which the user may know to be a hormone."""
+    tests = {entry.label: ColumnUse(entry.label, entry.role, entry.unit, is_test=True) for entry in entries}
+    for row in rows:
+        for position, phrase in enumerate(row.phrases):
+            is_test = position == 0 and row.of_kind(Kind.NUMBER) and row.of_kind(Kind.UNIT)
+            if phrase.words and (is_test or phrase.label in options.columns):
+                tests.setdefault(phrase.label, ColumnUse(phrase.label, "ignore", is_test=True))
+    return list(tests.values())
+
+
+def _medication(
+    rows: list[Row], results: list[Result], entries: list[Entry], fields: list[patients.Field]
+) -> Iterator[Entry]:
+    """The drugs that other lines name, at the patient's draw if there is only one.
+
+    Pregnancy and biotin count only in the clinical details, since small print names them for everyone.
+    """
+    result_lines = {line for result in results for line in (result.line, *result.lines)}
+    remarks = {field.line: field.text for field in fields if field.detail is Detail.REMARK}
+    for line in (row.line for row in rows if row.line.number not in result_lines):
+        for drug in mention_entries(
+            remarks.get(line.number, line.text), line.number, "text", None, None, "line"
+        ):
+            drug.patient = patients.label_of(patients.details_at(line.number, fields))
+            own = [entry for entry in entries if entry.patient == drug.patient]
+            if own and drug.role != NOTE:
+                drug.identity = own[0].identity
+                drug.stamp = own[0].stamp if len({entry.moment for entry in own}) == 1 else None
+                yield drug
+
+
+def _about_the_file(data: bytes, entries: list[Entry]) -> Iterator[Assumption]:
+    if len({entry.patient for entry in entries}) > 1:
+        yield SEVERAL_PATIENTS
+    if isinstance(data, Pdf) and (pages := data.pages_without_text()):
+        yield PAGES_WITHOUT_TEXT.about(pages=listing(map(str, pages)))
+
+
+def _lines_used(results: list[Result], entries: list[Entry], fields: list[patients.Field]) -> Assumption:
+    lines = {entry.row for entry in entries}
+    for result in [result for result in results if result.line in lines]:
+        lines |= result.lines
+        if result.time:
+            lines.add(result.time.line)
+    # Each page may repeat the patient's details.
+    lines.update({(field.detail, field.text): field.line for field in reversed(fields)}.values())
+    return LINES_USED.at((line, "") for line in lines)

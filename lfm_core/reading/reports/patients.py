@@ -5,14 +5,21 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from lfm_core.reading.containers.lines import Cell
+from lfm_core.reading.cells.durations import UNIT_SECONDS, elapsed_unit
+from lfm_core.reading.containers.lines import Cell, text_lines
+from lfm_core.reading.entries import Identity
 from lfm_core.reading.reports.labels import CURRENT, Dated, Detail, dated, detail
 from lfm_core.reading.reports.page import Row
-from lfm_core.reading.reports.phrases import Kind
+from lfm_core.reading.reports.phrases import Kind, phrases_of
 from lfm_core.reading.text import fold, words_of
 
 _MOST_WORDS_IN_A_LABEL = 4
 _WORD = re.compile(r"[^\s:：]+(?: ?[:：])?")
+_SEX = re.compile(
+    r"\b(?:(?P<F>[fwv]|fem\w+|weiblich|mujer|vrouw)|(?P<M>m(?!\w)|male|mas\w+|mann?\w*|hombre))\b"
+)
+# A lone M after the number may be months or a sex, so that age is not read.
+_AGE = re.compile(r"\b(?P<count>[1-9]\d{0,2}) ?(?P<unit>[a-z]{2,}|y|d|(?= ?/)|$)")
 
 
 class Field(NamedTuple):
@@ -67,6 +74,27 @@ def label_of(details: list[Field]) -> str | None:
     if name and birth:
         return f"{name} (born {birth})"
     return name or number
+
+
+def identity_of(details: list[Field]) -> Identity:
+    """The birthday and the sex. The name and the number are in the patient's label."""
+    said = (_SEX.search(fold(field.text)) for field in details if field.detail is Detail.SEX_OR_AGE)
+    sex = next((match.lastgroup for match in said if match), None)
+    return Identity(birth=first_of(Detail.BIRTH, details) or "", sex=sex or "")
+
+
+def age_of(details: list[Field]) -> float | None:
+    """The age in years, from a field such as "Age: 3 months" or "Age/Sex: 45 Y / F"."""
+    for field in details:
+        if field.detail is Detail.SEX_OR_AGE and (age := _AGE.search(fold(field.text))):
+            unit = elapsed_unit(age["unit"]) or "years"
+            return float(age["count"]) * UNIT_SECONDS[unit] / UNIT_SECONDS["years"]
+    return None
+
+
+def _dates_in(text: str) -> list[str]:
+    phrases = (phrase for line in text_lines(text) for phrase in phrases_of(line))
+    return [date.text for phrase in phrases for date in phrase.of_kind(Kind.DATE)]
 
 
 def _is_same(first: str, second: str) -> bool:
@@ -143,4 +171,6 @@ def _trimmed(field: Field) -> str:
         return number[1].rstrip(".") if number else ""
     if field.detail is Detail.NAME:
         return re.split(r"[(*\d]", text)[0].strip(" ,;-")
+    if field.detail is Detail.BIRTH:
+        return next(iter(_dates_in(text)), "")
     return text.strip(" ,;")

@@ -192,6 +192,30 @@ def test_the_next_patient_inherits_nothing():
     assert found == {"One (100)": [1.1], "Two": [9]}
 
 
+def test_the_patients_details_are_kept_and_small_print_is_not():
+    text = """Age/Sex: 3 months / Female
+    Clinical details: on biotin
+    Drawn 2024-03-21
+    Free Thyroxine 15 pmol/L
+    Ranges differ in pregnancy."""
+    (record,) = read(text.encode()).records
+    assert (record.person.sex, record.contexts[0].age_years) == ("F", pytest.approx(0.25, abs=0.01))
+    assert record.contexts[0].remarks == ("on biotin",) and record.prescriptions == ()
+    (treated,) = read(f"{text}\nMedication: levothyroxine 75 mcg daily".encode()).records
+    assert [(entry.drug, entry.micrograms_per_day) for entry in treated.prescriptions] == [
+        ("levothyroxine", 75)
+    ]
+
+
+def test_a_test_of_an_unknown_name_is_given_its_role():
+    content = pdf_of(page_of("Drawn 2024-03-21\nSchilddruese\t2.5\tmIU/L"))
+    with pytest.raises(InputError, match='"Schilddruese"'):
+        read(content)
+    assert read(content, ReadOptions(columns={"Schilddruese": "tsh"})).records[0].values["tsh"].tolist() == [
+        2.5
+    ]
+
+
 def test_a_time_and_a_patient_are_corrected():
     options = ReadOptions(values={(2, "time"): "2023-12-24 07:30", (2, "patient"): "Jo"})
     (record,) = read(b"Collected: 2024-05-20\nTSH 2.9 mU/l", options).records

@@ -11,7 +11,7 @@ from lfm_core.errors import InputError
 from lfm_core.presentation.words.inputs.reading_account import used_line_numbers
 from lfm_core.presentation.words.patient.medication import amount_text, regimen_text
 from lfm_core.presentation.words.wording import CENSORING_SIGNS, visit_time
-from lfm_core.reading import Reading, ValueRead
+from lfm_core.reading import Preview, Reading, ValueRead
 from lfm_core.reading.cells.numbers import parse_number
 from lfm_core.reading.containers.grid import column_letter
 from lfm_core.reading.open_file import OpenFile
@@ -90,13 +90,18 @@ def rows_to_check(file: OpenFile) -> set[int]:
     return rows
 
 
+def own_cells(file: OpenFile) -> Preview | None:
+    """The file's columns and cells. A report shows its own only once its questions are answered."""
+    return file.cells or (file.as_proposed().cells if file.questions else None)
+
+
 def understood_table(files: Sequence[OpenFile]) -> EditableTable:
     """A row for each person and time, with the results and doses that the proposed answers give."""
     rows: list[TableRow] = []
     total = 0
     for position, file in enumerate(files):
         if isinstance(file.proposal, Reading):
-            draws = _draws(file.proposal.values)
+            draws = _draws([value for value in file.proposal.values if value.role in _HEADINGS])
             total += len(draws)
             rows += _understood_rows(position, file, file.proposal, draws)
     rows = _within_limit(rows)
@@ -114,13 +119,13 @@ def own_table(position: int, file: OpenFile) -> EditableTable | None:
         lines = reading.lines.items()
         rows = [TableRow({"Line": str(n), "Text": text}, is_marked=n in marked) for n, text in lines]
         return EditableTable(["Line", "Text"], _within_limit(rows), len(rows))
-    if file.cells is None:
+    if (cells := own_cells(file)) is None:
         return None
-    names = [use.name for use in file.cells.columns if not use.is_test][:MOST_COLUMNS]
+    names = [use.name for use in cells.columns if not use.is_test][:MOST_COLUMNS]
     # With its letter, no heading can equal another or "Row".
     headings = {f"{column_letter(index)}: {name}": name for index, name in enumerate(names)}
     rows = []
-    for written in file.cells.rows:
+    for written in cells.rows:
         row = TableRow({ROW: str(written.number)}, is_marked=written.number in marked)
         for (heading, name), text in zip(headings.items(), written.cells, strict=False):
             row.texts[heading] = file.options.values.get((written.number, name), text)
@@ -181,7 +186,8 @@ def _texts(values: list[ValueRead], namesakes: Collection[Record]) -> dict[str, 
     time_h = next((v.time_h for v in values if v.role in HORMONE_ROLES and v.value is not None), None)
     records = [record for record in namesakes if time_h in record.time_h]
     if time_h is not None and len(records) == 1:
-        texts[TIME] = visit_time(records[0], time_h)
+        if records[0].start_date or len(records[0].time_h) > 1:
+            texts[TIME] = visit_time(records[0], time_h)
         for course in courses(records[0]):
             if dose := course.during((time_h, time_h)):
                 texts[_HEADINGS[course.drug]] = regimen_text(course.drug, dose.micrograms_per_day, None)
