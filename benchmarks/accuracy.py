@@ -1,56 +1,55 @@
-"""How close the estimates come to the truth."""
+"""How close TRH comes to the truth on the estimator's own equations, and what it gives on published data."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 
 import numpy as np
 
-from lfm_core import AnalysisSettings, Band, Constant, Matern, Settings, Unknown, analyse
+from lfm_core import AnalysisSettings, Band, Constant, Matern, QuasiPeriodic, Settings, Unknown, analyse
 from lfm_core.clinical.fit.profile import Profile
-from lfm_core.clinical.virtual.recovery import recovery
+from lfm_core.clinical.virtual.recovery import Recovery, recovery
 from lfm_core.clinical.virtual.virtual_patient import VirtualPatient, random_patient
 from lfm_core.examples import EXAMPLES
 from lfm_core.records.clock import describe_time
 from lfm_core.records.record import Record
 
 # None of these seeds had a part in choosing the defaults.
-PATIENT_SEEDS = range(7000, 7100)
+PATIENT_SEEDS = range(7000, 7050)
+# A kernel that suits these people, who have no pulses: a daily rhythm, broad swells and a level.
+SMOOTH_KERNEL = (
+    QuasiPeriodic(period=24.0, length_scale=480.0, amplitude=Unknown(0.4, 0.5), harmonics=2)
+    + Matern(1.5, length_scale=Unknown(1.3, 0.45), amplitude=Unknown(0.22, 0.5))
+    + Constant(0.3)
+)
+SMOOTH = AnalysisSettings(estimation=Settings(kernel=SMOOTH_KERNEL))
 
 
 def patients() -> Iterator[str]:
-    """100 simulated days, hourly, 5 % noise"""
+    """the estimator's own TRH at each instant, on 50 smooth six-state days, hourly, with 5 % noise"""
     population = [random_patient(seed) for seed in PATIENT_SEEDS]
-    yield _scores("default", population, _fitted(AnalysisSettings()))
-    yield _scores("TRH on a log scale", population, _fitted(AnalysisSettings(log_trh=True)))
-    plain = Matern(2.5, Unknown(4.0, 0.7), Unknown(0.4, 0.5)) + Constant(0.3)
-    yield _scores(
-        "Matérn 5/2 alone", population, _fitted(AnalysisSettings(estimation=Settings(kernel=plain)))
-    )
-    yield _scores("TSH over its mean (no band)", population, _rescaled_tsh)
-    alarms = sum(bool(analyse(patient.record).notices) for patient in population)
-    yield f"patients with any warning: {alarms}"
+    yield _summary("automatic", [_recovery(patient, AnalysisSettings()) for patient in population])
+    yield _summary("a learned kernel without pulses", [_recovery(patient, SMOOTH) for patient in population])
+    yield _summary("TSH over its mean (no band)", [_recovery_by_tsh(patient) for patient in population])
 
 
 def variants() -> Iterator[str]:
-    """the same patients, with other sampling or noise"""
-    for label, interval_h, noise in (
-        ("4 h", 4, 0.05),
-        ("2 h", 2, 0.05),
-        ("20 min", 1 / 3, 0.05),
-        ("2 % noise", 1, 0.02),
-    ):
+    """the same people and the kernel without pulses, with other sampling or noise"""
+    for label, interval_h, noise in (("4 h", 4, 0.05), ("20 min", 1 / 3, 0.05), ("2 % noise", 1, 0.02)):
         population = [random_patient(seed, interval_h=interval_h, noise=noise) for seed in PATIENT_SEEDS]
-        yield _scores(label, population, _fitted(AnalysisSettings()))
+        yield _summary(label, [_recovery(patient, SMOOTH) for patient in population])
 
 
 def real_data() -> Iterator[str]:
-    """the two published examples"""
+    """the two published examples, as they are shown"""
     for name in ("published-day", "published-trh-test"):
         record = EXAMPLES[name].records()[0]
         profile = _profile(record, AnalysisSettings())
-        trh, tsh = (profile.curves[hormone].estimate for hormone in ("trh", "tsh"))
-        peaks = [describe_time(record, profile.time_h[curve.argmax()]) for curve in (trh, tsh)]
-        yield f"{name}: TSH misfit {profile.misfit['tsh']:.1%}; TRH and TSH peak at {' and '.join(peaks)}"
+        peaks = [
+            f"{curve} {describe_time(record, profile.time_h[band.estimate.argmax()])}"
+            for curve, band in profile.shown.items()
+        ]
+        yield f"{name}: TSH misfit {profile.misfit['tsh']:.1%}; peaks: {', '.join(peaks)}"
+    trh = profile.shown["trh"].estimate
     yield f"  TRH after 45 min is {np.interp(0.75, profile.time_h, trh) / trh.max():.0%} of its peak"
 
 
@@ -59,35 +58,28 @@ def mhe_week() -> Iterator[str]:
     differences = []
     for seed in PATIENT_SEEDS[:10]:
         record = random_patient(seed, duration_h=168).record
-        fie, mhe = (AnalysisSettings(estimation=Settings(method=method)) for method in ("fie", "mhe"))
-        differences.append(
-            _profile(record, fie).curves["trh"].estimate - _profile(record, mhe).curves["trh"].estimate
-        )
+        whole = _profile(record, AnalysisSettings())
+        moving = _profile(record, AnalysisSettings(estimation=Settings(method="mhe")))
+        differences.append(whole.curves["trh"].estimate - moving.curves["trh"].estimate)
     typical = np.sqrt(np.mean(np.square(differences)))
     yield f"root mean square {typical:.2%}, largest {np.abs(differences).max():.2%}"
 
 
-Estimator = Callable[[Record], tuple[np.ndarray, Band]]
+def _recovery(patient: VirtualPatient, settings: AnalysisSettings) -> Recovery:
+    profile = _profile(patient.record, settings)
+    return recovery(profile.assay_band, patient.true("trh", profile.time_h))
 
 
-def _scores(label: str, population: Sequence[VirtualPatient], estimator: Estimator) -> str:
-    estimates = ((patient, *estimator(patient.record)) for patient in population)
-    scores = [astuple(recovery(band, patient.true_trh(time_h))) for patient, time_h, band in estimates]
-    error, correlation, coverage = np.mean(scores, axis=0)
-    return f"{label}: correlation {correlation:.3f}, RMSE {error:.3f}, coverage {coverage:.1%}"
-
-
-def _fitted(settings: AnalysisSettings) -> Estimator:
-    def estimator(record: Record) -> tuple[np.ndarray, Band]:
-        profile = _profile(record, settings)
-        return profile.time_h, profile.assay_band
-
-    return estimator
-
-
-def _rescaled_tsh(record: Record) -> tuple[np.ndarray, Band]:
+def _recovery_by_tsh(patient: VirtualPatient) -> Recovery:
+    """The yardstick: TSH over its mean, taken for TRH."""
+    record = patient.record
     relative = record.values["tsh"] / record.values["tsh"].mean()
-    return record.time_h, Band(relative, relative, relative)
+    return recovery(Band(relative, relative, relative), patient.true("trh", record.time_h))
+
+
+def _summary(label: str, scores: Sequence[Recovery]) -> str:
+    error, correlation, coverage = np.mean([astuple(score) for score in scores], axis=0)
+    return f"{label}: correlation {correlation:.3f}, RMSE {error:.3f}, coverage {coverage:.1%}"
 
 
 def _profile(record: Record, settings: AnalysisSettings) -> Profile:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -14,25 +13,33 @@ from lfm_core.clinical.findings.cosinor import sample_cosinor
 from lfm_core.clinical.findings.night import is_night
 from lfm_core.clinical.findings.uncertain import Uncertain
 from lfm_core.clinical.fit.profile import Profile
+from lfm_core.clinical.fit.resolution import moving_mean
 from lfm_core.clinical.virtual.populations import EVERY_10_MINUTES, HOURLY, POPULATIONS
 from lfm_core.clinical.virtual.recovery import recovery
 from lfm_core.clinical.virtual.virtual_patient import VirtualPatient, random_patient
 
 # None of these seeds had a part in choosing the defaults.
-SEEDS = range(30_000, 30_100)
+SEEDS = range(40_000, 40_050)
 RHYTHM_SEEDS = range(30_000, 31_000)
+# The six-state model takes a stiff solver to simulate, so it gets fewer records.
+SIX_STATE_RECORDS = 200
 SCALES = (0.1, 3.0, 50.0)
-PULSE_REACH_H = 20 / 60
+# Each study is a population, its sample times and its assay noise.
+STUDIES = {
+    **{name: (name, HOURLY, 0.05) for name in POPULATIONS},
+    "healthy, 2 % noise": ("healthy", HOURLY, 0.02),
+    "healthy, every 4 h": ("healthy", HOURLY[::4], 0.05),
+    "healthy, every 10 min": ("healthy", EVERY_10_MINUTES, 0.05),
+    "bursts, every 10 min": ("bursts", EVERY_10_MINUTES, 0.05),
+}
 Scores = dict[str, float | None]
 
 
 def populations(seeds: range = SEEDS) -> Iterator[str]:
-    """100 days from each population, with 5 % noise; each figure is a mean over the patients who have it"""
-    studies = [(name, HOURLY) for name in POPULATIONS]
-    with ProcessPoolExecutor() as pool:
-        for name, times in (*studies, ("bursts", EVERY_10_MINUTES)):
-            scores = pool.map(partial(_scores_of, name, times), seeds)
-            yield f"{name}, {len(times)} samples: {means_text(scores)}"
+    """50 days from each population; each figure is a mean over the people who have it"""
+    for label, (name, times, noise) in STUDIES.items():
+        people = (POPULATIONS[name](seed, times, noise=noise) for seed in seeds)
+        yield f"{label}: {means_text(map(scores_of, people))}"
 
 
 def rhythm() -> Iterator[str]:
@@ -42,11 +49,12 @@ def rhythm() -> Iterator[str]:
         **hourly,
         "wandering, every 10 min": partial(POPULATIONS["wandering"], sample_times_h=EVERY_10_MINUTES),
         "wandering, 3 days": partial(POPULATIONS["wandering"], sample_times_h=range(73)),
-        "bursts, 3 days": partial(POPULATIONS["bursts"], sample_times_h=range(73)),
+        "healthy, 3 days": partial(POPULATIONS["healthy"], sample_times_h=range(73)),
         "six-state, half-life near 50 min": random_patient,
     }
     for label, make in makers.items():
-        records = [make(seed).record for seed in RHYTHM_SEEDS[: 200 if "six-state" in label else None]]
+        seeds = RHYTHM_SEEDS[:SIX_STATE_RECORDS] if "six-state" in label else RHYTHM_SEEDS
+        records = [make(seed).record for seed in seeds]
         found = [
             [sample_cosinor(r.time_h, r.values["tsh"], clock_h) for clock_h in (r.start_clock_h, None)]
             for r in records
@@ -58,7 +66,7 @@ def rhythm() -> Iterator[str]:
 def levels() -> Iterator[str]:
     """how far the night-to-day ratios move when TSH is scaled by 0.1, 3 and 50, and kept to three digits"""
     moves = defaultdict(list)
-    for name in ("proportional", "bursts"):
+    for name in ("healthy", "bursts"):
         for seed in SEEDS[:25]:
             record = POPULATIONS[name](seed).record
             scaled = ([float(f"{scale * tsh:.3g}") for tsh in record.values["tsh"]] for scale in (1, *SCALES))
@@ -73,6 +81,7 @@ def levels() -> Iterator[str]:
 
 
 def scores_of(patient: VirtualPatient) -> Scores:
+    """Every score of one simulated person, analysed with no tuning."""
     analysis = analyse(patient.record)
     if (profile := analysis.profile) is None:
         return {"failed": True}
@@ -81,13 +90,13 @@ def scores_of(patient: VirtualPatient) -> Scores:
         "failed": False,
         "doubted": doubt_about(analysis) is not None,
         "varies": day.varies,
-        **_curve_scores(patient, profile),
-        **_interval_scores(patient, day),
-        **_pulse_scores(patient, day),
+        **curve_scores(patient, profile),
+        **_interval_scores(patient, day, profile.window_h),
     }
 
 
 def means_text(scores: Iterable[Mapping[str, float | None]]) -> str:
+    """The mean of each score, over the people who have it."""
     columns = defaultdict(list)
     for row in scores:
         for name, value in row.items():
@@ -96,25 +105,32 @@ def means_text(scores: Iterable[Mapping[str, float | None]]) -> str:
     return ", ".join(f"{name} {np.mean(values):.3f}" for name, values in columns.items())
 
 
-def _scores_of(name: str, times: tuple[float, ...], seed: int) -> Scores:
-    return scores_of(POPULATIONS[name](seed, times))
-
-
-def _curve_scores(patient: VirtualPatient, profile: Profile) -> Scores:
+def curve_scores(patient: VirtualPatient, profile: Profile) -> Scores:
+    """Both inferred curves as they are shown, against the truth at the same resolution."""
     scores: Scores = {}
+    true_shown = {}
     for name in ("secretion", "trh"):
-        band = profile.curves[name]
-        found = recovery(band, patient.true(name, profile.time_h))
-        scores |= {f"{name} r": found.correlation, f"{name} RMSE": found.error}
-        scores |= {f"{name} covered": found.coverage, f"{name} width": np.mean(band.upper - band.lower)}
+        truth = moving_mean(patient.time_h, patient.truth[name], profile.window_h)
+        true_shown[name] = np.interp(profile.time_h, patient.time_h, truth)
+        band = profile.shown[name]
+        found = recovery(band, true_shown[name])
+        scores[f"{name} r"] = found.correlation
+        scores[f"{name} RMSE"] = found.error
+        scores[f"{name} covered"] = found.coverage
+        scores[f"{name} width"] = np.mean(band.upper - band.lower)
+    instant = recovery(profile.curves["secretion"], patient.true("secretion", profile.time_h))
+    scores["instant secretion covered"] = instant.coverage
+    scores["secretion as trh r"] = recovery(profile.shown["secretion"], true_shown["trh"]).correlation
+    peaks_h = [profile.time_h[profile.shown[name].estimate.argmax()] for name in ("secretion", "trh")]
+    scores["peaks over 1 h apart"] = abs(peaks_h[0] - peaks_h[1]) > 1.001
     return scores
 
 
-def _interval_scores(patient: VirtualPatient, day: DayFindings) -> Scores:
+def _interval_scores(patient: VirtualPatient, day: DayFindings, window_h: float | None) -> Scores:
     """Whether each interval holds the truth."""
-    time_h, trh = patient.time_h, patient.truth["trh"]
-    night, found = is_night((patient.record.start_clock_h or 0.0) + time_h), day.trh or TrhFindings()
-    share = day.pulses.pulsatile_share if day.pulses else None
+    night = is_night((patient.record.start_clock_h or 0.0) + patient.time_h)
+    trh = moving_mean(patient.time_h, patient.truth["trh"], window_h)
+    found = day.trh or TrhFindings()
 
     def ratio(name: str) -> float:
         return patient.truth[name][night].mean() / patient.truth[name][~night].mean()
@@ -125,36 +141,19 @@ def _interval_scores(patient: VirtualPatient, day: DayFindings) -> Scores:
     return {
         "night/day": holds(day.secretion_night_to_day, ratio("secretion")),
         "TRH's night/day": holds(found.night_to_day, ratio("trh")),
-        "peak time": holds(found.peak.time_h if found.peak else None, time_h[trh.argmax()]),
+        "peak time": holds(found.peak.time_h if found.peak else None, patient.time_h[trh.argmax()]),
         "peak height": holds(found.peak.level if found.peak else None, trh.max()),
         "lead": holds(found.lead_h, _true_lead_h(patient)),
-        # Between bursts, secretion falls to its basal level.
-        "pulsatile share": holds(share, 1 - patient.truth["secretion"].min()),
     }
 
 
 def _true_lead_h(patient: VirtualPatient) -> float:
-    time_h, shifts = patient.time_h, np.arange(0, 4, 1 / 30)
+    """The shift, of up to 4 hours, at which true TRH correlates best with true TSH."""
     if np.ptp(patient.truth["trh"]) < 1e-9:
         return 0.0
-    early = [time_h[time_h <= time_h[-1] - shift] for shift in shifts]
-    alike = [
-        np.corrcoef(patient.true("trh", t), patient.true("tsh", t + s))[0, 1]
-        for t, s in zip(early, shifts, strict=True)
-    ]
-    return float(shifts[np.argmax(alike)])
 
+    def correlation(shift_h: float) -> float:
+        early = patient.time_h[patient.time_h <= patient.time_h[-1] - shift_h]
+        return np.corrcoef(patient.true("trh", early), patient.true("tsh", early + shift_h))[0, 1]
 
-def _pulse_scores(patient: VirtualPatient, day: DayFindings) -> Scores:
-    """Each true burst can be claimed once."""
-    if day.pulses is None or patient.pulse_times_h is None:
-        return {}
-    unclaimed = list(patient.pulse_times_h)
-    for time_h in day.pulses.times_h:
-        if near := [true for true in unclaimed if abs(true - time_h) <= PULSE_REACH_H]:
-            unclaimed.remove(near[0])
-    matched, marked = len(patient.pulse_times_h) - len(unclaimed), len(day.pulses.times_h)
-    return {
-        "pulses found": matched / len(patient.pulse_times_h),
-        "pulses real": matched / marked if marked else None,
-    }
+    return float(max(np.arange(0, 4, 1 / 30), key=correlation))

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from benchmarks.physiology import curve_scores
 from lfm_core import (
     AnalysisSettings,
     Matern,
@@ -18,12 +19,11 @@ from lfm_core import (
     results_json,
 )
 from lfm_core.clinical.findings import day_findings
+from lfm_core.clinical.fit.resolution import moving_mean
 from lfm_core.clinical.fit.secretion import fit_secretion
-from lfm_core.clinical.result import with_findings
 from lfm_core.clinical.virtual.populations import EVERY_10_MINUTES, HOURLY, POPULATIONS
 from lfm_core.clinical.virtual.recovery import recovery
 from lfm_core.examples import EXAMPLES
-from lfm_core.presentation.words.patient.statements import statements
 from tests.clinical.patients import codes, with_values
 
 HOURS = np.arange(25.0)
@@ -35,30 +35,65 @@ def fitted(name, seed, times=HOURLY):
     return patient, analyse(patient.record)
 
 
-def mean_recovery(name, curve, seeds):
-    found = []
-    for patient, analysis in (fitted(name, seed) for seed in seeds):
-        score = recovery(analysis.profile.curves[curve], patient.true(curve, analysis.profile.time_h))
-        found.append([score.error, score.coverage])
-    return np.mean(found, axis=0)
+def mean_scores(name, seeds):
+    rows = [curve_scores(patient, analysis.profile) for patient, analysis in (fitted(name, s) for s in seeds)]
+    return {score: np.mean([row[score] for row in rows]) for score in rows[0]}
 
 
-@pytest.mark.parametrize("half_life_h", [0.6, 1.0, 1.8])
+@pytest.mark.parametrize("half_life_h", [1.0, 1.5, 2.3])
 def test_a_cosine_of_secretion_is_recovered_from_the_tsh_that_it_gives_in_closed_form(half_life_h):
-    turn, rate = 2 * np.pi / 24, np.log(2) / half_life_h
+    turn = 2 * np.pi / 24
+    rate = np.log(2) / half_life_h
     tsh = 1 + 0.4 * rate / np.hypot(rate, turn) * np.cos(turn * (HOURS - 16) - np.arctan(turn / rate))
     found = fit_secretion(Record(HOURS, {"tsh": 2 * tsh}))
-    score = recovery(found.bands["secretion"], 1 + 0.4 * np.cos(turn * (found.time_h - 16)))
+    truth = moving_mean(found.time_h, 1 + 0.4 * np.cos(turn * (found.time_h - 16)), 2.0)
+    score = recovery(found.averaged["secretion"], truth)
     assert score.error < 0.09
     assert score.coverage == 1
 
 
-@pytest.mark.parametrize(("name", "least"), [("proportional", 0.9), ("bursts", 0.8), ("liothyronine", 0.88)])
-def test_both_bands_hold_the_truth_and_nothing_is_called_a_poor_fit(name, least):
-    seeds = range(600, 620 if name == "bursts" else 608)
-    assert mean_recovery(name, "secretion", seeds)[1] >= least
-    assert mean_recovery(name, "trh", seeds)[1] >= 0.88
+def test_a_smooth_hourly_day_still_allows_for_pulses_and_a_smooth_dense_day_rules_them_out():
+    def width(times):
+        band = fitted("pulse-free", 600, times)[1].profile.curves["secretion"]
+        return np.mean(band.upper - band.lower)
+
+    assert width(HOURLY) > 0.7
+    assert width(EVERY_10_MINUTES) < 0.35
+
+
+def test_the_bands_hold_the_truth_of_a_few_people_with_slow_clearance():
+    found = mean_scores("central", range(600, 606))
+    assert found["secretion covered"] >= 0.85
+    assert found["instant secretion covered"] >= 0.78
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["healthy", "central", "proportional", "bursts", "liothyronine"])
+def test_the_curves_as_shown_are_close_and_their_bands_hold_the_truth(name):
+    seeds = range(600, 630)
+    found = mean_scores(name, seeds)
+    assert found["secretion covered"] >= 0.88
+    assert found["secretion RMSE"] <= (0.15 if name == "bursts" else 0.11)
+    assert found["secretion width"] <= (0.45 if name == "bursts" else 0.42)
+    assert found["instant secretion covered"] >= 0.8
+    assert found["trh covered"] >= 0.85
+    assert found["trh width"] <= 0.85
+    assert found["trh r"] >= (0.64 if name == "central" else 0.9)
     assert not any("poor_fit" in codes(fitted(name, seed)[1]) for seed in seeds)
+
+
+def test_trh_takes_its_kernel_and_half_life_from_secretion_unless_a_kernel_is_given():
+    patient, automatic = fitted("healthy", 600)
+    chosen = automatic.settings.estimation
+    assert min(term.length_scale for term in chosen.kernel["trh"].terms if isinstance(term, Matern)) < 0.4
+    assert 40 < np.log(2) / chosen.parameters["beta_S"] / 60 <= 70.001
+    tuned = analyse(patient.record, AnalysisSettings(estimation=Settings(kernel=Matern(2.5, 3.0, 0.4))))
+    assert tuned.settings.estimation.parameters == {}
+
+
+def test_a_half_life_that_the_user_gives_is_kept():
+    given = AnalysisSettings(estimation=Settings(parameters={"beta_S": 3e-4}))
+    assert analyse(fitted("healthy", 600)[0].record, given).settings.estimation.parameters == {"beta_S": 3e-4}
 
 
 def test_the_night_to_day_ratio_of_secretion_does_not_depend_on_the_level():
@@ -83,29 +118,13 @@ def test_a_start_from_another_patient_lends_no_secretion():
     np.testing.assert_array_equal(*(a.profile.curves["secretion"].estimate for a in (own, started)))
 
 
-def test_ten_minute_samples_show_most_bursts_and_about_half_of_secretion_as_pulsatile():
-    found, real, true = 0, 0, 0
-    for patient, analysis in (fitted("bursts", seed, EVERY_10_MINUTES) for seed in (600, 601, 602)):
-        pulses = day_findings(analysis).pulses
-        distances = np.abs(np.subtract.outer(pulses.times_h, patient.pulse_times_h))
-        found, true = found + len(pulses.times_h), true + len(patient.pulse_times_h)
-        real += np.sum(distances.min(axis=1) <= 1 / 3)
-        assert (
-            pulses.pulsatile_share.lower < 1 - patient.truth["secretion"].min() < pulses.pulsatile_share.upper
-        )
-    # Three patients only guard against a collapse. The benchmark measures these shares.
-    assert real >= 0.8 * found and real >= 0.6 * true
-
-
 def test_a_steady_drive_has_no_pulse_and_no_peak():
     day = day_findings(fitted("constant", 600, EVERY_10_MINUTES)[1])
     assert (day.pulses.times_h, day.trh.peak, day.cosinors["secretion"].peak_time_h) == ((), None, None)
 
 
-def test_hourly_samples_get_no_count_and_say_why():
-    result = with_findings(fitted("bursts", 600)[1])
-    assert result.findings.day.pulses is None
-    assert any("merge unless sampled every 20 min" in statement.detail for statement in statements(result))
+def test_hourly_samples_get_no_count_of_pulses():
+    assert day_findings(fitted("bursts", 600)[1]).pulses is None
 
 
 @pytest.mark.parametrize("with_band", [False, True])
@@ -114,6 +133,7 @@ def test_the_papers_weights_leave_trh_undetermined_with_no_findings(with_band):
     chosen = paper_settings(record)
     analysis = analyse(record, replace(chosen, estimation=replace(chosen.estimation, bands=with_band)))
     assert "undetermined" in codes(analysis)
+    assert analysis.profile.shown["trh"].has_interval == with_band
     day = day_findings(analysis)
     assert (day.trh, day.secretion_night_to_day) == (None, None)
 

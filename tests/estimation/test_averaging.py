@@ -1,11 +1,30 @@
 """Averaging over Unknowns gives what quadrature over dense Gaussian processes gives."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import multivariate_normal, norm
 
-from lfm_core import EstimationError, Matern, Measurements, Model, Output, Settings, State, Unknown
-from lfm_core.estimation.averaging import Alternative, average
+from lfm_core import (
+    Constant,
+    EstimationError,
+    Force,
+    Matern,
+    Measurements,
+    Model,
+    Output,
+    QuasiPeriodic,
+    Settings,
+    State,
+    Unknown,
+)
+from lfm_core.estimation.averaging import Alternative, average, hypothesis
+from lfm_core.estimation.averaging.candidates import Candidates
+from lfm_core.estimation.averaging.smoother import log_likelihoods, smoothed
+from lfm_core.estimation.estimator import estimate_as_given
+from lfm_core.estimation.problem.defaults import complete
+from lfm_core.estimation.problem.grid import build_grid
 
 TIME = np.linspace(0, 12, 25)
 NOISE, RATE = 0.1, 2.0
@@ -66,6 +85,7 @@ def test_a_gain_that_trades_off_against_the_force_widens_the_draws_as_quadrature
     draws = found.draws["forces"]["drive"][:, ::8]
     np.testing.assert_allclose(draws.mean(axis=0), mean, atol=0.03)
     np.testing.assert_allclose(draws.std(axis=0), deviation, rtol=0.12)
+    assert np.log(found.typical.parameters["gain"]) == pytest.approx(0.4 * weights @ scores, abs=0.04)
     assert deviation.max() > 1.5 * np.sqrt(np.median(variances[12]))
 
 
@@ -86,3 +106,67 @@ def test_a_model_that_no_candidate_can_solve_is_an_error():
     )
     with pytest.raises(EstimationError):
         average(negative, Measurements(TIME, {"gauge": np.exp(VALUES)}), [Alternative(settings(2.0))])
+
+
+def test_stacks_of_any_size_give_the_same_weights(monkeypatch):
+    alternatives = [Alternative(settings(Unknown(1.2, 0.3))), Alternative(settings(2.0))]
+    problem = lagging(Unknown(1.0, 0.4)), Measurements(TIME, {"gauge": VALUES}), alternatives
+    together = average(*problem, count=40)
+    monkeypatch.setattr(hypothesis, "LARGEST_STACK", 2_000)
+    apart = average(*problem, count=40)
+    np.testing.assert_allclose(apart.shares, together.shares, rtol=1e-9)
+    assert apart.draws["forces"]["drive"].shape == (40, len(apart.time))
+
+
+def saturating_pair(rate):
+    """A nonlinear model with two states and two outputs."""
+    return Model(
+        states=[State("first", initial=1.0), State("second", initial=0.5)],
+        forces=[Force("drive", mean=1.0, log=True)],
+        outputs=[Output("upper", log=True), "lower"],
+        parameters={"rate": rate},
+        dynamics=lambda x, u, force, p: {
+            "first": force["drive"] - p["rate"] * x["first"],
+            "second": x["first"] / (1 + x["first"]) - x["second"],
+        },
+        observe=lambda x, u, p: {"upper": x["first"], "lower": p["rate"] * x["second"]},
+    )
+
+
+def pair_settings(period, amplitude, length_scale, noise, drift):
+    return Settings(
+        kernel=QuasiPeriodic(period, 30.0, amplitude) + Matern(2.5, length_scale, 0.2) + Constant(0.2),
+        measurement_noise={"upper": noise, "lower": 0.05},
+        process_noise={"second": drift},
+        initial_spread={"first": 0.3, "second": 0.2},
+        step=0.4,
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_candidate_in_the_stack_is_what_the_estimator_gives_for_its_values_alone(seed):
+    """The estimator's Riccati passes share no code with the stack's Kalman filter and smoother."""
+    random = np.random.default_rng(seed)
+    time = np.sort(random.uniform(0, 8, 14)).round(1)
+    values = {"upper": np.exp(0.3 * np.sin(time)), "lower": np.where(random.random(14) < 0.3, np.nan, 0.5)}
+    measurements = Measurements(time, values)
+    guesses = np.array([1.0, 6.0, 0.3, 1.5, 0.08, 0.05])
+    scores = random.standard_normal((3, len(guesses)))
+    rate, *others = guesses * np.exp(0.3 * scores[1])
+    alone = estimate_as_given(
+        saturating_pair(rate), measurements, replace(pair_settings(*others), band_factor=1)
+    )
+
+    rate, *others = (Unknown(guess, 0.3) for guess in guesses)
+    model = saturating_pair(rate)
+    candidates = Candidates(model, complete(model, measurements, pair_settings(*others)))
+    grid = build_grid(model, measurements, 0.4)
+    chains = candidates.chains(scores, grid, alone._source.path())
+    means, deviations = smoothed(chains, 3000, random)
+
+    distinct = np.diff(grid.time, append=np.inf) > 0
+    drive = alone.forces["drive"]
+    assert log_likelihoods(chains)[1] == pytest.approx(alone._source.track.log_likelihood, abs=0.02)
+    np.testing.assert_allclose(means[distinct, 1, 0, 0], np.log(drive.estimate), atol=2e-3)
+    deviation = np.log(drive.upper / drive.estimate) / norm.ppf(0.975)
+    np.testing.assert_allclose(deviations[distinct, 1, 0].std(axis=-1), deviation, rtol=0.06)

@@ -5,6 +5,7 @@ kernels and noise levels. No model, settings or problem is built for it.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +13,30 @@ from lfm_core.estimation.averaging.smoother import Chains
 from lfm_core.estimation.methods.learning import resolved, unknowns_of
 from lfm_core.estimation.model import Model
 from lfm_core.estimation.problem.grid import Grid
-from lfm_core.estimation.problem.linearisation import CollocatedSteps, Linearisation, Path, apply, linearise
+from lfm_core.estimation.problem.linearisation import CollocatedSteps, Path, apply, linearise
 from lfm_core.estimation.problem.statistics import build_statistics
 from lfm_core.estimation.problem.system import System
 from lfm_core.estimation.settings import Settings
-from lfm_core.kernels.state_space import discretise
+from lfm_core.kernels.state_space import transitions
 
 # Added to a kernel's noise, relative to its variance, since a constant has none and a root needs some.
 JITTER = 1e-13
+
+
+class _Linearised(NamedTuple):
+    """Each candidate's model as affine maps of its states and forces. The axes are (nodes, candidates, …).
+
+    The first four give the states at a node from the step before it, as in `CollocatedSteps`, and are zero at
+    node 0. The next two give the outputs.
+    """
+
+    from_start: np.ndarray
+    from_end_force: np.ndarray
+    pushed: np.ndarray
+    offset: np.ndarray
+    output_jacobian: np.ndarray
+    output_offset: np.ndarray
+    counted: np.ndarray
 
 
 class Candidates:
@@ -38,75 +55,85 @@ class Candidates:
         The chain's state leaves out what the forces at a node add to the model's states in the step before
         it, and `lift` adds that back. The kernels' noise then acts on the kernels' states alone.
         """
-        states, physical = self.system.state_count, self.system.physical_count
-        parameters, learned = np.split(scores, [physical - states], axis=1)
+        states = self.system.state_count
+        parameters, learned = np.split(scores, [len(self.system.unknowns)], axis=1)
         local = self._linearised(parameters, grid, near)
-        steps = local.steps
-        assert isinstance(steps, CollocatedSteps)
+        guessed = self._probed[0]
 
-        def stacked(rows: np.ndarray) -> np.ndarray:
-            """From a row for each node of each candidate to (nodes, candidates, …)."""
-            return rows.reshape(len(scores), len(grid), *rows.shape[1:]).swapaxes(0, 1)
-
-        def at_step_end(rows: np.ndarray) -> np.ndarray:
-            ends = stacked(np.concatenate([rows[:1, states:], rows[:, states:]]))
-            ends[0] = 0.0
-            return ends
-
-        readout = self._probed[0].process.readout
+        readout = guessed.process.readout
         lift = np.zeros((len(grid), len(scores), states + len(readout), states + readout.shape[1]))
         lift[..., :states, :states] = np.eye(states)
-        lift[..., :states, states:] = at_step_end(steps.from_end_force) @ readout
+        lift[..., :states, states:] = local.from_end_force @ readout
         lift[..., states:, states:] = readout
-        moving = np.r_[:states, physical : self.system.variable_count]
+        force_rows = lift[..., states:, :]
 
-        from_start = at_step_end(steps.from_start)
         from_state = np.zeros_like(lift[..., :states, :])
-        from_state[1:] = from_start[1:, ..., moving] @ lift[:-1]
-        offset = at_step_end(steps.offset) + apply(from_start[..., states:physical], parameters)
-        offset[0] = self.system.initial[:states]
-
+        from_state[1:] = local.from_start[1:] @ lift[:-1]
+        local.offset[0] = self.system.initial[:states]
         disturbance = self._interpolated([s.disturbance_variance for s in self._probed], learned, power=2)
-        disturbance_root = (
-            at_step_end(steps.pushed) * np.sqrt(grid.step[:, None, None] * disturbance)[..., None, :]
-        )
-        disturbance_root[0] = np.sqrt(self._probed[0].prior.covariance[:states, :states])
+        disturbance_root = local.pushed * np.sqrt(grid.step[:, None, None] * disturbance)[..., None, :]
+        disturbance_root[0] = np.sqrt(guessed.prior.covariance[:states, :states])
 
-        jacobian = stacked(local.output_jacobian)
-        output_offset = stacked(local.output_offset) + apply(jacobian[..., states:physical], parameters)
-        noise = self._interpolated([s.noise_variance for s in self._probed], learned, power=2)
         lengths, kinds = np.unique(grid.step[1:], return_inverse=True)
         kernel_transition, kernel_root = self._kernel_steps(learned, lengths)
+        noise = self._interpolated([s.noise_variance for s in self._probed], learned, power=2)
         return Chains(
             from_state=from_state,
-            offset=offset,
+            offset=local.offset,
             disturbance_root=disturbance_root,
             step_kind=np.append(0, 1 + kinds),
             kernel_transition=kernel_transition,
             kernel_root=kernel_root,
-            rows=np.concatenate([lift[..., states:, :], jacobian[..., moving] @ lift], axis=2),
-            row_offset=np.concatenate([np.zeros_like(lift[..., states:, 0]), output_offset], axis=2),
+            rows=np.concatenate([force_rows, local.output_jacobian @ lift], axis=2),
+            row_offset=np.concatenate([np.zeros(force_rows.shape[:-1]), local.output_offset], axis=2),
             measured=grid.measured,
             noise_variance=noise + grid.known_variance[:, None],
-            # Likelihoods compare only if they are of the same values.
-            counted=stacked(local.counted).mean(axis=1) >= 0.5,
+            # Likelihoods compare only if they are of the same values, so the majority decides on a limit.
+            counted=local.counted.mean(axis=1) >= 0.5,
         )
 
-    def _linearised(self, parameters: np.ndarray, grid: Grid, near: Path) -> Linearisation:
-        """All candidates in one call, as one long record in which the grid and the path repeat."""
+    def _linearised(self, parameters: np.ndarray, grid: Grid, near: Path) -> _Linearised:
+        """Linearise all candidates in one call, as one long record in which the grid and the path repeat.
+
+        The unknown parameters are variables of the system, so each repeat can have its own. Their part of
+        each map then goes into its offset.
+        """
         states = self.system.state_count
+        unknown = np.arange(states, self.system.physical_count)
         again = np.tile(np.arange(len(grid)), len(parameters))
+        repeated = replace(grid, **{name: column[again] for name, column in vars(grid).items()})
         nodes = near.nodes[again]
         nodes = np.hstack([nodes[:, :states], parameters.repeat(len(grid), axis=0), nodes[:, states:]])
-        repeated = replace(grid, **{name: column[again] for name, column in vars(grid).items()})
-        return linearise(self.system, repeated, Path(nodes, near.inner[again]))
+        local = linearise(self.system, repeated, Path(nodes, near.inner[again]))
+        assert isinstance(local.steps, CollocatedSteps)
+
+        def stacked(by_node: np.ndarray) -> np.ndarray:
+            return by_node.reshape(len(parameters), len(grid), *by_node.shape[1:]).swapaxes(0, 1)
+
+        def at_end(by_step: np.ndarray) -> np.ndarray:
+            """The rows of each step's second collocation point, without the steps that join the repeats."""
+            ends = stacked(np.concatenate([by_step[:1, states:], by_step[:, states:]]))
+            ends[0] = 0.0
+            return ends
+
+        from_start = at_end(local.steps.from_start)
+        output_jacobian = stacked(local.output_jacobian)
+        return _Linearised(
+            from_start=np.delete(from_start, unknown, axis=-1),
+            from_end_force=at_end(local.steps.from_end_force),
+            pushed=at_end(local.steps.pushed),
+            offset=at_end(local.steps.offset) + apply(from_start[..., unknown], parameters),
+            output_jacobian=np.delete(output_jacobian, unknown, axis=-1),
+            output_offset=stacked(local.output_offset) + apply(output_jacobian[..., unknown], parameters),
+            counted=stacked(local.counted),
+        )
 
     def _kernel_steps(self, scores: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The kernels' transitions and the roots of their noise: first the prior, and then for each step."""
         drift = self._interpolated([s.process.drift for s in self._probed], scores, power=-1)
         stationary = self._interpolated([s.process.stationary for s in self._probed], scores, power=2)
-        over_steps, _ = discretise(drift, np.zeros_like(drift), lengths)
-        transition = np.concatenate([np.zeros((1, *drift.shape)), over_steps.swapaxes(0, 1)])
+        over_steps = transitions(drift, lengths).swapaxes(0, 1)
+        transition = np.concatenate([np.zeros((1, *drift.shape)), over_steps])
         noise = stationary - transition @ stationary @ transition.mT
         return transition, np.linalg.cholesky(noise + JITTER * stationary * np.eye(drift.shape[-1]))
 

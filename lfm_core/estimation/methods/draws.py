@@ -1,4 +1,8 @@
-"""Plausible whole curves: draws from the posterior of the linearised model, moved into the bounds."""
+"""Plausible whole curves for `Estimate.draw`: draws from the linearised model, moved into the bounds.
+
+A draw that passes a bound is projected onto the nearest curve that obeys both the bounds and the model.
+Cutting it off would be quicker, but would leave a force that no longer explains its states.
+"""
 
 from dataclasses import replace
 
@@ -16,49 +20,59 @@ from lfm_core.kernels.state_space import discretise
 OUT_OF_REACH = 6.0
 # How far a bounded force may wander unchecked between two nodes, in standard deviations of its band.
 UNCHECKED = 0.1
+# Each halving of the grid doubles the cost of a draw.
 MOST_HALVINGS = 2
 
 
 def draw_deviations(source: Source, count: int, seed: int, clip: bool) -> np.ndarray:
-    """From the track's mean, in the solver's units: (count, nodes, quantities)."""
-    problem, track, generator = source.problem, source.track, np.random.default_rng(seed)
-    if track.posterior is None:
+    """Draw deviations from the track's mean, in the solver's units, as (count, nodes, quantities).
+
+    With `clip` they ignore the bounds, at which the caller then cuts them.
+    """
+    problem = source.problem
+    generator = np.random.default_rng(seed)
+    if source.track.posterior is None:
         local = linearise(problem.system, problem.grid, source.path())
         posterior = band_posterior(problem, local)
     else:
-        local, posterior = track.posterior
+        local, posterior = source.track.posterior
     rows = quantity_rows(problem, local)
     if clip or not _within_reach(source).any():
         return source.widening * posterior.draw_deviations(rows, count, generator)
 
-    size, projection = rows.shape[-1], Projection(problem, local, posterior)
-    centre, grid = projection.push(np.zeros((len(rows), size))), _grid_for_bounds(source)
+    size = rows.shape[-1]
+    projection = Projection(problem, local, posterior)
+    # The estimate is the posterior's mean, pushed into the bounds. Deviations count from there.
+    centre = projection.push(np.zeros((len(rows), size)))
+    grid = _grid_for_bounds(source)
     if grid is not problem.grid:
         finer = replace(problem, grid=grid)
-        local = linearise(
-            problem.system, grid, resampled(problem.system, source.path().nodes, problem.grid, grid)
-        )
+        path = resampled(problem.system, source.path().nodes, problem.grid, grid)
+        local = linearise(problem.system, grid, path)
         posterior = band_posterior(finer, local)
         projection = Projection(finer, local, posterior)
-    identity, own = (
-        np.broadcast_to(np.eye(size), (len(grid), size, size)),
-        np.isin(grid.time, problem.grid.time),
-    )
-    free = source.widening * posterior.draw_deviations(identity, count, generator)
-    moved = np.array([(draw + projection.push(draw))[own] - centre for draw in free])
+    whole_state = np.broadcast_to(np.eye(size), (len(grid), size, size))
+    free = source.widening * posterior.draw_deviations(whole_state, count, generator)
+    own_nodes = np.isin(grid.time, problem.grid.time)
+    moved = np.array([(draw + projection.push(draw))[own_nodes] - centre for draw in free])
     return (rows @ moved.transpose(1, 2, 0)).transpose(2, 0, 1)
 
 
 def _within_reach(source: Source) -> np.ndarray:
     """For each quantity, whether a draw could pass one of its bounds."""
-    (lower, upper), track = source.problem.limits(), source.track
+    lower, upper = source.problem.limits()
+    track = source.track
     reach = OUT_OF_REACH * source.widening * track.deviation
     return ((track.mean - reach < lower) | (track.mean + reach > upper)).any(axis=0)
 
 
 def _grid_for_bounds(source: Source) -> Grid:
-    """In linear dynamics a force is free between the nodes, where a draw could evade its bound."""
-    problem, grid = source.problem, source.problem.grid
+    """The problem's grid, or a finer one on which to hold the draws to their bounds.
+
+    In linear dynamics a force is free between the nodes, where a draw could evade its bound.
+    """
+    problem = source.problem
+    grid = problem.grid
     forces = slice(problem.system.physical_count, problem.system.variable_count)
     allowed = UNCHECKED * np.median(source.track.deviation[:, forces], axis=0)
     is_watched = _within_reach(source)[forces] & problem.system.rate.is_linear
