@@ -24,6 +24,8 @@ SHORTEST_GAP_H = 1.0
 
 def dense_runs(times: np.ndarray) -> list[np.ndarray]:
     """The runs of distinct times that are close and many enough. One draw may be missing from a short one."""
+    if len(times) < FEWEST_SAMPLES:
+        return []
     runs = []
     for stretch in _split(np.unique(times), 2 * LONGEST_INTERVAL_H):
         parts = _split(stretch, LONGEST_INTERVAL_H)
