@@ -23,9 +23,9 @@ ANALYTICAL = {"tsh": 0.05, "ft4": 0.04, "ft3": 0.04}
 # Outside these levels, a healthy person's variation is no guide. TSH's are the customary lines between mild
 # and marked disturbance.
 NEAR_THE_RANGE = {"tsh": (SUPPRESSED_TSH, 10.0), **SPAN_OF_ASSAYS}
-# Where ordinary variation is no guide, a change counts from this ratio, which is twice what 5 % assay noise
-# can give.
-CLEAR_RATIO = 1.3
+# Where ordinary variation is no guide, a change is called a rise or a fall from this ratio on. It is a
+# choice: three times what 5 % assay noise can give, and a little under TSH's reference change value.
+CLEAR_RATIO = 1.45
 # Draws this far apart on the clock can differ by TSH's daily rhythm, or by the time since a tablet.
 OTHER_TIME_OF_DAY_H = 2.0
 # The cosine through the published day peaks then. It is rough, so a swing counts from half its amplitude.

@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.clinical.fit.settings import REFERENCE_RANGES
-from lfm_core.clinical.history.changes import CLEAR_RATIO, Change, change_between, slow_change
+from lfm_core.clinical.history.changes import Change, change_between, slow_change
 from lfm_core.clinical.history.ranges import verdict_at
 from lfm_core.clinical.history.visits import Visit
+
+# People's slope of ln TSH is at least 0.14 per pmol/L, and a real change of FT4 is about 2 pmol/L or more.
+LEAST_RESPONSE = 1.3
 
 
 class MissingResponse(NamedTuple):
@@ -59,8 +62,7 @@ def _unanswered_change(visits: Sequence[Visit], direction: int) -> tuple[Change,
         return None
     tsh = change_between("tsh", ft4.before, ft4.after)
     if tsh.ratio is not None and tsh.direction == -direction:
-        # People's slope of ln TSH is at least 0.14 per pmol/L, so 2 pmol/L of FT4 give about this ratio.
-        has_responded = tsh.bound != 0 or max(tsh.ratio, 1 / tsh.ratio) >= CLEAR_RATIO
+        has_responded = tsh.bound != 0 or max(tsh.ratio, 1 / tsh.ratio) >= LEAST_RESPONSE
         if has_responded:
             return None
     return ft4, tsh

@@ -9,7 +9,7 @@ import pytest
 from lfm_core import InputError, Record, analyse_cohort, results_json
 from lfm_core.clinical.groups.summary import grouped_by, grouping_columns
 from lfm_core.presentation.exports.summary.document import summary_text
-from lfm_core.records.record import Person, SampleContext
+from lfm_core.records.record import Notice, Person, SampleContext
 
 
 def person(name, tsh, **more):
@@ -82,3 +82,10 @@ def test_the_terminal_gives_the_summary_first_and_a_list_only_of_a_few(survey):
     many, few = (summary_text(analyse_cohort(chosen)) for chosen in (records, records[:5]))
     assert len(many.splitlines()) < 20 and "Single draw" not in many and "--tidy" in many
     assert few.index("Median") < few.index("Single draw")
+
+
+def test_a_files_own_warning_stands_at_the_top_of_the_json_and_in_no_patient():
+    warning = ("ward.csv", Notice("value_skipped", "Row 3 has no patient.", reason="no_patient"))
+    found = json.loads(results_json(analyse_cohort([person("A", [1])]), [warning]))
+    assert [(w["file"], w["reason"]) for w in found["warnings"]] == [("ward.csv", "no_patient")]
+    assert "value_skipped" not in [w["code"] for w in found["patients"][0]["warnings"]]

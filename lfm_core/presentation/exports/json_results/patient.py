@@ -18,6 +18,7 @@ from lfm_core.presentation.exports.json_results.values import (
     rounded,
     rounded_list,
     rounded_times,
+    warning_document,
 )
 from lfm_core.records.clock import clock_text
 from lfm_core.records.hormones import HORMONES
@@ -36,7 +37,7 @@ def patient_document(result: PatientResult) -> Document:
         "status": analysis.status,
         "kind": findings.kind,
         "simulated": record.simulated,
-        "warnings": [{"code": n.code, "message": n.message, "reason": n.reason} for n in analysis.notices],
+        "warnings": [warning_document(notice) for notice in analysis.notices],
         "start_clock": None if record.start_clock_h is None else clock_text(record.start_clock_h),
         "measurements": {"time_h": rounded_times(record.time_h)}
         | {h: rounded_list(record.values[h]) for h in HORMONES},

@@ -27,7 +27,6 @@ def comparisons_document(study: Study) -> Document:
     return {
         "comparisons": [_compared(c) | _test(c) for c in study.comparisons if c.difference],
         "not_compared": [_compared(c) | {"reason": c.why_not} for c in study.comparisons if not c.difference],
-        "warnings": [{"code": notice.code, "message": notice.message} for notice in study.notices],
     }
 
 

@@ -1,4 +1,4 @@
-"""Numbers, times and intervals as the JSON writes them."""
+"""Numbers, times, intervals and warnings as the JSON writes them."""
 
 import math
 from collections.abc import Iterable
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lfm_core.clinical.findings.uncertain import Uncertain
+from lfm_core.records.record import Notice
 
 SIGNIFICANT_DIGITS = 6
 TIME_DECIMALS = 6
@@ -30,3 +31,7 @@ def rounded_times(time_h: Any) -> Any:
 
 def interval(value: Uncertain | None) -> Document | None:
     return None if value is None else {part: rounded(number) for part, number in value._asdict().items()}
+
+
+def warning_document(notice: Notice) -> Document:
+    return {"code": notice.code, "message": notice.message, "reason": notice.reason}

@@ -74,7 +74,9 @@ def _level(analysis: Analysis, visit: Visit, hormone: str) -> str:
 
 def _remarks(visit: Visit) -> str:
     """Give what bears on a visit's levels, and then the file's own comments."""
-    comments = "; ".join(visit.context.remarks)
+    written = visit.context.remarks
+    repeated = {text for text in written for other in written if text != other and other.startswith(text)}
+    comments = "; ".join(text for text in written if text not in repeated)
     if len(comments) > LONGEST_COMMENT:
         comments = comments[: LONGEST_COMMENT - 1].rstrip() + "…"
     remarks = [averaging(visit), *(name for name in visit.interferents if name not in comments.lower())]

@@ -28,6 +28,7 @@ NO_RANGE = {
     Stage.PREGNANT: "no range for pregnancy",
 }
 STAGE_WORDS = {Stage.CHILD: "this age", Stage.PREGNANT: "pregnancy"}
+ELSEWHERE = {Stage.CHILD: " from the age of 18", Stage.PREGNANT: " outside the pregnancy"}
 MOST_DIGITS = 12
 
 
@@ -133,11 +134,11 @@ def range_note(result: PatientResult) -> str:
     others = [visit for visit in visits if visit.stage is not Stage.ADULT]
     own = _hormones_by_source(analysis, others)
     if own:
-        whose = " and ".join(RANGE_LABELS[source] for source in own).replace("lab", "the lab")
+        whose = " or ".join("your range" if source is Source.USER else "the printed range" for source in own)
         stages = wording.listed(list(dict.fromkeys(STAGE_WORDS[visit.stage] for visit in others)))
         return f"Levels are judged by {whose}: check that it is meant for {stages}."
     if generic:
-        return generic_note(generic, " at the other visits" if others else "")
+        return generic_note(generic, ELSEWHERE[others[-1].stage] if others else "")
     return "A non-pregnant adult is assumed." if adult and not others else ""
 
 

@@ -4,13 +4,14 @@ import numpy as np
 
 from lfm_core.clinical.fit.outliers import without
 from lfm_core.clinical.history.circumstances import Stage
+from lfm_core.clinical.history.ranges import range_at
 from lfm_core.clinical.history.visits import Visit
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words import wording
 from lfm_core.presentation.words.clinic import dynamic_statements
 from lfm_core.presentation.words.clinic.feedback_statements import missing_response_sentence
 from lfm_core.presentation.words.clinic.history_statements import history_course
-from lfm_core.presentation.words.patient.levels import FLAGS, judged_level, level_text
+from lfm_core.presentation.words.patient.levels import FLAGS, NO_RANGE, judged_level, level_text
 from lfm_core.presentation.words.units import units_of
 from lfm_core.presentation.words.wording import capitalised, counted, hormone_names, listed, number
 from lfm_core.records.hormones import LABELS
@@ -59,6 +60,8 @@ def levels_sentence(result: PatientResult) -> str:
     unjudged = [hormone for hormone in sides if sides[hormone] is None]
     if not clauses:
         clauses.append(listed([f"{LABELS[h]} is {level_text(analysis, visit, h)}" for h in unjudged]))
+        if visit.stage is not Stage.ADULT and range_at(analysis, visit, unjudged[0]) is None:
+            clauses.append(f"there is {NO_RANGE[visit.stage]}")
     elif unjudged:
         clauses.append(f"{hormone_names(unjudged)} {'is' if len(unjudged) == 1 else 'are'} not judged")
     return f"{_whose_levels(result, visit)}{'; '.join(clauses)}."
