@@ -115,7 +115,7 @@ def test_a_curves_axis_counts_from_the_injection_as_the_words_do():
     assert (ticks["-15"], ticks["30"]) == pytest.approx((0, 45)) and "injection" in axis.title.text
 
 
-@pytest.mark.parametrize("declared", [(), (17.0,)])
+@pytest.mark.parametrize("declared", [(), pytest.param((17.0,), marks=pytest.mark.slow)])
 def test_a_test_on_the_morning_after_a_surge_leaves_the_surge_and_gives_no_rhythm(declared):
     hours = np.array([15, 16, 17, 18, 22, 23, 24, 25, 26, 27, 28, 32, 32.5, 33])
     tsh = [1.2, 1.2, 1.2, 1.3, 2, 2.2, 2.4, 2.4, 2.4, 2.3, 2.2, 2, 13, 9]

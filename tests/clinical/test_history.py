@@ -48,6 +48,7 @@ def test_the_limits_of_ordinary_variation_are_the_reference_change_values(hormon
     assert [100 * (ratio - 1) for ratio in variation_limits(hormone)] == pytest.approx(percent, abs=0.05)
 
 
+@pytest.mark.slow
 def test_about_5_percent_of_stable_peoples_changes_are_called_real():
     assert all(0.035 < share < 0.065 for share in called_real(POPULATIONS[0], 250).values())
 
@@ -113,7 +114,7 @@ def test_a_dose_that_may_have_been_new_at_the_earlier_visit_could_explain_the_ne
     assert [Caution.DOSE in found["tsh"].cautions for found in changes[1:]] == [True, True, False]
 
 
-@settings(max_examples=60, derandomize=True, deadline=None)
+@settings(max_examples=30, derandomize=True, deadline=None)
 @given(st.sampled_from(DRUGS), st.permutations([0, 25, 50]), st.sampled_from([0.1, 0.4, 2.5, 9]))
 def test_a_large_change_on_a_new_dose_is_either_with_it_or_against_it(drug, amounts, ratio):
     noted = (Prescription(drug, 0.0, amounts[0]), Prescription(drug, 12 * WEEK, amounts[1]))

@@ -126,9 +126,13 @@ def sparse_records(draw):
     )
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
-@given(sparse_records())
-def test_any_sparse_record_is_described_and_drawn(record):
+@pytest.mark.parametrize("examples", [30, pytest.param(400, marks=pytest.mark.slow)])
+def test_any_sparse_record_is_described_and_drawn(examples):
+    with_records = given(sparse_records())(describe_and_draw)
+    settings(max_examples=examples, derandomize=True, deadline=None)(with_records)()
+
+
+def describe_and_draw(record):
     result = result_of(record)
     words = summary_text(Cohort((result,)))
     assert opening(result) and not re.search(r"\b(nan|inf|None)\b", words)

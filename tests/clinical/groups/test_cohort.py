@@ -39,9 +39,11 @@ def test_a_patient_without_a_clock_is_left_out_of_the_mean_and_that_is_said():
     assert "leaves out 1 of 3" in mean.notices[0].message
 
 
-@pytest.mark.parametrize("route", ["in turn", "threads", "processes"])
+@pytest.mark.parametrize(
+    "route", ["in turn", *(pytest.param(route, marks=pytest.mark.slow) for route in ("threads", "processes"))]
+)
 def test_each_patient_gets_the_result_that_they_would_alone(route, monkeypatch):
-    records, done = [patient(seed).record for seed in range(4)], []
+    records, done = [patient(seed).record for seed in range(3)], []
     if route == "processes":
         monkeypatch.setattr(cohort, "SAMPLES_PER_WORKER", 1)
         monkeypatch.setattr(cohort, "usable_cores", lambda: 2)

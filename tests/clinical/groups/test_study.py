@@ -99,6 +99,7 @@ def test_a_limit_is_left_out_with_its_reason_and_too_few_are_not_tested():
     assert [notice.code for notice in study.notices] == ["no_group"]
 
 
+@pytest.mark.slow
 def test_peaks_about_midnight_with_unequal_spreads_differ_one_time_in_twenty():
     generator, alarms = np.random.default_rng(0), []
     for _ in range(500):

@@ -84,9 +84,7 @@ def _range_note(summary: Mapping[str, Distribution]) -> str:
     if generic := {hormone for hormone, found in summary.items() if found.sources[Source.GENERIC]}:
         sentences.append(generic_note(generic))
     if without := max(found.sources[None] for found in summary.values()):
-        sentences.append(
-            f"No range applies to {people(without)} (childhood, pregnancy, or a total hormone)."
-        )
+        sentences.append(f"No range applies to {people(without)} (childhood, pregnancy, or a total hormone).")
     if any(found.sources[Source.USER] for found in summary.values()):
         sentences.append("Your ranges judge everyone whose file prints none, whatever their age.")
     return " ".join(sentences)
