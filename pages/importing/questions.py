@@ -3,7 +3,8 @@
 An answer is a correction like any other, so the control's value is found from the file's corrections.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import streamlit as st
 
@@ -15,8 +16,8 @@ from pages.ui import uploads
 from pages.ui.text import plain
 
 # Choices with more letters than this do not fit side by side, and go into a list.
-_MOST_LETTERS_IN_A_ROW = 140
-_MOST_CHOICES_IN_A_ROW = 4
+_MOST_LETTERS_IN_A_ROW = 110
+_MOST_CHOICES_IN_A_ROW = 5
 
 
 def show_questions(position: int, file: OpenFile, prefix: str) -> None:
@@ -30,8 +31,29 @@ def show_questions(position: int, file: OpenFile, prefix: str) -> None:
     for count, assumption in enumerate(shown):
         if len(assumption.choices) > 1:
             _show_choice(position, assumption, prefix, f"answer {uploads.revision()} {position} {count}")
-    if notes := [each for each in shown if len(each.choices) < 2]:
-        st.markdown("\n".join(f"- {plain(prefix + each.message)}" for each in notes))
+        else:
+            st.markdown(plain(prefix + assumption.message))
+
+
+def ask(
+    message: str,
+    answers: Sequence[str],
+    proposed: int,
+    key: str,
+    on_change: Callable[[], None] | None = None,
+    is_asked: bool = True,
+) -> int:
+    """Show a message with its answers beside it, and return the position of the chosen one."""
+    text, control = st.columns([3, 2], vertical_alignment="center")
+    label = plain(message)
+    text.markdown(f"**{label}**" if is_asked else label)
+    shared: dict[str, Any] = {"key": key, "on_change": on_change, "label_visibility": "collapsed"}
+    places = range(len(answers))
+    if len(answers) <= _MOST_CHOICES_IN_A_ROW and len("".join(answers)) <= _MOST_LETTERS_IN_A_ROW:
+        return control.radio(
+            label, places, proposed, lambda at: plain(answers[at]), horizontal=True, **shared
+        )
+    return control.selectbox(label, places, proposed, answers.__getitem__, **shared)
 
 
 def raised_by(file: OpenFile) -> tuple[Assumption, ...]:
@@ -42,21 +64,13 @@ def raised_by(file: OpenFile) -> tuple[Assumption, ...]:
 def _show_choice(position: int, assumption: Assumption, prefix: str, key: str) -> None:
     file = uploads.files()[position]
     words = [choice.words for choice in assumption.choices]
-    label = plain(prefix + assumption.message)
-    if assumption.standing is Standing.ASKED:
-        label = f"**{label}**"
 
     def answer() -> None:
         choice = assumption.choices[st.session_state[key]]
         uploads.replace_file(position, _unanswered(file, assumption).answered(choice))
 
-    places = range(len(words))
-    index = _chosen(assumption, file) or 0
-    if len(words) <= _MOST_CHOICES_IN_A_ROW and len("".join(words)) <= _MOST_LETTERS_IN_A_ROW:
-        st.radio(label, places, index, lambda at: plain(words[at]), key, on_change=answer, horizontal=True)
-    else:
-        with st.container(key=f"listed-choice-{position}-{key.split()[-1]}"):
-            st.selectbox(label, places, index, words.__getitem__, key, on_change=answer)
+    is_asked = assumption.standing is Standing.ASKED
+    ask(prefix + assumption.message, words, _chosen(assumption, file) or 0, key, answer, is_asked)
 
 
 def _chosen(assumption: Assumption, file: OpenFile) -> int | None:

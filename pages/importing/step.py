@@ -16,18 +16,23 @@ from lfm_core.presentation.words.wording import counted
 from lfm_core.reading import Reading
 from lfm_core.reading.open_file import OpenFile
 from pages.importing import typing_in
-from pages.importing.questions import show_questions
+from pages.importing.questions import ask, show_questions
 from pages.importing.settings import show_settings
 from pages.importing.tables import show_tables
 from pages.ui import uploads
 from pages.ui.text import plain
 
+# The content of the file whose settings are unfolded. They stay so once a correction has ended a refusal.
+SETTINGS_WANTED = "import settings wanted"
 STYLE = """<style>
 .st-key-what-was-read { margin-block: -0.7rem; }
 .st-key-what-was-read button { min-height: 0; }
 .st-key-what-was-read button p { font-size: 0.875rem; text-decoration: underline; }
-.st-key-import-questions label p { font-size: 1rem; }
-[class*="st-key-listed-choice"] label + div { max-width: 36rem; }
+.st-key-import-questions > * { border-top: 1px solid rgb(128 128 128 / 20%); padding-top: 0.4rem; }
+/* The button stays in view. The colours are backgroundColor in .streamlit/config.toml. */
+div:has(> .st-key-import-end) {
+  position: sticky; bottom: 0; z-index: 3; padding-block: 0.5rem; background: light-dark(#fff, #11161d);
+}
 </style>"""
 
 
@@ -58,25 +63,23 @@ def _show_what_was_read() -> None:
 
 def _show_check(files: Sequence[OpenFile]) -> None:
     position = _show_files(files)
-    with st.container(key="import-questions"):
+    with st.container(key="import-questions", gap="xsmall"):
         for at, file in enumerate(files):
             show_questions(at, file, f"{file.name}: " if len(files) > 1 else "")
         as_one_person = _ask_whose(files)
     show_tables(files, position)
     file = files[position]
     if isinstance(file.proposal, Reading) or own_cells(file):
-        # A refusal's remedy is most often one of these.
-        is_refused = isinstance(file.proposal, InputError)
-        with st.expander(
-            "Roles, units and times", is_refused or bool(file.options.summary) or not file.questions
-        ):
+        # A refusal's remedy is most often one of these, and so is what the user comes back for.
+        if isinstance(file.proposal, InputError) or uploads.was_accepted():
+            st.session_state[SETTINGS_WANTED] = file.content
+        with st.expander("Roles, units and times", st.session_state.get(SETTINGS_WANTED) == file.content):
             show_settings(position, file)
-    readable = sum(isinstance(file.proposal, Reading) for file in files)
-    with st.bottom, st.container(horizontal=True, vertical_alignment="center"):
-        if readable:
+    if readable := sum(isinstance(file.proposal, Reading) for file in files):
+        with st.container(key="import-end", horizontal=True, vertical_alignment="center"):
             st.button("Show the result", on_click=uploads.accept, args=(as_one_person,), type="primary")
-        if 0 < readable < len(files):
-            st.caption(f"{counted(len(files) - readable, 'file')} that could not be read will be left out.")
+            if unread := len(files) - readable:
+                st.caption(f"{counted(unread, 'file')} that could not be read will be left out.")
 
 
 def _show_files(files: Sequence[OpenFile]) -> int:
@@ -111,12 +114,15 @@ def _ask_whose(files: Sequence[OpenFile]) -> bool | None:
     readings = [file.proposal for file in files if isinstance(file.proposal, Reading)]
     if len(readings) < 2 or not all(r.needs_confirmation and len(r.records) == 1 for r in readings):
         return None
-    names = [reading.records[0].patient_id for reading in readings]
-    if None not in names and len(set(names)) == 1:
+    records = [reading.records[0] for reading in readings]
+    names = {record.patient_id for record in records}
+    if len(names) == 1 and None not in names:
+        st.markdown("These reports name the same patient, so they make one history.")
         return None
-    named = set(names) - {None}
-    cause = "name different patients" if len(named) > 1 else "do not all name their patient"
+    details = (names, {r.person.birth_date for r in records}, {r.person.sex for r in records})
+    differ = any(len(set(filter(None, found))) > 1 for found in details)
+    cause = "describe their patients differently" if differ else "do not all name their patient"
+    is_one = uploads.is_one_person() if uploads.was_accepted() else not differ
     answers = ["One person, as one history", "Different people"]
-    is_one = uploads.is_one_person() if uploads.was_accepted() else len(named) < 2
-    label = f"**These reports {cause}. Choose whose they are.**"
-    return st.radio(label, answers, 0 if is_one else 1, horizontal=True) == answers[0]
+    key = f"whose {len(files)} {differ}"
+    return ask(f"These reports {cause}. Choose whose they are.", answers, 0 if is_one else 1, key) == 0

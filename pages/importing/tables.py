@@ -8,12 +8,19 @@ import pandas as pd
 import streamlit as st
 
 from lfm_core.errors import InputError
-from lfm_core.presentation.words.inputs.file_tables import EditableTable, own_table, understood_table
+from lfm_core.presentation.words.inputs.file_tables import (
+    LINE,
+    ROW,
+    EditableTable,
+    own_table,
+    understood_table,
+)
 from lfm_core.reading.open_file import OpenFile
 from pages.ui import uploads
 
 ROW_HEIGHT = 30
 ROWS_IN_VIEW = 8
+ROW_NUMBER_WIDTH = 60
 MARK = "background-color: rgb(230 170 0 / 22%)"
 LAST_EDITED = "last edited table"
 
@@ -46,12 +53,14 @@ def _show_table(title: str, table: EditableTable, position: int) -> None:
         _correct(table, st.session_state[key]["edited_rows"])
         st.session_state[LAST_EDITED] = uploads.revision(), shape, key
 
-    tints = pd.Series([MARK if row.is_marked else "" for row in table.rows], dtype=str)
+    marks_some = not all(row.is_marked for row in table.rows)
+    tints = pd.Series([MARK if marks_some and row.is_marked else "" for row in table.rows], dtype=str)
     st.data_editor(
         table.frame.style.apply(lambda _: tints, subset=table.locked),
-        height=ROW_HEIGHT * min(len(table.rows), ROWS_IN_VIEW) + 48,
+        height=ROW_HEIGHT * min(len(table.rows), ROWS_IN_VIEW) + 38,
         row_height=ROW_HEIGHT,
         hide_index=True,
+        column_config=dict.fromkeys((ROW, LINE), st.column_config.Column(width=ROW_NUMBER_WIDTH)),
         disabled=table.locked,
         key=key,
         on_change=apply,

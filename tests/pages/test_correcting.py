@@ -83,7 +83,7 @@ def test_pasted_reports_are_confirmed_and_make_one_history_only_if_the_user_agre
     visitor.press("Read the pasted text").app.text_area[0].set_value("Collected 2024-06-17\nTSH 2.2 mIU/L")
     assert visitor.press("Add the pasted text").session.dataset.source != "upload"
     assert visitor.press(SHOW).record.values["tsh"].tolist() == [9.1, 2.2]
-    visitor.press("Check the reading").app.radio[0].set_value("Different people")
+    visitor.press("Check the reading").app.radio[0].set_value(1)
     assert len(visitor.run().press(SHOW).session.dataset.records) == 2
 
 

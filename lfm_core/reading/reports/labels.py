@@ -85,7 +85,10 @@ _DETAILS = {
         rf"|(?:mrn?|nhs|chi|uhid|pid|ipp|nhc|bsn|pesel|cpr|codice fiscale|personnummer)(?: {_NUMBER})?"
     ),
     Detail.NAME: re.compile(rf"(?:{_PATIENT}(?: s)? ?)?(?:{_NAME})(?:(?: d[eou]l?)? {_PATIENT})?|{_PATIENT}"),
-    Detail.BIRTH: re.compile(rf"(?:(?:date|fecha|data)(?: of| d[ei])? )?(?:{_DATES[Dated.BIRTH].pattern})"),
+    Detail.BIRTH: re.compile(
+        rf"(?:(?:date|fecha|data)(?: of| d[ei])? )?(?:{_DATES[Dated.BIRTH].pattern})"
+        r"(?: e)?(?: le| il| am| on| tarihi)?"
+    ),
     Detail.SEX_OR_AGE: re.compile(
         r"(?:(?:sex[eo]?|gender|geschlecht|sesso|geslacht|age|alter|edad|idade) ?)+"
     ),

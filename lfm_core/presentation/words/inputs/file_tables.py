@@ -27,6 +27,7 @@ MOST_ROWS = 1_000
 MOST_COLUMNS = 100
 FILE = "File"
 ROW = "Row"
+LINE = "Line"
 PATIENT = "Patient"
 TIME = "Time"
 _RESULT_HEADINGS = {role: QUANTITY_LABELS[role] for role in HORMONE_ROLES}
@@ -116,9 +117,10 @@ def own_table(position: int, file: OpenFile) -> EditableTable | None:
     marked = rows_to_check(file)
     if isinstance(reading := file.proposal, Reading) and reading.lines:
         marked |= set(used_line_numbers(reading) or (value.row for value in reading.values))
-        lines = reading.lines.items()
-        rows = [TableRow({"Line": str(n), "Text": text}, is_marked=n in marked) for n, text in lines]
-        return EditableTable(["Line", "Text"], _within_limit(rows), len(rows))
+        # A grid would show the two spaces between a report's cells as one.
+        lines = [(number, text.replace("  ", "\N{EM SPACE} ")) for number, text in reading.lines.items()]
+        rows = [TableRow({LINE: str(n), "Text": text}, is_marked=n in marked) for n, text in lines]
+        return EditableTable([LINE, "Text"], _within_limit(rows), len(rows))
     if (cells := own_cells(file)) is None:
         return None
     names = [use.name for use in cells.columns if not use.is_test][:MOST_COLUMNS]
