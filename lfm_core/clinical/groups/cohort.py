@@ -106,17 +106,18 @@ def analyse_each(
 ) -> list[PatientResult]:
     """Analyse each record. One too short for any curve stays in this process, since sending it costs more."""
     long = [record for record in records if len(record.time_h) >= FEWEST_SAMPLES]
+    short = [record for record in records if len(record.time_h) < FEWEST_SAMPLES]
     workers = min(usable_cores(), len(long), sum(len(record.time_h) for record in long) // SAMPLES_PER_WORKER)
     if not long or (executor is None and workers <= 1):
         return _in_turn(records, settings, report)
+    report_long = _part_of_the_work(report, 0, len(long), len(records))
     if executor is not None:
-        fitted = iter(_on_executor(long, settings, executor, report))
+        fitted = iter(_on_executor(long, settings, executor, report_long))
     else:
         with closing(WorkerPool(workers, __name__)) as pool:
-            fitted = iter(_on_executor(long, settings, pool, report))
-    return [
-        next(fitted) if len(r.time_h) >= FEWEST_SAMPLES else _patient_result(r, settings) for r in records
-    ]
+            fitted = iter(_on_executor(long, settings, pool, report_long))
+    others = iter(_in_turn(short, settings, _part_of_the_work(report, len(long), len(short), len(records))))
+    return [next(fitted if len(record.time_h) >= FEWEST_SAMPLES else others) for record in records]
 
 
 def cohort_of(patients: Sequence[PatientResult], settings: AnalysisSettings) -> Cohort:
@@ -167,11 +168,18 @@ def _mean_result(
     return replace(result, findings=replace(result.findings, visits=(), changes=()), occasions=())
 
 
-def _in_turn(records: Sequence[Record], settings: AnalysisSettings, report: Progress) -> list[PatientResult]:
-    def reporter(before: int) -> Progress:
-        return lambda done: report((before + done) / len(records))
+def _part_of_the_work(report: Progress, before: int, count: int, total: int) -> Progress:
+    """Turn the progress of `count` patients, who come after `before` others, into that of all `total`."""
+    return lambda done: report((before + done * count) / total)
 
-    return [_patient_result(record, settings, reporter(before)) for before, record in enumerate(records)]
+
+def _in_turn(records: Sequence[Record], settings: AnalysisSettings, report: Progress) -> list[PatientResult]:
+    results = []
+    for before, record in enumerate(records):
+        report_own = _part_of_the_work(report, before, 1, len(records))
+        results.append(_patient_result(record, settings, report_own))
+        report_own(1.0)
+    return results
 
 
 def _on_executor(

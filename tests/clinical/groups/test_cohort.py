@@ -71,3 +71,9 @@ def test_a_worker_that_dies_costs_one_task():
         with pytest.raises(RuntimeError, match="worker process ended"):
             pool.submit(os._exit, 1).result()
         assert os.getpid() not in {pool.submit(os.getpid).result() for _ in range(3)}
+
+
+def test_progress_counts_patients_who_have_no_curve_too():
+    done = []
+    analyse_cohort([Record([0.0], {"tsh": [2.0]})] * 4, progress=done.append)
+    assert sorted(set(done)) == [0.25, 0.5, 0.75, 1]

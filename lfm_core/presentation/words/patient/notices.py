@@ -7,11 +7,14 @@ from lfm_core.presentation.words.patient.sections import shown_notices
 from lfm_core.presentation.words.wording import counted
 from lfm_core.records.record import Notice
 
-# By code, the reasons that change no level, date, dose or person. A warning that is not listed is shown.
+# By code, the reasons that change nothing in the result, or only what the result itself shows, as a dose
+# does its unit. A warning that is not listed is shown.
 FILE_NOTES = {
-    "layout_assumed": {"qualified_names", "side_by_side", "joined_sheets"},
-    "time_assumed": {"form_of_time"},
-    "value_skipped": {"unusable_cell", "withdrawn", "empty_patient"},
+    "layout_assumed": {"joined_sheets", "repeated_rows"},
+    "time_assumed": {"form_of_time", "shifted_dates"},
+    "unit_assumed": {"no_dose_unit"},
+    "value_skipped": {"unusable_cell", "withdrawn", "drug_not_taken"},
+    "not_understood": {"test_code", "stray_line"},
     "unread_column": {"other_values"},
     "medication_mentioned": {"amount_read"},
 }

@@ -11,11 +11,22 @@ from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words.parts import ABSENT, Table
 from lfm_core.presentation.words.patient.sections import shown_notices
 from lfm_core.presentation.words.study.quantity_words import difference_text, quantity_heading, value_text
+from lfm_core.presentation.words.study.study_words import OF_THE_NIGHT
 from lfm_core.presentation.words.units import Units, units_of
 from lfm_core.presentation.words.wording import listed
 from lfm_core.records.clock import date_at
 from lfm_core.records.record import Notice
 
+NAMES_IN_A_SENTENCE = {
+    "secretion_night_to_day": "secretion at night against the day",
+    "surge_percent": "the nocturnal surge",
+    "secretion_amplitude": "the daily swing of secretion",
+    "secretion_peak_clock_h": "the rhythm's peak",
+    "trh_peak_clock_h": "the peak of TRH",
+    "pulses_per_day": "the number of pulses",
+    "pulsatile_share": "the share secreted in pulses",
+    "trh_test_fold": "the response to TRH",
+}
 WHICH_UNCERTAINTY = (
     "For levels and indices, the uncertainty is a healthy adult's ordinary variation. For the other findings "
     "it is only that of these two records, although a person's days also differ by themselves."
@@ -66,8 +77,10 @@ def change_opening(occasions: Sequence[PatientResult], first: int, second: int) 
     """Say in one sentence which findings clearly differ between two occasions. The levels come first."""
     titles = occasion_titles(occasions)
     clear = [change for change in changes(occasions[first], occasions[second]) if _stands_out(change)]
-    # An index only repeats what its levels did.
-    clear = [change for change in clear if change.quantity.key not in INDICES]
+    # An index only repeats what its levels did, and one finding on the night stands for the others.
+    keys = {change.quantity.key for change in clear}
+    repeated = {*INDICES, *[key for key in OF_THE_NIGHT if key in keys][1:]}
+    clear = [change for change in clear if change.quantity.key not in repeated]
     clear.sort(key=lambda change: change.quantity.hormone is None)
     moves = listed([_move_text(change) for change in clear]) or "no finding changed beyond its uncertainty"
     return f"From {titles[first]} to {titles[second]}, {moves}."
@@ -78,7 +91,7 @@ def _move_text(change: FindingChange) -> str:
     assert change.value is not None
     quantity = change.quantity
     less, more = ("came earlier", "came later") if quantity.scale is Scale.CLOCK else ("fell", "rose")
-    name = quantity.label if quantity.hormone else f"“{quantity.label}”"
+    name = NAMES_IN_A_SENTENCE.get(quantity.key, quantity.label)
     return f"{name} {more if change.value.estimate > 0 else less}"
 
 

@@ -28,7 +28,7 @@ from lfm_core.presentation.words.units import Units
 
 MOST_STATEMENTS = 4
 MOST_NAMED = 6
-# In the order in which they are preferred for a statement. The table gives them all.
+# These all measure the night's rise. A sentence takes the first that stands out, and a table gives them all.
 OF_THE_NIGHT = ("secretion_night_to_day", "surge_percent", "secretion_amplitude")
 NOT_PROOF_OF_NONE = (
     "A difference that does not stand out may still exist: its interval says how large it could be."
