@@ -13,7 +13,7 @@ from typing import Any
 import casadi as ca
 
 from lfm_core.estimation.equations import Equations, Traced, symbols_for
-from lfm_core.estimation.jumps import distance_name, round_jumps, width_name
+from lfm_core.estimation.jumps import Rounded, distance_name, round_jumps, width_name
 from lfm_core.estimation.model import Force, Model, Output, check_names, names
 from lfm_core.estimation.problem.defaults import kernels_by_force, with_names
 from lfm_core.estimation.settings import Settings
@@ -135,6 +135,18 @@ def _functions_with_noise(equations: Equations, output: str, is_log: bool) -> tu
     )
 
 
+def with_rounded_equations(model: Model, rounded: Rounded) -> Model:
+    """The model with these equations in place of its own. The widths of its jumps are yet to be chosen."""
+    return replace(
+        model,
+        outputs=[*model.outputs, *(Output(distance_name(jump)) for jump in rounded.jumps)],
+        parameters={**model.parameters, **dict.fromkeys(map(width_name, rounded.jumps), UNCHOSEN_WIDTH)},
+        dynamics=rounded.dynamics,
+        observe=rounded.observe,
+        constraints=rounded.constraints,
+    )
+
+
 def _with_rounded_jumps(model: Model, settings: Settings) -> tuple[Model, Settings]:
     unknown = tuple(name for name, value in model.parameters.items() if isinstance(value, Unknown))
     rounded = round_jumps(model._equations, unknown)
@@ -142,15 +154,7 @@ def _with_rounded_jumps(model: Model, settings: Settings) -> tuple[Model, Settin
     if rounded is None:
         return model, settings
     stated = {width_name(jump): width for jump, width in settings.jump_widths.items()}
-    unchosen = {width_name(jump): UNCHOSEN_WIDTH for jump in rounded.jumps}
-    smooth = replace(
-        model,
-        outputs=[*model.outputs, *(Output(distance_name(jump)) for jump in rounded.jumps)],
-        parameters={**model.parameters, **unchosen, **stated},
-        dynamics=rounded.dynamics,
-        observe=rounded.observe,
-        constraints=rounded.constraints,
-    )
+    smooth = with_rounded_equations(model, rounded).with_parameters(stated)
     levels = {**settings.measurement_noise, **dict.fromkeys(map(distance_name, rounded.jumps), UNMEASURED)}
     parameters = {**settings.parameters, **stated}
     return smooth, replace(settings, measurement_noise=levels, parameters=parameters, jump_widths={})

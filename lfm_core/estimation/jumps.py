@@ -32,6 +32,10 @@ SURFACES: dict[int, Callable[..., Any]] = {
     ca.OP_FMOD: lambda a, b: a / b - 1,
     ca.OP_REMAINDER: lambda a, b: a / b - 0.5,
 }
+# Whether an operation has its upper value (1), its lower one (-1) or their mean (0) exactly on its jump.
+SIDES = {ca.OP_LT: -1, ca.OP_LE: 1, ca.OP_SIGN: 0, ca.OP_COPYSIGN: 1, ca.OP_FLOOR: 1, ca.OP_CEIL: -1}
+# From here on, tanh is 1 to the last digit.
+SATURATED = 20.0
 # A switch is probed from this many random points, which span six decades so as to meet any other condition.
 PROBES = 64
 NEWTON_STEPS = 30
@@ -66,10 +70,13 @@ def distance_name(jump: str) -> str:
 
 
 @lru_cache(maxsize=32)
-def round_jumps(equations: Equations, unknown_parameters: tuple[str, ...]) -> Rounded | None:
+def round_jumps(
+    equations: Equations, unknown_parameters: tuple[str, ...], exact_on_jump: bool = False
+) -> Rounded | None:
     """Round each jump in a state, a force or an unknown parameter. Returns None if there is none.
 
-    Raises InputError for a jump that cannot be rounded.
+    A rounding is centred on its jump. With `exact_on_jump` it lies to one side, so that x > 0 is still false
+    at x = 0, where a simulation may well start. Raises InputError for a jump that cannot be rounded.
     """
     signature = equations.signature
     x, u, force, p = symbols = symbols_for(equations.groups)
@@ -96,7 +103,7 @@ def round_jumps(equations: Equations, unknown_parameters: tuple[str, ...]) -> Ro
         return None
 
     widths = ca.SX.sym("width", len(jumps))
-    replaced = _rebuilt(nodes, dict(zip(jumps, ca.vertsplit(widths), strict=True)))
+    replaced = _rebuilt(nodes, dict(zip(jumps, ca.vertsplit(widths), strict=True)), exact_on_jump)
     entries = [replaced.get(row.element_hash(), row) for row in ca.vertsplit(rows)]
     distances = [_distance(nodes[key]) for key in jumps]
     names = tuple(jumps.values())
@@ -170,7 +177,7 @@ def _require_roundable(jump: Any, place: str, outputs: list[str]) -> None:
         )
 
 
-def _rebuilt(nodes: dict[int, Any], widths: dict[int, Any]) -> dict[int, Any]:
+def _rebuilt(nodes: dict[int, Any], widths: dict[int, Any], exact_on_jump: bool) -> dict[int, Any]:
     """A new expression for each node that is a jump, or is computed from one, by the node's hash."""
     replaced: dict[int, Any] = {}
     # The rounded conditions, which run from 0 for false to 1 for true.
@@ -180,7 +187,9 @@ def _rebuilt(nodes: dict[int, Any], widths: dict[int, Any]) -> dict[int, Any]:
         changed = replaced.keys() & keys
         operands = [replaced.get(operand.element_hash(), operand) for operand in operands_of(node)]
         if key in widths and not changed:
-            replaced[key] = _rounded_jump(node, widths[key])
+            replaced[key] = _rounded_jump(
+                node, widths[key], SIDES[node.op()] * SATURATED if exact_on_jump else 0
+            )
             if node.op() in COMPARISONS:
                 conditions.add(key)
         elif not changed:
@@ -215,13 +224,14 @@ def _distance(jump: Any) -> Any:
     return SURFACES[jump.op()](*operands_of(jump))
 
 
-def _rounded_jump(jump: Any, width: Any) -> Any:
+def _rounded_jump(jump: Any, width: Any, shift: float) -> Any:
+    """The smooth form of a jump, which rises `shift` widths before the jump does."""
     if jump.op() in STAIRCASES:
         nearest = ca.floor(jump.dep(0) + 0.5)
         # Dividing by its value halfway between two steps makes neighbouring steps meet.
-        step = ca.tanh((jump.dep(0) - nearest) / width) / ca.tanh(0.5 / width)
+        step = ca.tanh((jump.dep(0) - nearest) / width + shift) / ca.tanh(0.5 / width)
         return nearest + step / 2 + (0.5 if jump.is_op(ca.OP_CEIL) else -0.5)
-    sign = ca.tanh(_distance(jump) / width)
+    sign = ca.tanh(_distance(jump) / width + shift)
     if jump.op() in COMPARISONS:
         return (1 + sign) / 2
     return ca.fabs(jump.dep(0)) * sign if jump.is_op(ca.OP_COPYSIGN) else sign

@@ -9,6 +9,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from lfm_core.errors import EstimationError, InputError
+from lfm_core.estimation.extension import with_rounded_equations
+from lfm_core.estimation.jumps import round_jumps, width_name
 from lfm_core.estimation.measurements import as_numbers
 from lfm_core.estimation.model import Model, check_names, names
 from lfm_core.estimation.problem.grid import evaluated
@@ -22,6 +24,8 @@ RELATIVE_TOLERANCE = 1e-7
 ABSOLUTE_TOLERANCE = 1e-9
 SMALL = 1e-3
 LEAST_STEPS = 100
+# In a state's scale. It is wide enough for the absolute tolerance to resolve it.
+JUMP_WIDTH = 1e-7
 
 
 class Simulation(NamedTuple):
@@ -41,13 +45,22 @@ def simulate(
     disturbances: Signal = lambda _: 0.0,
     longest_step: float | None = None,
 ) -> Simulation:
-    """Run the model through increasing times, with each Unknown at its guess and with no regard to bounds.
+    """Run a model under given forces and inputs, with each Unknown at its guess and no regard to bounds.
 
-    A force or input is a function of time, a number, or one value per time. Between its values a force runs
-    straight, and an input holds. `initial` overrides the states' own first values.
-    `disturbances` gives the rates that are added to the states' equations.
-    Anything briefer than `longest_step`, by default the usual interval between the times, can be missed.
     SciPy integrates, so that simulated data owe nothing to the estimator's discretisation.
+
+    Args:
+        model: The system's equations.
+        time: Increasing times, of which the first is the start.
+        forces, inputs: By name, a function of time, a number, or one value per time. Between its values a
+            force runs straight, and an input holds.
+        initial: First values by state, in place of the states' own.
+        disturbances: A function of time that gives the rates to add to the states' equations.
+        longest_step: Anything briefer can be missed. By default it is the usual interval between the times,
+            and at most a hundredth of their span.
+
+    Returns:
+        The `states` and the noise-free `outputs`, each a dict of arrays with one value per time.
     """
     require_type(model, Model)
     time = as_numbers("time", time)
@@ -60,7 +73,7 @@ def simulate(
     check_names("state", first, names(model.states))
     model = replace(model, states=[replace(s, initial=first.get(s.name, s.initial)) for s in model.states])
     run = _Run(
-        System(model, NO_BOUNDS),
+        _with_steep_jumps(model),
         time,
         _signals("force", names(model.forces), forces, time, {}),
         _signals("input", tuple(model.inputs), inputs, time, model.input_defaults),
@@ -74,8 +87,30 @@ def simulate(
     states = scaled * run.system.scale[: len(scaled), None]
     return Simulation(
         dict(zip(names(model.states), states, strict=True)),
-        dict(zip(names(model.outputs), run.outputs(states), strict=True)),
+        dict(zip(names(model.outputs), run.outputs(model, states), strict=True)),
     )
+
+
+def _with_steep_jumps(model: Model) -> System:
+    """The system to integrate, with each jump rounded just enough for a state to be able to rest on it.
+
+    An integrator stalls where a state is driven back to a jump from both sides, as a body is that sticks.
+    """
+    try:
+        rounded = round_jumps(model._equations, (), exact_on_jump=True)
+    except InputError:
+        # Only an estimator must refuse such a jump. An integrator can pass it as it is written.
+        rounded = None
+    if rounded is None:
+        return System(model, NO_BOUNDS)
+    widths = [width_name(jump) for jump in rounded.jumps]
+    system = System(with_rounded_equations(model, rounded), NO_BOUNDS)
+    no_inputs = np.zeros((1, len(model.inputs)))
+    _, slopes = system.observe(system.initial[None], no_inputs, system.constants)
+    # How far each distance from a jump moves if the variables move by their scales.
+    sizes = np.linalg.norm(slopes[0, len(model.outputs) :], axis=1)
+    sizes = np.where(np.isfinite(sizes) & (sizes > 0), sizes, 1.0)
+    return system.with_parameters(dict(zip(widths, (JUMP_WIDTH * sizes).tolist(), strict=False)))
 
 
 def _signals(
@@ -85,7 +120,7 @@ def _signals(
     time: np.ndarray,
     defaults: Mapping[str, float],
 ) -> list[Any]:
-    """Each as a function, or as one value per time."""
+    """The forces or the inputs in the model's order, each as a function or as one value per time."""
     given = {} if given is None else given
     if not hasattr(given, "items"):
         raise InputError(f"The {kind}s must be a dict by name, or a DataFrame.")
@@ -110,6 +145,8 @@ def _signals(
 
 
 class _Run(NamedTuple):
+    """One simulation's system and signals."""
+
     system: System
     time: np.ndarray
     forces: list[Any]
@@ -118,7 +155,7 @@ class _Run(NamedTuple):
     longest_step: float
 
     def states(self, sizes: np.ndarray) -> np.ndarray:
-        """In their scales, a row each. The integration starts afresh wherever a held input jumps."""
+        """The scaled states, with a row for each. The integration starts afresh wherever a held input jumps."""
         jumps = {
             int(k) + 1 for held in self.inputs if not callable(held) for k in np.flatnonzero(np.diff(held))
         }
@@ -128,19 +165,20 @@ class _Run(NamedTuple):
             states[:, first : last + 1] = self._stretch(first, last, states[:, first], sizes)
         return states
 
-    def outputs(self, states: np.ndarray) -> np.ndarray:
+    def outputs(self, model: Model, states: np.ndarray) -> np.ndarray:
+        """The outputs of the model as it is written, with a row for each."""
         inputs, forces = (
             np.reshape([evaluated(s, self.time) if callable(s) else s for s in signals], (-1, len(self.time)))
             for signals in (self.inputs, self.forces)
         )
-        model = self.system.model
         return model._equations.observe(
             states, inputs, forces, [float(p) for p in model.parameters.values()]
         ).full()
 
     def _stretch(self, first: int, last: int, start: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         # Unix times would leave too few digits for the steps.
-        origin, scale = self.time[first], self.system.scale[: len(sizes)]
+        origin = self.time[first]
+        scale = self.system.scale[: len(sizes)]
         elapsed = self.time[first : last + 1] - origin
         solved = solve_ivp(
             lambda t, x: self._linearised(origin + t, x, first)[0] + self.disturbances(origin + t) / scale,
@@ -158,7 +196,9 @@ class _Run(NamedTuple):
         return solved.y
 
     def _linearised(self, now: float, scaled: np.ndarray, held_at: int) -> tuple[np.ndarray, np.ndarray]:
-        system, natural = self.system, self.system.offset.copy()
+        """The scaled rates and their Jacobian. Inputs that hold take their values at the index `held_at`."""
+        system = self.system
+        natural = system.offset.copy()
         natural[system.physical_count : system.variable_count] = [
             force(now) if callable(force) else np.interp(now, self.time, force) for force in self.forces
         ]

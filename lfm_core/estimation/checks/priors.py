@@ -60,7 +60,11 @@ def _about_states(source: Source) -> Iterator[Notice]:
         return
     scores = first_state_scores(problem, source.track)
     first = problem.system.to_model_units(source.track.mean[0])
-    for state, value in zip(source.model.states, first, strict=False):
+    system = problem.system
+    limits = system.limits[:, : system.variable_count]
+    is_pressed = touching(source.path().nodes[0], limits) & ~touching(system.initial, limits)
+    runaways = is_pressed & bool(source.own_forces) & (not system.is_linear)
+    for state, value, has_run_away in zip(source.model.states, first, runaways, strict=False):
         if abs(scores[state.name]) > CONTRADICTED:
             message = (
                 f"The data contradict the first guess of {state.name!r}, {state.initial:.4g} ± "
@@ -68,6 +72,14 @@ def _about_states(source: Source) -> Iterator[Notice]:
                 "holds them back. Correct its initial value, or widen its spread."
             )
             yield Notice("first_guess", message, state.name)
+        elif has_run_away:
+            message = (
+                f"The first value of {state.name!r} has gone from its guess, {state.initial:.4g}, to its "
+                "bound. A state does that without any help from the data if it then needs less of a force, "
+                "and both are then wrong. Narrow its spread, or set its initial value to the bound if it "
+                "does start there."
+            )
+            yield Notice("undetermined", message, state.name, "first_state")
 
 
 def _about_unknowns(source: Source) -> Iterator[Notice]:

@@ -14,9 +14,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from lfm_core.errors import Notice
+import numpy as np
+
+from lfm_core.errors import EstimationError, Notice
 from lfm_core.estimation.checks.discretisation import curves_of, difference, full_track
 from lfm_core.estimation.checks.noise import MOST_SAMPLES, evidence
+from lfm_core.estimation.extension import is_added, jumps_of
 from lfm_core.estimation.methods.learning import problem_for, unknowns_of
 from lfm_core.estimation.methods.running import Progress, ignore
 from lfm_core.estimation.problem.system import System
@@ -94,6 +97,20 @@ def revised(task: Task) -> Source:
         # Every revision is judged against the noise, which mere weights do not state.
         return unrevised(task)
     task = replace(task, report=_never_falling(task.report))
+    if jumps_of(task.model) and task.given.method != "fie":
+        # Narrowing a jump takes many fits, for which the other methods are too slow or too frail.
+        whole = replace(task.completed, method="fie")
+        state = _settled(replace(task, given=replace(task.given, method="fie"), completed=whole))
+        by_method = state.fit.varied(settings=replace(state.fit.source.asked, method=task.given.method))
+        state = state._replace(fit=by_method.fitted(task))
+    else:
+        state = _settled(task)
+    source = _with_band_factor(task, state.fit.source)
+    return replace(source, remarks=(*source.remarks, *state.rivals))
+
+
+def _settled(task: Task) -> Revision:
+    """Make the first fit, and revise it until no alternative wins and nothing needs refining."""
     state = Revision(resolution.with_first_widths(task, _first_fit(task)))
     for _ in range(MOST_ROUNDS):
         before = state.fit
@@ -104,8 +121,7 @@ def revised(task: Task) -> Source:
             state = _contest(task, state, SIGNAL_AND_NOISE, task.given.learning_samples or MOST_SAMPLES)
         if state.fit is before:
             break
-    source = _with_band_factor(task, state.fit.source)
-    return replace(source, remarks=(*source.remarks, *state.rivals))
+    return state
 
 
 def _first_fit(task: Task) -> Fit:
@@ -126,7 +142,21 @@ def _first_fit(task: Task) -> Fit:
                 task
             )
         except FAILURES:
-            raise error from None
+            raise _explained(task, error) from None
+
+
+def _explained(task: Task, error: Exception) -> Exception:
+    """Name the likely cause of a first fit's failure, where the model and the measurements show one."""
+    is_measured = np.isfinite(task.grid.measured).any(axis=0)
+    outputs = zip(task.model.outputs, is_measured, strict=False)
+    unseen = [repr(o.name) for o, is_seen in outputs if o.log and not (is_seen or is_added(o.name))]
+    if not (unseen and task.model.forces):
+        return error
+    return EstimationError(
+        f"{error} Nothing measures {' or '.join(unseen)}, so a state may have run to zero, where the "
+        "logarithm of an output fails. A state does that if it then needs less of a force. Give such a "
+        "state a narrower spread, or measure it."
+    )
 
 
 def _contest(
