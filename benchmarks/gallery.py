@@ -11,7 +11,7 @@ from benchmarks.gallery_problems import PROBLEMS, Case
 from lfm_core import EstimationError, estimate
 
 # None of these seeds had a part in choosing the defaults.
-SEEDS = range(100, 120)
+SEEDS = range(200, 230)
 
 
 class Score(NamedTuple):
@@ -24,11 +24,15 @@ class Score(NamedTuple):
 
 
 def score(problem: Callable[[np.random.Generator], Case], seed: int) -> Score:
+    """Simulate one run of a problem, estimate it with no settings, and compare the result with the truth."""
     model, measurements, truth = problem(np.random.default_rng(seed))
     began = time.process_time()
     found = estimate(model, measurements)
-    seconds, samples = time.process_time() - began, found.time.searchsorted(measurements.time)
-    bands, coverage, errors = {**found.forces, **found.states, **found.parameters}, {}, []
+    seconds = time.process_time() - began
+    samples = found.time.searchsorted(measurements.time)
+    bands = {**found.forces, **found.states, **found.parameters}
+    coverage = {}
+    errors = []
     for name, true in truth.items():
         lower, best, upper = (
             curve[samples] for curve in (bands[name].lower, bands[name].estimate, bands[name].upper)
@@ -39,7 +43,7 @@ def score(problem: Callable[[np.random.Generator], Case], seed: int) -> Score:
 
 
 def gallery() -> Iterator[str]:
-    """standard problems on default settings, 20 seeds each"""
+    """standard problems on default settings, 30 seeds each"""
     for problem in PROBLEMS:
         scores = []
         for seed in SEEDS:

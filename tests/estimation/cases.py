@@ -72,7 +72,7 @@ def samples(count=30, seed=0, regular=False, log=False):
     return Measurements(time, {"y": np.exp(values / 3) if log else values})
 
 
-def dense_posterior(measurements, at, length=LENGTH, amplitude=AMPLITUDE, noise=NOISE):
+def dense_posterior(measurements, at, length=LENGTH, amplitude=AMPLITUDE, noise=NOISE, shared_noise=0):
     """The force's mean and covariance at these times, and the log likelihood, by quadrature of the kernel."""
     present = np.isfinite(measurements.values["y"])
     time, values = measurements.time[present], measurements.values["y"][present]
@@ -92,6 +92,7 @@ def dense_posterior(measurements, at, length=LENGTH, amplitude=AMPLITUDE, noise=
         + DRIFT**2 * response @ green.T
         + SPREAD**2 * np.outer(fading, fading)
         + np.diag(np.broadcast_to(noise, present.shape)[present] ** 2)
+        + shared_noise
     )
     shared = kernel(at, nodes) @ response.T
     gain = np.linalg.solve(covariance, shared.T).T

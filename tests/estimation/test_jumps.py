@@ -167,6 +167,7 @@ def test_windows_follow_a_jump_too(method):
     assert np.abs(found.forces["f"].estimate - push(found.time)).mean() < 0.1
 
 
+@pytest.mark.slow
 def test_a_jump_in_an_output_is_solved():
     speed = true_speed(lambda speed: 0)
     found = estimate(

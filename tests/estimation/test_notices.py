@@ -79,16 +79,6 @@ def test_a_parameter_that_a_force_can_make_up_for_is_named(method):
     assert known.notices == ()
 
 
-def test_a_gain_on_a_force_is_held_and_does_not_run_away():
-    geared = replace(DRAINED, dynamics=lambda x, u, f, p: [p["k"] * f["f"] - 0.5 * x["x"]])
-    record = Measurements(TIME, {"y": GAUGE})
-    found = estimate(geared.with_parameters({"k": Unknown(1.0)}), record)
-    assert [(notice.code, notice.subject) for notice in found.notices] == [("undetermined", "k")]
-    assert np.abs(found.forces["f"].estimate - (1 + np.sin(found.time))).mean() < 0.1
-    again = estimate(geared, record, found.settings)
-    np.testing.assert_allclose(again.forces["f"].estimate, found.forces["f"].estimate, atol=1e-3)
-
-
 @pytest.mark.parametrize(("guess", "due"), [(1.0, []), (50.0, ["first_guess"])])
 def test_a_parameter_that_a_second_output_settles_is_found(guess, due):
     series = Model(

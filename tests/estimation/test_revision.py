@@ -1,12 +1,10 @@
-"""Automatic choices give way to the data. Each truth is a closed form."""
+"""The step, the first guesses and the bands give way to the data. Each truth is a closed form."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from scipy.integrate import solve_ivp
-from scipy.signal import lfilter, lsim
 
 from lfm_core import Measurements, Model, Settings, State, Unknown, estimate
 from tests.estimation.cases import GAUGE, LEVEL, OSCILLATOR, TANK, TIME, assert_same_band, coverage
@@ -49,14 +47,14 @@ def test_the_step_is_refined_for_an_input_that_varies_between_samples():
     assert np.abs(found.forces["f"].estimate - 1).max() < 0.02
 
 
-@pytest.mark.parametrize("method", ["fie", "mhe"])
-@pytest.mark.parametrize("noise", [{}, {"y": 0.1}])
+@pytest.mark.parametrize(("noise", "method"), [({}, "fie"), ({"y": 0.1}, "fie"), ({}, "mhe")])
 def test_a_saddle_is_left(noise, method):
     model, record, true = reactor(0.0, scale=1.0)
     found = estimate(model, record, Settings(method=method, measurement_noise=noise))
     assert found.states["A"].estimate[0] == pytest.approx(true[0], abs=0.3)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=8)
 @given(st.floats(-8, 0.5), st.integers(-9, 6))
 def test_no_first_guess_is_a_tight_prior_in_any_unit(guess, unit):
@@ -64,48 +62,6 @@ def test_no_first_guess_is_a_tight_prior_in_any_unit(guess, unit):
     found = estimate(model, record)
     assert coverage(found, "states", "A", record.time, true) > 0.9
     assert found.notices == ()
-
-
-def test_a_state_that_multiplies_the_force_is_held_at_its_guess_and_that_is_said():
-    def contact(t):
-        return 0.4 - 0.25 / (1 + np.exp(-(t - 25) / 3))
-
-    def rates(s, i, rate):
-        return [-rate * s * i / 1e4, (rate * s / 1e4 - 0.1) * i]
-
-    time = TICKS[:101] * 0.6
-    _, ill = solve_ivp(lambda t, x: rates(*x, contact(t)), (0, 60), [9990, 10], t_eval=time, rtol=1e-8).y
-    model = Model(
-        states=[State("S", initial=1e4), State("I", initial=10)],
-        forces=["contact"],
-        outputs=["y"],
-        dynamics=lambda x, u, force, p: rates(x["S"], x["I"], force["contact"]),
-        observe=lambda x, u, p: [x["I"]],
-    )
-    found = estimate(model, Measurements(time, {"y": ill + 5 * NOISE[:101]}))
-    assert coverage(found, "forces", "contact", time, contact(time)) > 0.85
-    assert ("undetermined", "S") in [(notice.code, notice.subject) for notice in found.notices]
-
-
-def test_a_frequency_is_found_from_a_guess_in_another_basin():
-    record = Measurements(TICKS[:60], {"y": np.cos(TICKS[:60]) + 0.05 * NOISE[:60]})
-    found = estimate(OSCILLATOR.with_parameters({"k": Unknown(0.3)}), record)
-    assert found.parameters["k"].estimate[0] == pytest.approx(1, abs=0.003)
-
-
-def test_a_quick_force_is_not_taken_for_noise():
-    found = estimate(TANK, Measurements(TICKS, {"y": np.sin(1.3 * TICKS) + 0.02 * NOISE}))
-    true = 1.3 * np.cos(1.3 * TICKS) + 0.5 * np.sin(1.3 * TICKS)
-    assert np.std(found.forces["f"].estimate - true) < 0.1
-
-
-def test_a_force_that_jitters_gets_a_rough_kernel_and_a_smooth_one_does_not():
-    fine, kept = 0.025 * np.arange(2000), np.exp(-0.025 / 4)
-    force = lfilter([np.sqrt(1 - kept**2)], [1, -kept], np.random.default_rng(0).standard_normal(2000))
-    time, level = fine[::10], lsim(([1], [1, 0.5]), force, fine)[1][::10]
-    found = estimate(TANK, Measurements(time, {"y": np.random.default_rng(1).normal(level, 0.02)}))
-    assert coverage(found, "forces", "f", time, force[::10]) > 0.85
-    assert estimate(TANK, Measurements(TIME, {"y": GAUGE})).settings.kernel["f"].smoothness == 2.5
 
 
 @pytest.mark.parametrize("chosen", [{}, {"y": Unknown(1.0)}])

@@ -1,8 +1,20 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from lfm_core import AnalysisSettings, InputError, Measurements, Settings, analyse, estimate, simulate
+from lfm_core import (
+    AnalysisSettings,
+    EstimationError,
+    InputError,
+    Measurements,
+    Output,
+    Settings,
+    analyse,
+    estimate,
+    simulate,
+)
 from lfm_core.clinical.fit.fitting import estimation_problem
 from lfm_core.examples import EXAMPLES
 from lfm_core.models import hpt
@@ -35,7 +47,13 @@ def test_the_model_reduces_to_simthyr(name, factor, expected):
     np.testing.assert_allclose([*levels.values()], expected, rtol=1e-3)
 
 
-@pytest.mark.parametrize("example", ["healthy", "published-trh-test", "underactive"])
+@pytest.mark.parametrize(
+    "example",
+    [
+        "published-trh-test",
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ("healthy", "underactive")),
+    ],
+)
 def test_the_discretisation_agrees_with_a_tight_stiff_integration(example):
     record = EXAMPLES[example].records()[0]
     chosen = AnalysisSettings(estimation=Settings(process_noise=dict.fromkeys(hpt.STATES, 0.0)))
@@ -73,3 +91,15 @@ def test_the_published_day_needs_no_settings_and_no_drug_inputs():
 def test_the_axis_stays_at_rest_without_a_drug():
     run = simulate(hpt.hpt_model(), [0, 12, 24], {"trh": 1.0})
     np.testing.assert_allclose(run.outputs["tsh"], 1.8854, rtol=2e-4)
+
+
+@pytest.mark.slow
+def test_a_thyroxine_that_is_left_free_runs_to_zero_and_that_is_said():
+    record = EXAMPLES["published-day"].records()[0]
+    measured = Measurements(record.time_h, {"tsh": record.values["tsh"]})
+    loose = Settings(initial_spread=dict.fromkeys(hpt.STATES, 0.3))
+    with pytest.raises(EstimationError, match=r"Nothing measures 'ft4' or 'ft3'.*narrower spread"):
+        estimate(hpt.hpt_model(), measured, loose)
+    without_logarithms = replace(hpt.hpt_model(), outputs=[Output("tsh", log=True), "ft4", "ft3"])
+    notices = estimate(without_logarithms, measured, loose).notices
+    assert ("undetermined", "T4") in [(notice.code, notice.subject) for notice in notices]

@@ -68,6 +68,7 @@ def _about_wrapping(output: str, time: np.ndarray, values: np.ndarray) -> Iterat
 
 
 def _about_filling(output: str, time: np.ndarray, values: np.ndarray) -> Iterator[Notice]:
+    """Look for samples that lie exactly on a polynomial through their neighbours, where others do not."""
     rounding = _rounding_error(values)
     for degree, filling in FILLINGS.items():
         # Interpolation goes either by time or by row.
@@ -107,16 +108,17 @@ def _improbably_exact(misses: np.ndarray, rounding: float) -> int:
 
 
 def _rounding_error(values: np.ndarray) -> float:
-    """Half a unit of the last decimal place that the values use, or the precision of a 32-bit number."""
+    """The most by which a value can have been rounded, by the sensor or by the format of its number."""
     size = float(np.abs(values).max()) or 1.0
-    for unit in 10.0 ** (np.floor(np.log10(size)) - np.arange(9)):
-        if np.allclose(values / unit, np.round(values / unit), rtol=0, atol=1e-4):
-            return 0.501 * unit
+    # A sensor's step is at most the least distance between two of its values.
+    step = float(np.diff(np.unique(values)).min(initial=size))
     is_single = np.array_equal(values, values.astype(np.float32))
-    return size * (1e-7 if is_single else 1e-10)
+    # The margins allow for the arithmetic by which the values were filled in, and are checked here.
+    return max(0.501 * step, size * (1e-7 if is_single else 1e-10))
 
 
 def _is_smooth(changes: np.ndarray) -> bool:
+    """Whether each change is much like the one before it."""
     return bool(changes[1:] @ changes[:-1] > SMOOTH * (changes @ changes))
 
 
