@@ -155,7 +155,7 @@ class _Run(NamedTuple):
     longest_step: float
 
     def states(self, sizes: np.ndarray) -> np.ndarray:
-        """The scaled states, with a row for each. The integration starts afresh wherever a held input jumps."""
+        """The scaled states, a row for each. The integration starts afresh wherever a held input jumps."""
         jumps = {
             int(k) + 1 for held in self.inputs if not callable(held) for k in np.flatnonzero(np.diff(held))
         }

@@ -1,4 +1,4 @@
-"""Each alternative of the revision earns its place by a problem that is solved with it and fails without it."""
+"""Each alternative of the revision has a problem that is solved with it, and fails without it."""
 
 import pickle
 from dataclasses import replace

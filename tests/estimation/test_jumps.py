@@ -96,13 +96,13 @@ def test_the_equations_that_are_solved_are_the_users(term, argument, use, is_in_
     )
     is_estimated = argument in ("x", "f", "unknown")
     if is_estimated and (term in ("fmod", "remainder") or (is_in_output and term in ("floor", "ceil"))):
-        with pytest.raises(InputError, match="no solver can follow|no slope"):
+        with pytest.raises(InputError, match=r"no solver can follow|no slope"):
             extended(model, Settings())
         return
     solved, _ = extended(model, Settings())
     system = System(solved.with_parameters({width_name(jump): 1e-9 for jump in jumps_of(solved)}), NO_BOUNDS)
 
-    # The solver linearises at the point itself, unless it takes a function for linear. Then any point will do.
+    # The solver linearises at the point itself, unless it takes the function for linear.
     point = np.array([x, unknown, force])
     grid = build_grid(solved, Measurements([0, 1, 2], {}, inputs={"u": [other_input, u, u]}), 1.0)
     path = resting_path(system, 3)

@@ -33,6 +33,11 @@ LEAST_SHARE = 0.04
 # and those of a random walk or a sequence of steps by 0.
 SMOOTH = 0.5
 FEWEST_SAMPLES = 10
+# Rounding moves a value by half a step at most. The rest allows for the arithmetic of the check.
+HALF = 0.501
+# Values that were rounded again when they were written miss whole steps by up to this share of one.
+WHOLE_STEP = 0.25
+MOST_DIGITS = 9
 TURNS = {2 * np.pi: "2π", 360.0: "360"}
 # A wrapped angle leaps by a whole turn less its usual change, which must be under this share of a turn.
 USUAL_TURN = 0.3
@@ -110,11 +115,16 @@ def _improbably_exact(misses: np.ndarray, rounding: float) -> int:
 def _rounding_error(values: np.ndarray) -> float:
     """The most by which a value can have been rounded, by the sensor or by the format of its number."""
     size = float(np.abs(values).max()) or 1.0
-    # A sensor's step is at most the least distance between two of its values.
-    step = float(np.diff(np.unique(values)).min(initial=size))
-    is_single = np.array_equal(values, values.astype(np.float32))
-    # The margins allow for the arithmetic by which the values were filled in, and are checked here.
-    return max(0.501 * step, size * (1e-7 if is_single else 1e-10))
+    # A sensor with a coarse step leaves its distinct values whole steps apart. By chance, half are.
+    gaps = np.diff(np.unique(values), append=values.max())
+    step = float(gaps[gaps > 0].min(initial=size))
+    if np.mean(np.abs(gaps / step - np.round(gaps / step)) > WHOLE_STEP) < 0.1:
+        return HALF * step
+    for last_place in 10.0 ** (np.floor(np.log10(size)) - np.arange(MOST_DIGITS)):
+        if np.allclose(values / last_place, np.round(values / last_place), rtol=0, atol=1e-4):
+            return HALF * last_place
+    # The precision of 32 bits, or that of 64 after some arithmetic.
+    return size * (1e-7 if np.array_equal(values, values.astype(np.float32)) else 1e-10)
 
 
 def _is_smooth(changes: np.ndarray) -> bool:
