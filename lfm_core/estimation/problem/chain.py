@@ -11,7 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lfm_core.estimation.problem.grid import Grid
-from lfm_core.estimation.problem.linearisation import CollocatedSteps, Linearisation, LinearSteps, apply
+from lfm_core.estimation.problem.linearisation import (
+    CollocatedSteps,
+    Linearisation,
+    LinearSteps,
+    apply,
+    summed_by,
+)
 from lfm_core.estimation.problem.statistics import Prior, Statistics
 from lfm_core.estimation.problem.system import System
 from lfm_core.kernels.state_space import discretise
@@ -139,8 +145,8 @@ def changes_under(
     lengths, which = distinct_steps(problem.grid)
     transitions, noises = discretised_under(problem, steps, every)
     parts = [
-        (_summed_by(which, len(lengths), by_transition), transitions),
-        (_summed_by(which, len(lengths), by_noise), noises),
+        (summed_by(which, len(lengths), by_transition), transitions),
+        (summed_by(which, len(lengths), by_noise), noises),
         (by_disturbance, np.array([each.disturbance_covariance for each in every])),
         (by_variance, np.array([each.noise_variance for each in every])),
         (slopes.noise[0], np.array([each.prior.covariance for each in every])),
@@ -171,13 +177,6 @@ def distinct_steps(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     if (steps == steps[:1]).all():
         return steps[:1], np.zeros(len(steps), int)
     return np.unique(steps, return_inverse=True)
-
-
-def _summed_by(groups: np.ndarray, count: int, matrices: np.ndarray) -> np.ndarray:
-    """Add up the matrices of each of `count` groups."""
-    _, rows, columns = matrices.shape
-    places = groups[:, None] * (rows * columns) + np.arange(rows * columns)
-    return np.bincount(places.ravel(), matrices.ravel(), count * rows * columns)
 
 
 def _exact_part(

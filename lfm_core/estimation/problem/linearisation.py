@@ -5,6 +5,7 @@ Within a step each Gaussian process runs in a straight line, so the curve that i
 the model, and a bound on the nodes holds between them.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -151,6 +152,13 @@ def collocate(system: System, grid: Grid, path: Path) -> CollocatedSteps:
 def apply(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """Multiply each matrix by its vector."""
     return np.einsum("...ij,...j->...i", matrices, vectors)
+
+
+def summed_by(groups: np.ndarray, count: int, values: np.ndarray) -> np.ndarray:
+    """Add up the values in each of `count` groups. This is several times as fast as `np.add.at`."""
+    size = math.prod(values.shape[1:])
+    places = groups[:, None] * size + np.arange(size)
+    return np.bincount(places.ravel(), values.ravel(), count * size).reshape(count, *values.shape[1:])
 
 
 def _require_finite(*arrays: np.ndarray) -> None:

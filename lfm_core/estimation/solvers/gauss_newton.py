@@ -1,37 +1,45 @@
-"""The fast route: linearise, solve the chain within its bounds, and repeat."""
+"""The fast route to the optimum: linearise, solve the chain within its bounds, and repeat."""
 
 import time
+from collections import deque
 
 import numpy as np
 
 from lfm_core.estimation.problem.chain import Chain, Problem, build_chain
-from lfm_core.estimation.problem.linearisation import (
-    CollocatedSteps,
-    Linearisation,
-    Path,
-    apply,
-    linearise,
-)
+from lfm_core.estimation.problem.linearisation import CollocatedSteps, Linearisation, Path, apply, linearise
 from lfm_core.estimation.solvers.banded import Factorisation
 from lfm_core.estimation.solvers.bounded import FEASIBLE, Stalled, bounds_on_states, solve_bounded
 from lfm_core.estimation.solvers.solution import Solution, quantities
 
+# Past either of these, IPOPT takes over.
 MAX_ITERATIONS = 80
 SHORTEST_STEP = 1e-3
+# Once steps are this small, the iteration is nearly a linear map, and so many of them are extrapolated.
+NEAR = 0.1
+REMEMBERED_STEPS = 5
+# A linearisation in a logarithm is trusted for a change by a factor of about two.
+TRUSTED_LOG_CHANGE = 0.8
 
 
 def solve_by_gauss_newton(
     problem: Problem, path: Path, tolerance: float, deadline: float, iterations: int = MAX_ITERATIONS
 ) -> Solution:
-    """Returns only at a point that meets the optimality conditions; otherwise raises an ArithmeticError."""
+    """Descend from this path until no variable moves by more than the tolerance, relative to 1 + its size.
+
+    It returns only at a point that meets the optimality conditions, and otherwise raises an ArithmeticError.
+    """
     system = problem.system
     is_quadratic = system.is_linear and not problem.grid.censoring.any()
     local = linearise(system, problem.grid, path)
-    length, previous = 1.0, None
+    length = 1.0
+    previous = None
+    multipliers = None
+    recent: deque[tuple[Path, Path]] = deque(maxlen=REMEMBERED_STEPS)
     for iteration in range(1, iterations + 1):
-        solution = _solve_linearised(problem, local, iteration, deadline)
+        solution, multipliers = _solve_linearised(problem, local, multipliers, iteration, deadline)
         step = np.zeros(1) if is_quadratic else (solution.path.nodes - path.nodes) / (1 + np.abs(path.nodes))
-        if np.abs(step).max() < tolerance:
+        size = np.abs(step).max()
+        if size < tolerance:
             lower, upper = system.disturbance_limits
             if (solution.disturbances < lower).any() or (solution.disturbances > upper).any():
                 raise Stalled("a bound on a disturbance is active")
@@ -40,43 +48,17 @@ def solve_by_gauss_newton(
             break
         if previous is not None:
             length = _relaxed(length, previous, step)
-        length = min(length, _trusted_length(problem, local, path, solution.path))
-        path, local, length = _advance(problem, path, solution.path, length)
+            if size > np.abs(previous).max():
+                recent.clear()
+        if size < NEAR:
+            recent.append((path, solution.path))
+        if (limit := _extrapolated(recent)) is not None:
+            path, local, _ = _advance(problem, path, limit, 1.0)
+        else:
+            length = min(length, _trusted_length(problem, local, path, solution.path))
+            path, local, length = _advance(problem, path, solution.path, length)
         previous = step
     raise Stalled("Gauss-Newton did not converge")
-
-
-def _solve_linearised(problem: Problem, local: Linearisation, iteration: int, deadline: float) -> Solution:
-    chain, lift = build_chain(problem, local), problem.statistics.lift
-    factors = Factorisation(chain)
-    solved = factors.solve()
-    if not np.isfinite(solved).all():
-        raise Stalled("the linearised problem has no finite solution")
-    limits, free = problem.limits(), quantities(local, solved[:, 1] @ lift.T)
-    is_pressed = bool((free < limits[0] - FEASIBLE).any() or (free > limits[1] + FEASIBLE).any())
-    if is_pressed:
-        solved = solve_bounded(chain, factors, solved, bounds_on_states(problem, local), deadline)
-    states = solved[:, 1]
-    disturbances = apply(disturbance_gains(problem, chain), solved[1:, 0])
-    path = _path(problem, local, states @ lift.T, disturbances)
-    misfit = apply(chain.observation, states) - chain.target
-    cost = (
-        float(np.vdot(solved[:, 0], apply(chain.noise, solved[:, 0])) + np.vdot(chain.precision, misfit**2))
-        / 2
-    )
-    return Solution(
-        problem,
-        path,
-        states,
-        disturbances,
-        local,
-        chain,
-        "gauss-newton",
-        iteration,
-        cost,
-        factors,
-        is_pressed,
-    )
 
 
 def disturbance_gains(problem: Problem, chain: Chain) -> np.ndarray:
@@ -85,8 +67,46 @@ def disturbance_gains(problem: Problem, chain: Chain) -> np.ndarray:
     return takes_time * (chain.pushed @ problem.statistics.disturbance_covariance).mT
 
 
+def _solve_linearised(
+    problem: Problem, local: Linearisation, earlier: np.ndarray | None, iteration: int, deadline: float
+) -> tuple[Solution, np.ndarray | None]:
+    """Solve one quadratic programme. Also gives the multipliers of its bounds, or None if none binds."""
+    chain = build_chain(problem, local)
+    lift = problem.statistics.lift
+    factors = Factorisation(chain)
+    solved = factors.solve()
+    if not np.isfinite(solved).all():
+        raise Stalled("the linearised problem has no finite solution")
+    lower, upper = problem.limits()
+    free = quantities(local, solved[:, 1] @ lift.T)
+    multipliers = None
+    if (free < lower - FEASIBLE).any() or (free > upper + FEASIBLE).any():
+        spaces = bounds_on_states(problem, local)
+        solved, multipliers = solve_bounded(chain, factors, solved, spaces, deadline, earlier)
+    states = solved[:, 1]
+    disturbances = apply(disturbance_gains(problem, chain), solved[1:, 0])
+    misfit = apply(chain.observation, states) - chain.target
+    cost = np.vdot(solved[:, 0], apply(chain.noise, solved[:, 0])) + np.vdot(chain.precision, misfit**2)
+    solution = Solution(
+        problem=problem,
+        path=_path(problem, local, states @ lift.T, disturbances),
+        states=states,
+        disturbances=disturbances,
+        local=local,
+        chain=chain,
+        solver="gauss-newton",
+        iterations=iteration,
+        cost=float(cost) / 2,
+        factors=factors,
+        may_touch_bounds=multipliers is not None,
+    )
+    return solution, multipliers
+
+
 def _path(problem: Problem, local: Linearisation, nodes: np.ndarray, disturbances: np.ndarray) -> Path:
-    steps, states = local.steps, problem.system.state_count
+    """Complete the nodes with the states at the inner collocation points."""
+    steps = local.steps
+    states = problem.system.state_count
     inner = nodes[:, :states].copy()
     if isinstance(steps, CollocatedSteps):
         inner[1:] = (
@@ -98,18 +118,45 @@ def _path(problem: Problem, local: Linearisation, nodes: np.ndarray, disturbance
     return Path(nodes, inner)
 
 
+def _extrapolated(recent: deque[tuple[Path, Path]]) -> Path | None:
+    """Estimate where the iteration is heading from its recent starts and results, by Anderson's method.
+
+    That would find a saddle as readily as a minimum, so it gives None unless the steps contract to a point
+    nearby.
+    """
+    if len(recent) < 2:
+        return None
+    starts = np.array([start.nodes.ravel() for start, _ in recent])
+    results = np.array([result.nodes.ravel() for _, result in recent])
+    steps = (results - starts) / (1 + np.abs(starts[-1]))
+    moves = (starts[1:] - starts[:-1]) / (1 + np.abs(starts[-1]))
+    changes = steps[1:] - steps[:-1]
+    # The last step and the moves, each as a combination of the changes that the moves made to the steps.
+    combinations = np.linalg.lstsq(changes.T, np.vstack([steps[-1], moves]).T, rcond=1e-8)[0]
+    if np.linalg.eigvals(combinations[:, 1:]).real.max() >= 0:
+        return None
+    weights = np.diff(np.concatenate([[0.0], combinations[:, 0], [1.0]]))
+    limit = weights @ results
+    if (np.abs(limit - results[-1]) > NEAR * (1 + np.abs(starts[-1]))).any():
+        return None
+    last = recent[-1][1]
+    inner = np.array([result.inner.ravel() for _, result in recent])
+    return Path(limit.reshape(last.nodes.shape), (weights @ inner).reshape(last.inner.shape))
+
+
 def _relaxed(length: float, previous: np.ndarray, step: np.ndarray) -> float:
-    """Aitken's rule: shorter steps when successive ones point against each other."""
+    """Choose the next step's length by Aitken's rule, which shortens steps that point against each other."""
     change = step - previous
     secant = -length * np.vdot(previous, change) / max(np.vdot(change, change), 1e-300)
     return float(min(max(secant, 0.1), 1.0)) if secant > 0 else min(2 * length, 1.0)
 
 
 def _trusted_length(problem: Problem, local: Linearisation, path: Path, target: Path) -> float:
-    """A linearisation in a logarithm is trusted for a change by a factor of about two."""
+    """Find how far towards the target the linearisation of the logarithmic quantities holds."""
     system = problem.system
     change = (quantities(local, target.nodes) - quantities(local, path.nodes)) * system.scale
-    return 0.8 / max(float(np.abs(change[:, system.is_log]).max(initial=0.0)), 0.8)
+    largest = float(np.abs(change[:, system.is_log]).max(initial=0.0))
+    return TRUSTED_LOG_CHANGE / max(largest, TRUSTED_LOG_CHANGE)
 
 
 def _advance(problem: Problem, path: Path, target: Path, length: float) -> tuple[Path, Linearisation, float]:
