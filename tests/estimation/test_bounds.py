@@ -6,6 +6,7 @@ from hypothesis import given, settings, strategies as st
 from scipy.optimize import lsq_linear
 
 from lfm_core import Bounds, EstimationError, Force, Matern, Measurements, Model, Settings, estimate
+from lfm_core.estimation.estimator import estimate_as_given
 from lfm_core.estimation.solvers import bounded
 from tests.estimation.cases import FIXED, LINEAR, NONLINEAR, assert_same_band, dense_posterior, samples
 
@@ -49,6 +50,16 @@ def test_the_bounded_force_is_the_dense_posteriors_most_probable_one(route, monk
     expected = lsq_linear(whitening, whitening @ mean, bounds=(0, 0.5), method="bvls").x
     np.testing.assert_allclose(found.forces["f"].estimate, expected, atol=1e-4)
     assert (found.solver == "ipopt") == (route == "ipopt")
+
+
+def test_a_nonlinear_fit_with_many_binding_bounds_is_finished_by_pinning(monkeypatch):
+    outcomes, pin = [], bounded.by_pinning
+    monkeypatch.setattr(bounded, "by_pinning", lambda *given: outcomes.append(pin(*given)) or outcomes[-1])
+    record = samples(120, regular=True, log=True)
+    chosen = replace(FIXED, bounds=Bounds(forces={"f": (0.5, 0.8)}))
+    fast, slow = (estimate_as_given(NONLINEAR, record, replace(chosen, solver=s)) for s in ("auto", "ipopt"))
+    assert outcomes[-1] is not None
+    assert_same_band(fast.forces["f"], slow.forces["f"], 1e-4)
 
 
 @settings(derandomize=True, deadline=None, max_examples=10)

@@ -7,6 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import least_squares
 
 from lfm_core import Constant, Matern, Measurements, Model, Settings, State, Unknown, estimate
+from lfm_core.estimation.estimator import estimate_as_given
 from tests.estimation.cases import (
     DECAY,
     FIXED,
@@ -131,3 +132,15 @@ def test_the_scale_of_a_state_does_not_change_the_answer():
     scaled = replace(LINEAR, states=[State("x", initial=0.2, scale=1e3)])
     first, second = (estimate(model, samples(), FIXED).forces["f"].upper for model in (LINEAR, scaled))
     np.testing.assert_allclose(first, second, atol=1e-7)
+
+
+def test_a_descent_that_starts_beside_a_saddle_ends_in_a_minimum():
+    """For y = x² = 1 and a prior about 0, the cost is level at 0, and least at x² = 1 − noise²/2."""
+    model = Model(
+        states=["x"], forces=[], outputs=["y"], dynamics=lambda *_: [0], observe=lambda x, *_: x["x"] ** 2
+    )
+    chosen = Settings(measurement_noise={"y": 1.2}, initial_spread={"x": 1.0})
+    beside = replace(model, states=[State("x", initial=1e-4, scale=1.0)])
+    found = estimate_as_given(beside, Measurements([0.0], {"y": [1.0]}), chosen)
+    assert found.solver == "gauss-newton"
+    assert found.states["x"].estimate == pytest.approx((1 - 1.2**2 / 2) ** 0.5, abs=1e-3)

@@ -2,10 +2,23 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings, strategies as st
 from scipy.optimize import minimize
 
-from lfm_core import Matern, Measurements, Unknown, estimate
-from tests.estimation.cases import AMPLITUDE, FIXED, LINEAR, assert_same_band, dense_posterior, samples
+from lfm_core import Constant, Matern, Measurements, Unknown, estimate
+from lfm_core.estimation.methods import learning
+from lfm_core.estimation.problem.defaults import complete
+from lfm_core.estimation.problem.linearisation import linearise
+from lfm_core.estimation.solvers.doubling import Doubling
+from tests.estimation.cases import (
+    AMPLITUDE,
+    FIXED,
+    LINEAR,
+    NONLINEAR,
+    assert_same_band,
+    dense_posterior,
+    samples,
+)
 
 LEARNING = replace(
     FIXED, kernel=Matern(1.5, Unknown(1.0), Unknown(1.0)), measurement_noise={"y": Unknown(0.1)}
@@ -28,6 +41,62 @@ def test_learning_finds_the_dense_marginal_likelihoods_optimum(method):
     assert learned(estimate(LINEAR, record, replace(LEARNING, method=method))) == pytest.approx(
         expected, rel=0.02
     )
+
+
+def cost_of(model, record, asked):
+    """The cost that learning minimises, linearised along the estimate for the guesses."""
+    count = len(learning.unknowns_of(asked))
+    source = estimate(model, record, learning.resolved(asked, np.zeros(count)))._source
+    local = linearise(source.problem.system, source.problem.grid, source.path())
+    return learning.learning_cost(source.problem, local, complete(model, record, asked))
+
+
+def slopes_of(function, point):
+    return [(function(point + step) - function(point - step)) / 2e-4 for step in 1e-4 * np.eye(len(point))]
+
+
+@pytest.mark.parametrize("route", ["riccati", "doubling"])
+@settings(derandomize=True, deadline=None, max_examples=6)
+@given(st.integers(0, 999), st.integers(10, 24), st.booleans())
+def test_the_cost_and_its_gradient_are_those_of_the_dense_likelihood(route, seed, count, regular):
+    generator = np.random.default_rng(seed)
+    errors = generator.choice([0, 0.1], count)
+    record = replace(samples(count, seed, regular), standard_errors={"y": errors})
+    record.values["y"][generator.integers(count)] = np.nan
+
+    def expected(scores):
+        length, amplitude, noise = np.array([1, 1, 0.1]) * np.exp(scores)
+        likelihood = dense_posterior(record, record.time, length, amplitude, np.hypot(noise, errors))[2]
+        return scores @ scores / 2 - likelihood
+
+    with pytest.MonkeyPatch.context() as patch:
+        if route == "doubling":
+            patch.setattr(learning, "_doubling_for", lambda problem, local, _: Doubling(problem, local))
+        cost = cost_of(LINEAR, record, LEARNING)
+    scores = generator.uniform(-0.3, 1, 3)
+    value, gradient = cost(scores)
+    assert value == pytest.approx(expected(scores), abs=1e-3)
+    np.testing.assert_allclose(gradient, slopes_of(expected, scores), atol=2e-3)
+
+
+@pytest.mark.parametrize(("model", "count"), [(NONLINEAR, 30), (LINEAR, 30), (LINEAR, 400)])
+def test_the_gradient_covers_sums_of_kernels_and_process_noise(model, count):
+    kernel = Matern(2.5, Unknown(1.0), Unknown(0.5)) + Constant(Unknown(0.2))
+    asked = replace(LEARNING, kernel=kernel, process_noise={"x": Unknown(0.05)})
+    cost = cost_of(model, samples(count, regular=count > 30, log=model is NONLINEAR), asked)
+    scores = np.linspace(-0.4, 0.4, 5)
+    np.testing.assert_allclose(cost(scores)[1], slopes_of(lambda point: cost(point)[0], scores), rtol=1e-4)
+
+
+def test_doubling_keeps_its_gradient_under_a_flat_prior_and_precise_data(monkeypatch):
+    time = 0.25 * np.arange(300)
+    record = Measurements(time, {"y": 3 + np.sin(time) + np.random.default_rng(0).normal(0, 1e-3, 300)})
+    asked = replace(LEARNING, measurement_noise={"y": Unknown(1e-3)}, initial_spread={"x": 1e6})
+    _, by_doubling = cost_of(LINEAR, record, asked)(np.zeros(3))
+    monkeypatch.setattr(learning, "FEW_NODES", np.inf)
+    _, by_riccati = cost_of(LINEAR, record, asked)(np.zeros(3))
+    assert not np.array_equal(by_doubling, by_riccati)
+    np.testing.assert_allclose(by_doubling, by_riccati, atol=1e-3)
 
 
 def test_plain_maximum_likelihood_owes_nothing_to_the_priors():

@@ -33,11 +33,10 @@ HEAD_START_RATIO = 10
 # These four are in standard deviations of the priors.
 SETTLED = 0.03
 REACH = 6.0
-NUDGE = 1e-5
+NUDGE = 1e-6
 PROBE = 0.01
 # In the log likelihood. It leaves the optimum a few hundredths of its own uncertainty away.
 NEGLIGIBLE_GAIN = 1e-3
-DIFFERENCES_CANCEL = 1e8
 FEW_NODES = 200
 # From scores to the negative log posterior and its gradient.
 Cost = Callable[[np.ndarray], tuple[float, np.ndarray]]
@@ -176,10 +175,8 @@ def learning_cost(problem: Problem, local: Linearisation, settings: Settings) ->
             nudged = _with_value(values, place, value_at(unknown, score + NUDGE))
             nearby.append(with_setting(statistics, system, place[0], nudged[place[0]]))
 
-        if doubling and doubling.squared_data(statistics) < DIFFERENCES_CANCEL:
-            likelihoods = doubling.log_likelihoods([statistics, *nearby])
-            log_likelihood = likelihoods[0]
-            changes = likelihoods[1:] - log_likelihood
+        if doubling and doubling.is_accurate(statistics):
+            log_likelihood, changes = doubling.log_likelihood(statistics, nearby)
         else:
             here = Problem(system, statistics, problem.grid, statistics.prior)
             posterior = Posterior(build_chain(here, local))
@@ -196,7 +193,7 @@ def _doubling_for(problem: Problem, local: Linearisation, unknown_count: int) ->
     if not problem.system.is_linear or problem.statistics.noise_correlation is not None or nodes < FEW_NODES:
         return None
     doubling = Doubling(problem, local)
-    return doubling if (1 + unknown_count) * doubling.joins < 2 * nodes else None
+    return doubling if 0 < unknown_count * doubling.joins < nodes else None
 
 
 def _with_value(tree: Any, place: tuple, value: float) -> Any:

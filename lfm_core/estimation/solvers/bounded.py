@@ -190,7 +190,7 @@ def by_barrier(chain: Chain, free: np.ndarray, spaces: HalfSpaces, deadline: flo
     infeasibility = 1.0
 
     def direction(centring: np.ndarray | float) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
-        """Newton's step: the solution, the changes of slack and multipliers, and how far it may be followed."""
+        """Newton's step: the solution, the changes of slack and multipliers, and its greatest length."""
         pull = centring / softened + multipliers + stiffness * spaces.limits
         solution = factors.solve(spaces.pull(pull, len(free)))
         reached = spaces.slack(solution)

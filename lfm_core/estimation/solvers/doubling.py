@@ -1,9 +1,12 @@
-"""The likelihood of a long linear record whose steps repeat, under several statistics at once.
+"""The likelihood of a long linear record whose steps repeat, and its gradient.
 
 A link of the chain is a node's sample and the step after it. Two neighbouring links join into one of the same
 form, so halving their number again and again leaves a single link, whose cost is the likelihood. The matrices
 of a joined link do not depend on the data, so they are computed once for each kind of link. An evenly sampled
 record has two or three kinds in each round, and all that grows with its length is a few matrix products.
+
+Small changes of the statistics are carried along as imaginary parts, one change in each slice of the arrays.
+This complex-step method gives derivatives without the rounding error of a difference between two likelihoods.
 """
 
 from collections.abc import Sequence
@@ -12,16 +15,17 @@ from typing import NamedTuple
 import numpy as np
 
 from lfm_core.estimation.problem.chain import Problem, build_chain, discretised_under, distinct_steps
-from lfm_core.estimation.problem.linearisation import Linearisation, apply
+from lfm_core.estimation.problem.linearisation import Linearisation, apply, summed_by
 from lfm_core.estimation.problem.statistics import Statistics
+from lfm_core.estimation.solvers.riccati import CANCELS
 from lfm_core.estimation.solvers.scans import transposed
 
 
 class Links(NamedTuple):
     """A link costs zᵀ·J·z + 2·gᵀ·z at its first node, and leads on to A·z + b + N(0, Q).
 
-    `matrices` holds A, Q and J, as an array (3, statistics, kinds, size, size). Kind 0 does nothing, and
-    fills up an odd number of links. `vectors` holds g and then b, as an array (statistics, links, 2·size).
+    `matrices` holds A, Q and J, as an array (3, changes, kinds, size, size). Kind 0 does nothing, and
+    fills up an odd number of links. `vectors` holds g and then b, as an array (changes, links, 2·size).
     """
 
     matrices: np.ndarray
@@ -65,19 +69,18 @@ class Doubling:
         self._problem = problem
         self._local = local
         self._observation = chain.observation[0]
-        # The first link is the prior, with no sample, and the last is a sample with no step after it.
-        self._targets = np.vstack([np.zeros_like(chain.target[0]), chain.target])
-        self._offsets = np.vstack([chain.offset, np.zeros_like(chain.offset[0])])
+        self._targets = chain.target
+        self._offsets = np.vstack([chain.offset[1:], np.zeros_like(chain.offset[0])])
 
-        # A missing value has an infinite variance. Sample 0 has no value, step 0 no length, and step 1 is the
-        # prior.
+        # Samples are alike if their known variances are, and a missing value has an infinite one.
+        # Sample 0 has no values, and step 0, which follows the last sample, does nothing.
         variances = np.where(local.counted, grid.known_variance, np.inf)
-        _, examples, samples = np.unique(variances.view(f"V{variances[0].nbytes}"), True, True)
+        as_text = variances.view(f"V{variances[0].nbytes}").ravel()
+        _, examples, samples = np.unique(as_text, return_index=True, return_inverse=True)
         self._known_variances = np.vstack([np.full_like(variances[0], np.inf), variances[examples]])
         _, steps = distinct_steps(grid)
-        self._links = Kinds(np.append(0, samples + 1), np.concatenate([[1], steps + 2, [0]]))
-        self._squared_targets = np.zeros((len(self._links.counts), self._targets.shape[1]))
-        np.add.at(self._squared_targets, self._links.of, self._targets**2)
+        self._links = Kinds(samples + 1, np.append(steps + 1, 0))
+        self._squared_targets = summed_by(self._links.of, len(self._links.counts), self._targets**2)
 
         self._rounds: list[Kinds] = []
         kinds = self._links.of
@@ -88,42 +91,49 @@ class Doubling:
             kinds = self._rounds[-1].of
         self.joins = sum(len(pairs.first) for pairs in self._rounds)
 
-    def squared_data(self, statistics: Statistics) -> float:
-        """Sum the squared data in units of their noise. This is the size of the terms that cancel."""
-        return float(self._squares(self._precisions([statistics]))[0])
+    def is_accurate(self, statistics: Statistics) -> bool:
+        """Whether the data are small enough against their noise for the likelihood to survive rounding."""
+        return bool(np.vdot(self._precisions(statistics), self._squared_targets) < CANCELS)
 
-    def log_likelihoods(self, every: Sequence[Statistics]) -> np.ndarray:
-        """Compute the log likelihood under each of these statistics, which share the prior's mean."""
-        precisions = self._precisions(every)
-        normalisers = np.log(2 * np.pi / np.where(precisions > 0, precisions, 2 * np.pi)).sum(axis=2)
-        costs = self._squares(precisions) + normalisers @ self._links.counts
+    def log_likelihood(self, here: Statistics, nearby: Sequence[Statistics]) -> tuple[float, np.ndarray]:
+        """Compute the log likelihood, and its first-order change under each of the nearby statistics."""
+        every = [here, *nearby]
+        precisions = _with_changes(np.array([self._precisions(statistics) for statistics in every]))
+        normalisers = np.log(2 * np.pi / np.where(precisions != 0, precisions, 2 * np.pi)).sum(axis=2)
+        costs = np.sum(precisions * self._squared_targets, axis=(1, 2)) + normalisers @ self._links.counts
         links = self._first_links(every, precisions)
         for pairs in self._rounds:
             links, added = _joined(links, pairs)
             costs += added
-        return -costs / 2
 
-    def _precisions(self, every: Sequence[Statistics]) -> np.ndarray:
-        """The precision of each output in each kind of link, under each of the statistics."""
-        variances = np.array([statistics.noise_variance for statistics in every])
-        return 1 / (variances[:, None] + self._known_variances[self._links.first])
+        # The prior comes last, since a flat one would swamp the noise of any step that it was joined to.
+        mean = here.prior.mean
+        covariance = _with_changes(np.array([statistics.prior.covariance for statistics in every]))
+        J = links.matrices[2, :, -1]
+        g = links.vectors[:, 0, : len(mean)]
+        stiffened = np.eye(len(mean)) + covariance @ J
+        shrink = np.linalg.inv(stiffened)
+        first = shrink @ mean - apply(shrink @ covariance, g)
+        costs += (apply(J, first) + g) @ mean + np.sum(g * first, axis=1) + _log_determinants(stiffened)
+        return -costs[0].real / 2, -costs.imag / 2
 
-    def _squares(self, precisions: np.ndarray) -> np.ndarray:
-        return np.sum(precisions * self._squared_targets, axis=(1, 2))
+    def _precisions(self, statistics: Statistics) -> np.ndarray:
+        """The precision of each output in each kind of link."""
+        return 1 / (statistics.noise_variance + self._known_variances[self._links.first])
 
     def _first_links(self, every: Sequence[Statistics], precisions: np.ndarray) -> Links:
+        """Make one link for each node."""
         size = self._offsets.shape[1]
         transitions, noises = discretised_under(self._problem, self._local.steps, every)
-        A, Q = np.zeros((2, len(every), 2 + transitions.shape[1], size, size))
+        A, Q = np.zeros((2, len(precisions), 1 + transitions.shape[1], size, size), complex)
         A[:, 0] = np.eye(size)
-        A[:, 2:] = transitions
-        Q[:, 1] = [statistics.prior.covariance for statistics in every]
-        Q[:, 2:] = noises
+        A[:, 1:] = _with_changes(transitions)
+        Q[:, 1:] = _with_changes(noises)
         weighted = self._observation.T * precisions[:, :, None, :]
         matrices = np.array(
             [A[:, self._links.second], Q[:, self._links.second], weighted @ self._observation]
         )
-        vectors = np.empty((len(every), len(self._offsets), 2 * size))
+        vectors = np.empty((len(precisions), len(self._offsets), 2 * size), complex)
         vectors[..., :size] = self._links.apply(-weighted, self._targets[None])
         vectors[..., size:] = self._offsets
         return Links(matrices, vectors)
@@ -133,7 +143,7 @@ def _joined(links: Links, pairs: Kinds) -> tuple[Links, np.ndarray]:
     """Join the links in pairs. Also gives what the nodes between them add to −2·log likelihood."""
     first_A, first_Q, first_J = links.matrices.take(pairs.first, axis=2)
     second_A, second_Q, second_J = links.matrices.take(pairs.second, axis=2)
-    statistics, _, size, _ = first_A.shape
+    changes, _, size, _ = first_A.shape
     stiffened = np.eye(size) + first_Q @ second_J
     shrink = np.linalg.inv(stiffened)
     spread = shrink @ first_Q
@@ -144,8 +154,8 @@ def _joined(links: Links, pairs: Kinds) -> tuple[Links, np.ndarray]:
 
     vectors = links.vectors
     if vectors.shape[1] % 2:
-        vectors = np.concatenate([vectors, np.zeros((statistics, 1, 2 * size))], axis=1)
-    vectors = vectors.reshape(statistics, -1, 4 * size)
+        vectors = np.concatenate([vectors, np.zeros((changes, 1, 2 * size))], axis=1)
+    vectors = vectors.reshape(changes, -1, 4 * size)
     # The first link's b and the second's g meet at the node between. They give the slope of the cost there
     # and its most probable state, and from those what is added to the first link's g and the second's b.
     meeting = vectors[..., size:-size]
@@ -155,4 +165,14 @@ def _joined(links: Links, pairs: Kinds) -> tuple[Links, np.ndarray]:
     found = pairs.apply(gains, meeting)
     joined = found[..., 2 * size :] + np.concatenate([vectors[..., :size], vectors[..., -size:]], axis=2)
     cost = np.einsum("ski,ski->s", meeting, found[..., : 2 * size])
-    return Links(np.array([A, Q, J]), joined), cost + np.linalg.slogdet(stiffened).logabsdet @ pairs.counts
+    return Links(np.array([A, Q, J]), joined), cost + _log_determinants(stiffened) @ pairs.counts
+
+
+def _with_changes(values: np.ndarray) -> np.ndarray:
+    """Give the first of the values once for each other one, with the change to that as its imaginary part."""
+    return values[0] + 1j * (values[1:] - values[0])
+
+
+def _log_determinants(matrices: np.ndarray) -> np.ndarray:
+    signs, logarithms = np.linalg.slogdet(matrices)
+    return logarithms + np.log(signs)
