@@ -1,4 +1,4 @@
-"""A number that the data should decide."""
+"""Numbers that the data should decide, and the checks of the numbers that a user gives."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -13,10 +13,13 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Unknown:
-    """Stands in for a model parameter, a kernel hyperparameter or a noise level, and gives its prior.
+    """A number to be estimated: a model's parameter, a kernel's hyperparameter or a noise level.
 
-    The prior is log-normal about `guess`, with `spread` the standard deviation of the logarithm.
-    With `log=False` it is normal, and `spread` is in the value's own units.
+    Args:
+        guess: The centre of its prior, and where the search starts.
+        spread: The prior's standard deviation. It is that of the logarithm, so 1 means a factor of e.
+        log: False makes the prior normal, with `spread` in the value's own units. It can then be negative.
+        lower, upper: Limits that the estimate keeps to.
     """
 
     guess: float
@@ -78,7 +81,7 @@ def substitute(tree: T, choose: Callable[[Unknown], Any]) -> T:
 
 
 def paired(tree: Any, filled: Any, path: tuple = ()) -> Iterator[tuple[tuple, Unknown, Any]]:
-    """In `substitute`'s order: the keys that lead to an Unknown, itself, and what `filled` holds there."""
+    """Each Unknown in `substitute`'s order, with the keys that lead to it and what `filled` holds there."""
     if isinstance(tree, Unknown):
         yield path, tree, filled
     elif isinstance(tree, Mapping | tuple):
@@ -90,6 +93,7 @@ def paired(tree: Any, filled: Any, path: tuple = ()) -> Iterator[tuple[tuple, Un
 
 
 def require_type(value: Any, kind: type) -> None:
+    """Refuse an argument that is not of this class."""
     if not isinstance(value, kind):
         raise InputError(
             f"Expected a {kind.__name__}, got a {type(value).__name__}. Pass {kind.__name__}(…)."
@@ -97,11 +101,15 @@ def require_type(value: Any, kind: type) -> None:
 
 
 def require_finite(what: str, value: Any) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    """Refuse anything but a finite number. `what` begins the message."""
+    # A float is asked for first, since the test against Real is slow and a refit makes it a hundred times.
+    is_number = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+    if not (is_number and math.isfinite(value)):
         raise InputError(f"{what} must be a finite number, got {value!r}.")
 
 
 def require_positive(what: str, value: Any) -> None:
+    """Refuse anything but a positive number, or an Unknown that stays positive."""
     if isinstance(value, Unknown):
         if not value.log:
             raise InputError(f"{what} must stay positive. Leave the Unknown's log=True.")

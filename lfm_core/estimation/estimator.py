@@ -83,7 +83,8 @@ def _estimate(
     if not np.isfinite(grid.measured).any():
         raise InputError("Every value is missing. Pass the values by output name.")
     with numerical_work():
-        _check_first_guess(System(model, NO_BOUNDS), grid)
+        if start is None or start._source.model._equations is not model._equations:
+            _check_first_guess(System(model, NO_BOUNDS), grid)
         located = start._source.basis() if start else None
         source = find(Task(model, measurements, given, settings, grid, located, report))
         result = build_estimate(replace(source, assumed_held=_assumed_held(measurements)))

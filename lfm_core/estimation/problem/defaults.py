@@ -9,7 +9,7 @@ import numpy as np
 
 from lfm_core.errors import InputError
 from lfm_core.estimation.measurements import Measurements
-from lfm_core.estimation.model import Model, Output, State, check_names, names
+from lfm_core.estimation.model import Force, Model, Output, State, check_names, names
 from lfm_core.estimation.problem.kernel_states import kernel_state_names
 from lfm_core.estimation.problem.system import state_scale
 from lfm_core.estimation.settings import NOISES, Settings
@@ -38,17 +38,16 @@ def complete(model: Model, measurements: Measurements, settings: Settings) -> Se
     times = np.unique(measurements.time)
     span = float(times[-1] - times[0]) or 1.0
     spacing = float(np.median(np.diff(times))) if len(times) > 1 else span
-    length_scale = Unknown(float(np.sqrt(span * spacing)), VAGUE, lower=spacing / 4)
-    kernels: dict[str, Kernel] = {
-        force.name: Matern(SMOOTHNESS, length_scale, Unknown(force.scale, VAGUE)) for force in model.forces
-    }
-    noise = {output.name: _noise_guess(output, measurements) for output in model.outputs}
-    check_names("output", settings.measurement_noise, noise)
+    chosen = kernels_by_force(model, settings)
+    kernels = {f.name: chosen.get(f.name) or _automatic_kernel(f, span, spacing) for f in model.forces}
+    stated = settings.measurement_noise
+    check_names("output", stated, names(model.outputs))
+    noise = {o.name: stated.get(o.name) or _noise_guess(o, measurements) for o in model.outputs}
     spread = {state.name: default_spread(state) for state in model.states}
     return replace(
         settings,
-        kernel=kernels | kernels_by_force(model, settings),
-        measurement_noise=noise | dict(settings.measurement_noise),
+        kernel=kernels,
+        measurement_noise=noise,
         process_noise=dict.fromkeys(spread, 0.0) | dict(settings.process_noise),
         initial_spread=spread | dict(settings.initial_spread),
         horizon=settings.horizon or HORIZON,
@@ -103,6 +102,13 @@ def kernels_by_force(model: Model, settings: Settings) -> dict[str, Kernel]:
         check_names("force", settings.kernel, names(model.forces))
         return dict(settings.kernel)
     return {} if settings.kernel is None else dict.fromkeys(names(model.forces), settings.kernel)
+
+
+def _automatic_kernel(force: Force, span: float, spacing: float) -> Kernel:
+    """A Matérn whose length scale is guessed midway, on the log scale, between the spacing and the span."""
+    # Below a quarter of the spacing, the samples cannot tell one length scale from another.
+    length_scale = Unknown(float(np.sqrt(span * spacing)), VAGUE, lower=spacing / 4)
+    return Matern(SMOOTHNESS, length_scale, Unknown(force.scale, VAGUE))
 
 
 def _noise_guess(output: Output, measurements: Measurements) -> float | Unknown:

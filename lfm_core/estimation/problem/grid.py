@@ -148,7 +148,7 @@ def _inner_times(time: np.ndarray, step: np.ndarray) -> np.ndarray:
 def _place_nodes(measurements: Measurements, longest_step: float) -> tuple[np.ndarray, np.ndarray]:
     """The times of the nodes, and the index of each sample's node."""
     samples = measurements.time
-    extra = np.setdiff1d(np.asarray(measurements.breakpoints, dtype=float), samples)
+    extra = np.setdiff1d(measurements.breakpoints, samples) if measurements.breakpoints else np.empty(0)
     knots = np.concatenate([samples, extra[(extra > samples[0]) & (extra < samples[-1])]])
     order = np.argsort(knots, kind="stable")
     knots = knots[order]
