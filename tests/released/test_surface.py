@@ -1,4 +1,4 @@
-"""What release 0.1.0 promised. Nothing may leave these lists, and the JSON files here are never edited."""
+"""What the first release, 88d6781, promised. Nothing may leave these lists."""
 
 import inspect
 import json
@@ -10,6 +10,7 @@ import pytest
 
 import lfm_core
 from lfm_core.cli import main
+from tests.released.surface import key_paths
 
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
@@ -108,15 +109,6 @@ def expanded(pattern):
     if not (found := re.search(r"\{(.*?)\}", pattern)):
         return {pattern}
     return {path for key in found[1].split(",") for path in expanded(pattern.replace(found[0], key, 1))}
-
-
-def key_paths(value):
-    """Lists are looked through."""
-    if isinstance(value, list):
-        return set().union(*map(key_paths, value))
-    if not isinstance(value, dict):
-        return set()
-    return {*value, *(f"{key}.{path}" for key, item in value.items() for path in key_paths(item))}
 
 
 @pytest.mark.parametrize("name", ARGUMENTS)
