@@ -1,6 +1,6 @@
-"""The two ways in which work is refused, and the one in which a result is qualified.
+"""The two errors that the package raises, and the notice by which it qualifies a result.
 
-Each message gives the cause and a remedy.
+Each of their messages gives the cause and a remedy.
 """
 
 import os

@@ -49,13 +49,31 @@ class SavedSettings(NamedTuple):
 
 
 def settings_to_json(settings: AnalysisSettings | Settings, model: str = PATIENT_MODEL) -> str:
-    """Numbers are written in full, so that the file gives the same result. It holds no measurements."""
+    """Write settings as the text of a settings file, which holds no measurements.
+
+    Numbers are written in full, so that the file gives the same result.
+
+    Args:
+        settings: A patient's `AnalysisSettings`, or the `Settings` of any other model.
+        model: "hpt" for a patient, and otherwise the model's name.
+
+    Raises:
+        InputError: If the settings do not suit the model, or hold a kernel of your own.
+    """
     _check_pair(model, settings)
     document = {"format_version": FORMAT_VERSION, "model": model, "settings": _encoded(settings)}
     return json.dumps(document, indent=2, allow_nan=False, default=lambda number: number.item()) + "\n"
 
 
 def settings_from_json(text: str | bytes) -> SavedSettings:
+    """Read the text of a settings file from this release or an earlier one.
+
+    Returns:
+        The pair `(model, settings)`, as it was given to `settings_to_json`.
+
+    Raises:
+        InputError: If the text is no settings file, is damaged, or comes from a later format.
+    """
     if len(text) > LARGEST_BYTES:
         raise InputError(f"This is too large to be a settings file. {REMEDY}")
     try:
@@ -88,18 +106,20 @@ def _check_pair(model: Any, settings: Any) -> None:
 
 
 def _encoded(value: Any) -> Any:
+    """Settings or a part of them as plain JSON data, in which each object names its class under "$type"."""
     if is_dataclass(value):
         names = [name for name, kind in TYPES.items() if type(value) is kind]
         if not names:
             raise InputError(f"A {type(value).__name__} cannot be saved. Use the built-in kernels.")
-        entries = {f.name: _encoded(getattr(value, f.name)) for f in fields(value)}
-        return {"$type": names[0]} | {n: v for n, v in entries.items() if (n, v) not in OPTIONAL.items()}
+        entries = ((field.name, _encoded(getattr(value, field.name))) for field in fields(value))
+        return {"$type": names[0]} | dict(entry for entry in entries if entry not in OPTIONAL.items())
     if isinstance(value, Mapping):
         return {name: _encoded(item) for name, item in value.items()}
     return [_encoded(item) for item in value] if isinstance(value, tuple | list) else value
 
 
 def _decoded(value: Any) -> Any:
+    """The inverse of `_encoded`."""
     if isinstance(value, list):
         return tuple(_decoded(item) for item in value)
     if not isinstance(value, dict):

@@ -1,4 +1,4 @@
-"""`hpt-explorer demo`."""
+"""`hpt-explorer demo`: simulate one of the paper's examples, and score each preset against its truth."""
 
 from collections.abc import Mapping
 
@@ -27,7 +27,7 @@ NOTE = (
 
 
 def demo(name: str, seed: int, as_json: bool) -> bool:
-    """Whether every preset gave an estimate."""
+    """Run the command, and return whether every preset gave an estimate."""
     example = DEMOS[name](seed)
     estimates = {preset: _estimate(example, preset) for preset in example.presets}
     terminal.show(_json(example, estimates) if as_json else _summary(example, seed, estimates))
@@ -47,7 +47,8 @@ def _json(example: Demo, estimates: Mapping[str, Estimate | None]) -> str:
     forces = {
         name: found and rounded_list(example.force_at_samples(found)) for name, found in estimates.items()
     }
-    time, truth = rounded_list(example.measurements.time), rounded_list(example.truth[example.force_name])
+    time = rounded_list(example.measurements.time)
+    truth = rounded_list(example.truth[example.force_name])
     return json_text({"time": time, "truth": truth, "estimates": forces})
 
 

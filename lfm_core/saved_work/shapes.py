@@ -13,20 +13,25 @@ LONGEST_TEXT = 1_000_000
 
 
 class Shape(NamedTuple):
+    """`write` turns a value into plain JSON data. `read` turns it back, or raises InputError."""
+
     write: Callable[[Any], Any]
     read: Callable[[Any], Any]
 
 
 class ShapeError(InputError):
-    """`path` leads from the top of the document to the value at fault."""
+    """A value of the wrong shape. `path` leads to it from the top of the document."""
 
     def __init__(self, cause: str, path: tuple[str | int, ...] = ()) -> None:
         place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
         super().__init__(f"{place}: {cause}" if place else cause)
-        self.cause, self.path = cause, path
+        self.cause = cause
+        self.path = path
 
 
 def plain_shape(what: str, holds: Callable[[Any], bool], write: Callable[[Any], Any]) -> Shape:
+    """A single value for which `holds` is true. `what` describes such a value, for the message."""
+
     def read(value: Any) -> Any:
         if not holds(value):
             raise ShapeError(f"It must be {what}.")
@@ -51,7 +56,7 @@ def one_of(choices: Collection[str]) -> Shape:
 
 
 def _encodable(text: str) -> str:
-    """Half of a surrogate pair, as an odd file name may hold, cannot be shown or written."""
+    """The text with "?" for what UTF-8 cannot hold, such as half a surrogate pair in an odd file name."""
     return text.encode(errors="replace").decode()
 
 
@@ -70,7 +75,7 @@ DATE = Shape(date.isoformat, _read_date)
 
 
 def packed(most_bytes: int) -> Shape:
-    """Bytes, through zlib and Base64."""
+    """Bytes, which are saved through zlib and Base64."""
 
     def read(value: Any) -> bytes:
         unpacker = zlib.decompressobj()
@@ -93,11 +98,12 @@ def optional(shape: Shape) -> Shape:
 
 
 def converted(shape: Shape, to_shape: Callable[[Any], Any], from_shape: Callable[[Any], Any]) -> Shape:
+    """A value that is saved in another form, with the functions that lead to that form and back."""
     return Shape(lambda value: shape.write(to_shape(value)), lambda value: from_shape(shape.read(value)))
 
 
 def list_of(shape: Shape, most: int) -> Shape:
-    """Read as a tuple."""
+    """A list of at most this many values of one shape. It is read as a tuple."""
 
     def read(value: Any) -> tuple:
         if not isinstance(value, list) or len(value) > most:
@@ -108,6 +114,8 @@ def list_of(shape: Shape, most: int) -> Shape:
 
 
 def row_of(*shapes: Shape) -> Shape:
+    """A list with one value of each of these shapes, in order."""
+
     def read(value: Any) -> tuple:
         if not isinstance(value, list) or len(value) != len(shapes):
             raise ShapeError(f"It must be a list of {len(shapes)}.")
@@ -144,8 +152,10 @@ def _object(value: Any) -> dict[str, Any]:
 
 
 def _read_at(step: str | int, shape: Shape, value: Any) -> Any:
+    """Read the value at a key or position. If that fails, the error's path begins with this step."""
     try:
         return shape.read(value)
     except InputError as error:
-        cause, path = (error.cause, error.path) if isinstance(error, ShapeError) else (str(error), ())
-        raise ShapeError(cause, (step if isinstance(step, int) else _encodable(step[:40]), *path)) from None
+        inner = error if isinstance(error, ShapeError) else ShapeError(str(error))
+        shown = step if isinstance(step, int) else _encodable(step[:40])
+        raise ShapeError(inner.cause, (shown, *inner.path)) from None

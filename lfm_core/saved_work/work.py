@@ -1,4 +1,4 @@
-"""All that a user has done with some patients, and its analysis."""
+"""`Work`: all that a user has done with some patients. The app and the command line both analyse one."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -13,7 +13,7 @@ from lfm_core.saved_work.sources import Sources
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """`settings` holds one entry for each record. `selected` is the position of the one on show."""
+    """Records, each with its settings, and the files they came from. `selected` is the position on show."""
 
     records: tuple[Record, ...]
     settings: tuple[AnalysisSettings, ...]
@@ -24,19 +24,21 @@ class Work:
         """Each distinct choice of settings, with the positions of its records."""
         found: list[tuple[AnalysisSettings, list[int]]] = []
         for position, settings in enumerate(self.settings):
-            if (
-                same := next((held for known, held in found if known is settings or known == settings), None)
-            ) is None:
-                found.append((settings, same := []))
-            same.append(position)
+            same = next((held for known, held in found if known is settings or known == settings), None)
+            if same is None:
+                found.append((settings, [position]))
+            else:
+                same.append(position)
         return found
 
 
 def is_automatic(settings: AnalysisSettings) -> bool:
+    """Whether nothing about the estimation was tuned."""
     return settings == untuned(settings)
 
 
 def untuned(settings: AnalysisSettings) -> AnalysisSettings:
+    """Automatic settings, with the units and the reference ranges of these."""
     return displayed_as(AnalysisSettings(), settings)
 
 
@@ -48,8 +50,9 @@ def displayed_as(settings: AnalysisSettings, shown: AnalysisSettings) -> Analysi
 
 
 def analyse_work(work: Work, progress: Progress, known: Mapping[int, PatientResult] | None = None) -> Cohort:
-    """Each patient under their own settings. `known` are results that need no fit, by position."""
-    results, choices = dict(known or {}), work.by_settings()
+    """Analyse each patient under their own settings. `known` are results that need no fit, by position."""
+    results = dict(known or {})
+    choices = work.by_settings()
     for settings, positions in choices:
         waiting = [position for position in positions if position not in results]
 
@@ -66,7 +69,7 @@ def analyse_work(work: Work, progress: Progress, known: Mapping[int, PatientResu
 
 
 def reusable(work: Work, earlier: Work, found: Cohort) -> dict[int, PatientResult]:
-    """The results, by position, that need no new fit: at most the name, the group or the units differ."""
+    """The results of `earlier` that still hold, by position: at most the name, group or units differ."""
     fitted = zip(earlier.records, earlier.settings, found.patients, strict=True)
     before = {id(old.time_h): (old, settings, result) for old, settings, result in fitted}
     results = {}
@@ -80,7 +83,10 @@ def reusable(work: Work, earlier: Work, found: Cohort) -> dict[int, PatientResul
 
 
 def _is_only_renamed(record: Record, old: Record) -> bool:
-    """An edit of a record keeps its very arrays, and only a new reading makes others."""
+    """Whether two records differ in nothing but their name and group.
+
+    The arrays are compared by identity: an edit keeps them, and only a new reading makes others.
+    """
     others = {f.name for f in fields(Record)} - {"time_h", "values", "censoring", "patient_id", "group"}
     arrays = [(record.time_h, old.time_h), *((record.values[h], old.values[h]) for h in record.values)]
     return all(new is kept for new, kept in arrays) and all(

@@ -16,17 +16,21 @@ from lfm_core.saved_work.sources import DECLARATIONS, Declaration, Sources
 from lfm_core.saved_work.work import Work
 from lfm_core.settings_file import settings_from_json, settings_to_json
 
-FORMAT, FORMAT_VERSION = "hpt-explorer-work", 1
+FORMAT = "hpt-explorer-work"
+FORMAT_VERSION = 1
 # As server.maxUploadSize in .streamlit/config.toml.
 LARGEST_WORK_BYTES = 100 * 2**20
 # Original files are kept up to this size in all, so that a small file cannot unpack into a huge one.
 LARGEST_ORIGINALS_BYTES = 2 * MAX_FILE_BYTES
-MOST_PATIENTS, MOST_SETTINGS, MOST_DECLARATIONS = 1_000_000, 1_000, 1_000
+# Far more than any real work holds, so that a damaged file cannot ask for endless work.
+MOST_PATIENTS = 1_000_000
+MOST_SETTINGS = 1_000
+MOST_DECLARATIONS = 1_000
 
 
 @dataclass(frozen=True)
 class _Patient:
-    """`settings` is a position among the document's."""
+    """A saved patient. `settings` is a position in the document's list of settings."""
 
     record: Record
     settings: int
@@ -42,7 +46,7 @@ class _Document:
 
 
 def is_saved_work(content: bytes) -> bool:
-    """Also of a file that is cut short or damaged, so that it gets the right message."""
+    """Whether a file is meant as saved work. A damaged one counts too, so that it gets the right message."""
     # Without its zero bytes, UTF-16 reads as ASCII.
     text = content.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     return text.startswith(b"{") and re.search(rb'"format"\s*:\s*"%b"' % FORMAT.encode(), text) is not None
@@ -83,7 +87,7 @@ def _check_that_it_opens(entries: dict[str, Any]) -> None:
 
 
 def work_from_json(content: bytes) -> Work:
-    """The records are the saved ones, whatever this release would read from their files."""
+    """Open saved work. Its records are the saved ones, whatever this release would read from their files."""
     entries = _entries(content)
     try:
         document = DOCUMENT.read(entries)
@@ -99,6 +103,7 @@ def work_from_json(content: bytes) -> Work:
 
 
 def _entries(content: bytes) -> dict[str, Any]:
+    """The file's JSON, after its format and version have been checked and taken out."""
     if len(content) > LARGEST_WORK_BYTES:
         raise _damaged(f"It is larger than the limit of {LARGEST_WORK_BYTES // 2**20} MB.")
     try:
@@ -107,7 +112,8 @@ def _entries(content: bytes) -> dict[str, Any]:
         raise _damaged("It is not valid JSON, and may have been cut short.") from error
     if not isinstance(entries, dict) or entries.pop("format", None) != FORMAT:
         raise _damaged(f"Its format is not {FORMAT}.")
-    if type(version := entries.pop("format_version", None)) is not int or version < 1:
+    version = entries.pop("format_version", None)
+    if type(version) is not int or version < 1:
         raise _damaged("It has no format version.")
     if version > FORMAT_VERSION:
         raise InputError(
@@ -135,7 +141,8 @@ def _read_files(value: Any) -> tuple[OpenFile, ...]:
     def read(entry: Any) -> OpenFile:
         nonlocal room
         file = FILE.read(entry)
-        if (room := room - len(file.content)) < 0:
+        room -= len(file.content)
+        if room < 0:
             raise InputError(f"The files unpack to more than {LARGEST_ORIGINALS_BYTES // 2**20} MB.")
         return file
 

@@ -22,9 +22,9 @@ class Window:
 
 
 def moving_windows(subject: Subject, run: Run, horizon: int, delay: int) -> list[Window]:
-    """Feeds the samples in one by one, with the settings of `run`, and on the scale of its force.
+    """Feed the samples to the estimator one by one, and return each window's solution.
 
-    For a subject without known inputs.
+    The settings are those of `run`, and the force is on its scale. Every known input is taken to be 0.
     """
     model, measurements, settings = subject.problem(run.choices)
     stream = OnlineEstimator(model, replace(settings, horizon=horizon, delay=delay))
@@ -50,5 +50,5 @@ def kept_curve(windows: list[Window]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def whole_curve(windows: list[Window]) -> tuple[np.ndarray, np.ndarray]:
-    """The last window also supplies the end of the record."""
+    """The times and the force of the whole record, whose end the last window supplies."""
     return kept_curve([*windows[:-1], replace(windows[-1], kept=len(windows[-1].time))])

@@ -1,4 +1,4 @@
-"""The ways in which the server would write a patient's data out, and which its settings cannot close."""
+"""Closes the ways by which the server would write a patient's data out, and for which it has no setting."""
 
 import logging
 import traceback
@@ -23,11 +23,13 @@ def keep_data_in_memory() -> None:
 
 
 def _entry_without_error_text(*arguments: Any, **options: Any) -> logging.LogRecord:
-    """An error is logged by kind and place. Its text, or what is said of it, may quote a file."""
+    """Make a log entry, in which an error appears only by its kind and place. Its text may quote a file."""
     entry = _make_entry(*arguments, **options)
     parts = (entry.exc_info and entry.exc_info[1], entry.msg, *(entry.args or ()))
     if errors := [part for part in parts if isinstance(part, BaseException)]:
-        entry.msg, entry.args, entry.exc_info = _kinds_and_places(errors[0]), (), None
+        entry.msg = _kinds_and_places(errors[0])
+        entry.args = ()
+        entry.exc_info = None
     return entry
 
 
@@ -45,5 +47,5 @@ def _kinds_and_places(error: BaseException | None) -> str:
 def _warning_without_text(
     message: Warning | str, category: type[Warning], filename: str, lineno: int, line: str | None = None
 ) -> str:
-    """A library's warning may quote a cell."""
+    """Describe a warning by its kind and place. A library's own text may quote a cell."""
     return f"{filename}:{lineno}: {category.__name__} (its text is withheld)\n"
