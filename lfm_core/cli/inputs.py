@@ -46,23 +46,18 @@ def _read(files: list[tuple[Path, OpenFile]]) -> Work:
         raise InputError(" ".join(refusals))
     for path, file in files:
         if isinstance(file.outcome, Reading) and (lines := lines_used(file.outcome)):
-            _tell(f"{path} is a report. Check the lines that were used:", *lines)
+            terminal.complain(f"{path} is a report. Check the lines that were used:", *lines)
     sources = Sources(tuple(file for _, file in files))
     for name, notice in sources.warnings:
         terminal.complain(f"{name}: {notice.message}")
     return Work(sources.records, (AnalysisSettings(),) * len(sources.records), sources)
 
 
-def _tell(*lines: str) -> None:
-    for line in lines:
-        terminal.complain(line)
-
-
 def _refusal(path: Path, file: OpenFile) -> str:
     """Why a file was not read. Its questions are listed on standard error first."""
     if not file.questions:
         return f"{path}: {file.outcome}"
-    _tell(f"{path} raises {counted(len(file.questions), 'question')}.", *_questions(file))
+    terminal.complain(f"{path} raises {counted(len(file.questions), 'question')}.", *_questions(file))
     proposals = ReadOptions().updated(*(question.choices[0].options for question in file.questions))
     return f"{path} was not read. To take the proposed answers, add: {fit_options.flags_of(proposals)}"
 

@@ -290,6 +290,11 @@ SWAPPED_DATES = _time(
     "The dates with a day over 12 are written {order}, and all others in another form.",
     "A spreadsheet may have swapped day and month in those others. Check them.",
 )
+DATE_NOT_KNOWN = _time(
+    "date_order",
+    "Dates can be read day-first or month-first. No interval depends on it, so they were left open.",
+    "To see them, set the date order.",
+)
 CLOCK_CHANGE = _unit(
     "clock_change",
     "The clocks seem to have changed within the series.",

@@ -130,7 +130,7 @@ def _check_has_results(extract: Extract, options: ReadOptions) -> None:
         remedy = (
             f'The tests are {tests}. If one is a thyroid hormone, give it the role "tsh", "ft4" or "ft3".'
         )
-    raise InputError(f"No TSH, FT4 or FT3 results were found in the message. {remedy}")
+    raise InputError(f"No TSH, FT4 or FT3 results were found. {remedy}")
 
 
 def _correct_entries(extract: Extract, options: ReadOptions) -> None:

@@ -44,12 +44,13 @@ _RESPELLINGS = (
 
 def standard_unit(quantity: str, written: str) -> str | None:
     """The accepted unit that `written` spells, in any case or punctuation; None if there is none."""
-    key = _spelling_key(written)
     units = ACCEPTED_UNITS[quantity]
+    if written in units:
+        return written
+    key = _spelling_key(written)
     matches = [unit for unit in units if _spelling_key(unit) == key]
-    return next(
-        (unit for unit in matches if ("i" in unit.lower()) == ("i" in written.lower())), None
-    ) or next(iter(matches), None)
+    # mIU/L and mU/L are one unit, which is shown as it was written.
+    return min(matches, key=lambda unit: ("i" in unit.lower()) != ("i" in written.lower()), default=None)
 
 
 def si_factor(quantity: str, unit: str) -> float:

@@ -1,14 +1,15 @@
 """What is decided once for all the dates of a file: their order of day and month, and impossible years."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from datetime import date
 from itertools import chain, pairwise
 
 from lfm_core.reading import causes
-from lfm_core.reading.assumptions import Assumption, Choice, QuestionError, answer_choices
+from lfm_core.reading.assumptions import AS_READ, Assumption, Choice, QuestionError, answer_choices
 from lfm_core.reading.cells.moments import DAY, EITHER, YEAR_FIRST, WrittenDate
-from lfm_core.reading.entries import Entry, Stamp, assume, stamps_of
+from lfm_core.reading.entries import Entry, Extract, Stamp, assume, stamps_of
 from lfm_core.reading.options import DATE_ORDERS, DRUG_ROLES, ReadOptions
 from lfm_core.reading.text import quoted
 
@@ -19,21 +20,26 @@ _LAST_SHIFTED_YEAR = 2399
 Series = list[list[Stamp]]
 
 
-def decide_order(
-    patients: list[list[Entry]], others: set[WrittenDate], options: ReadOptions
-) -> tuple[str, str]:
+def decide_order(patients: list[list[Entry]], extract: Extract, options: ReadOptions) -> tuple[str, str]:
     """The order of day and month, and in words why. It is `EITHER` if no sample depends on it.
 
-    `others` are the file's other dates, such as those of birth. Dates that do not exist are left out.
+    Entries whose dates do not exist are left out.
     """
     series = [_all_stamps(own) for own in patients]
     examples = {s.moment.day: s for stamps in reversed(series) for s in reversed(stamps) if s.moment.day}
     real = {day: stamp for day, stamp in examples.items() if any(map(day.to_date, DATE_ORDERS))}
+    # A zone's offset depends on the date, and so does the place of a report among others.
+    needs_dates = bool(options.time_zone) or extract.needs_confirmation
     if options.date_order:
         order = options.date_order
         reason = f"{order}, as chosen"
     else:
-        order, reason = _shown_order(series, real, others) or _open_order(series, real, options)
+        order, reason = _shown_order(series, real, extract.other_dates) or _open_order(
+            series, real, needs_dates
+        )
+    if unclear := {day for day in real if day.year and order == EITHER and not day.certain_date(order)}:
+        doubt = causes.DATE_NOT_KNOWN.about(AS_READ, *map(_order_choice, DATE_ORDERS))
+        assume((e for e in chain(*patients) if e.moment and e.moment.day in unclear), doubt)
     if impossible := {day for day in examples if not day.to_date(order)}:
         for entry in chain(*patients):
             if any(stamp.moment.day in impossible for stamp in _all_stamps([entry])):
@@ -59,39 +65,37 @@ def settle_years(entries: list[Entry], options: ReadOptions) -> None:
     while next_year in by_year:
         next_year += 1
     possible = [year for year in by_year if _FIRST_YEAR <= year <= next_year]
-    questions = []
-    for year in sorted(by_year.keys() - possible):
-        answer = options.answers.get(f"year-{year}", "")
-        if answer == "leave-out":
-            for entry in entries:
-                if entry.moment and entry.moment.day and entry.moment.day.year == year:
-                    _leave_out(entry, f"dated in the year {year}")
-        elif len(answer) == 4 and answer.isdecimal():
-            for stamp in by_year[year]:
-                stamp.moment = stamp.moment._replace(
-                    day=stamp.moment.day and stamp.moment.day._replace(year=int(answer))
-                )
-        else:
-            questions.append(_about_year(year, by_year[year], possible, next_year))
-    if questions:
-        raise QuestionError(*questions)
+    odd = sorted(by_year.keys() - possible)
+    answers = {year: options.answers.get(f"year-{year}", "") for year in odd}
+    if unanswered := [year for year in odd if not re.fullmatch(r"leave-out|[0-9]{4}", answers[year])]:
+        raise QuestionError(*(_about_year(year, by_year[year], possible, next_year) for year in unanswered))
+    _apply_years(entries, answers)
+
+
+def _apply_years(entries: list[Entry], answers: dict[int, str]) -> None:
+    """Leave out the entries of each odd year, or move them to the year that the user gave."""
+    days = [(entry, entry.stamp, entry.stamp.moment.day) for entry in entries if answers and entry.stamp]
+    for entry, stamp, day in days:
+        if day and (answer := answers.get(day.year or 0)):
+            if answer == "leave-out":
+                _leave_out(entry, f"dated in the year {day.year}")
+            else:
+                stamp.moment = stamp.moment._replace(day=day._replace(year=int(answer)))
 
 
 def _about_year(year: int, stamps: list[Stamp], possible: list[int], next_year: int) -> Assumption:
-    """The question, which offers the years near the file's others that differ by one digit or a swap."""
+    """The question, which offers the years near the file's others that a slip of the finger would explain."""
+    written = f"{year:04}"
 
-    def is_slip(other: int) -> bool:
-        written = f"{year:04}"
-        return sum(a != b for a, b in zip(written, str(other), strict=True)) == 1 or sorted(
-            written
-        ) == sorted(str(other))
+    def is_slip(other: str) -> bool:
+        wrong_digits = sum(a != b for a, b in zip(written, other, strict=True))
+        return wrong_digits == 1 or other[2:] == written[2:] or sorted(other) == sorted(written)
 
-    near = range(
-        min(possible, default=next_year - 30) - 2, min(max(possible, default=next_year) + 2, next_year)
-    )
-    likely = {str(other): f"It is {other}" for other in near if is_slip(other)}
-    answers = {"leave-out": "Leave it out", **likely} if possible else {**likely, "leave-out": "Leave it out"}
-    choices = answer_choices(f"year-{year}", {**answers, f"{year:04}": "Keep it as it is written"})
+    near = range(min(possible) - 2, max(possible) + 2) if possible else range(next_year - 30, next_year)
+    likely = {other: f"It is {other}" for other in map(str, near) if is_slip(other) and other != written}
+    # The only date of a file cannot be left out.
+    answers = {"leave-out": "Leave it out", **likely} if possible else likely
+    choices = answer_choices(f"year-{year}", {**answers, written: "Keep it as it is written"})
     question = causes.ODD_YEAR.about(*choices, year=year)
     return question.at(((stamp.row, stamp.text) for stamp in stamps), stamps[0].row_word)
 
@@ -138,12 +142,12 @@ def _shown_order(
     return None
 
 
-def _open_order(series: Series, days: dict[WrittenDate, Stamp], options: ReadOptions) -> tuple[str, str]:
-    """Where nothing shows the order, ask for it if an interval depends on it."""
+def _open_order(series: Series, days: dict[WrittenDate, Stamp], needs_dates: bool) -> tuple[str, str]:
+    """Where nothing shows the order, ask for it if the dates are needed or an interval depends on it."""
     unclear = [stamp for day, stamp in days.items() if not day.settled and day.first != day.second]
     if not unclear:
         return EITHER, "day-first or month-first: the dates are the same"
-    if not options.time_zone and all(len({s.moment.day for s in stamps} - {None}) <= 1 for stamps in series):
+    if not needs_dates and all(len({s.moment.day for s in stamps} - {None}) <= 1 for stamps in series):
         return EITHER, "day-first or month-first: no interval depends on it"
     stamp = min(unclear, key=lambda stamp: stamp.row)
     # The order under which the rows run in time is the likelier.

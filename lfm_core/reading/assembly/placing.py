@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from itertools import pairwise, starmap
 
 from lfm_core.reading import causes
-from lfm_core.reading.assembly.timeline import Timeline, build_timeline
+from lfm_core.reading.assembly.timeline import INCOMPLETE_TIME, Timeline, build_timeline
 from lfm_core.reading.assembly.zones import is_utc, localise
 from lfm_core.reading.cells.durations import time_points
 from lfm_core.reading.cells.moments import DAY, HOUR, Moment
@@ -80,6 +80,8 @@ def _place_timed(entries: list[Entry], order: str, options: ReadOptions) -> Star
             entry.time_h = (
                 hours[entry.stamp] if entry.stamp in hours else _by_date(entry.stamp, first, start, order)
             )
+            if first.moment.day and not entry.stamp.moment.day and entry.time_h is None and entry.value:
+                entry.skip(INCOMPLETE_TIME)
         end = entry.period and entry.period.end
         if end and (end_h := _by_date(end, first, start, order)) is not None:
             entry.end_h = end_h + (24 if end.moment.clock_s is None else 0)

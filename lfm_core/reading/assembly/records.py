@@ -48,7 +48,7 @@ def assemble(extract: Extract, options: ReadOptions, source: str | None) -> Asse
     convert(entries, options, is_cohort=len(patients) > 1)
     convert_doses(entries, options)
     settle_years(entries, options)
-    order, date_order = decide_order(patients, extract.other_dates, options)
+    order, date_order = decide_order(patients, extract, options)
     start_clock_h = _chosen_start(options.start_time)
     starts = [_placed(own, order, options, is_cohort=len(patients) > 1) for own in patients]
     tested = [(own, start) for own, start in zip(patients, starts, strict=True) if _results(own)]

@@ -16,6 +16,8 @@ from lfm_core.reading.entries import Entry, Stamp, assume, stamps_of
 from lfm_core.reading.options import HORMONE_ROLES, ReadOptions
 from lfm_core.reading.text import quoted
 
+INCOMPLETE_TIME = "its time is not complete like the others"
+
 # A laboratory may measure a sample in triplicate. More results under one date are samples without a time.
 _MOST_REPEATS_ON_A_DATE = 3
 # After a longer pause, a visit keeps its time of day across a change of summer time.
@@ -54,7 +56,7 @@ def build_timeline(entries: list[Entry], order: str, options: ReadOptions) -> Ti
     usual = max((form for form in forms if counts[form] < len(stamps)), key=counts.__getitem__)
     for entry in entries:
         if entry.moment and not usual(entry.moment):
-            entry.skip("its time is not complete like the others")
+            entry.skip(INCOMPLETE_TIME)
     return build_timeline([e for e in entries if e.moment and usual(e.moment)], order, options)
 
 

@@ -59,6 +59,15 @@ _PREFIX = re.compile(
 )
 # A survey's variable such as LBDT4FSI: two or three consonants for the file, then the name and its suffixes.
 _VARIABLE = re.compile(r"^[b-df-hj-np-tv-xz]{1,2}?[bcdghjkmnpqsvwxz]([ft]?t[34]|tsh)(f?)\d?(?:(si?)|(lc))?$")
+# NHANES publishes its variables that begin with LBX in these units.
+_NHANES_UNITS = {
+    "lbxtsh": "µIU/mL",
+    "lbxtsh1": "µIU/mL",
+    "lbxt4f": "ng/dL",
+    "lbxt3f": "pg/mL",
+    "lbxtt4": "µg/dL",
+    "lbxtt3": "ng/dL",
+}
 _CAPITALISED = re.compile(r"(?<=[a-zа-я]{2})(?<![uc]g)(?=F?[TТ][34]|TSH)")
 # "T3" after a hormone's short name is the third time point.
 _VISIT_T = re.compile(r"((?:tsh|t[34])[ _-]+)t([34])$")
@@ -112,6 +121,7 @@ def identify(name: str) -> Heading | None:
     text = fold(_CAPITALISED.sub(" ", name))
     coded = next((LOINC[code] for code in _LOINC_CODE.findall(text) if code in LOINC), None)
     unit, text = take_concentration(_LOINC_CODE.sub(" ", text), name)
+    unit = unit or _NHANES_UNITS.get(text)
     if (taken := _WHILE_TAKING.match(text)) and (drugs := take_drugs(text[taken.end() :]))[0]:
         text = f"{taken[0]} {drugs[1]}"
     if not unit and (dose := _dose(text)):

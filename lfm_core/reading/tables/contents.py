@@ -73,12 +73,13 @@ def _heading(column: Column, rows: list[Row], block: Block) -> Heading:
 
 
 def _says_if_measured(column: Column, cells: list[str], block: Block) -> bool:
-    """Whether a column with a hormone's name holds only yes and no, beside one with the results."""
-    are_answers = cells and all(_YES_OR_NO.fullmatch(fold(cell)) for cell in cells)
-    is_named_so = _MEASURED.search(words_of(column.name))
+    """Whether a column with a hormone's name only says if that was measured, as "TSH done" does."""
+    if not (cells and all(_YES_OR_NO.fullmatch(fold(cell)) for cell in cells)):
+        return False
+    is_named_so = bool(_MEASURED.search(words_of(column.name)))
     has_twin = len(block.with_role(column.heading.role)) > 1 and not drugs_named(column.name)
-    are_words = not all(map(str.isdigit, cells))
-    return bool(are_answers and ((is_named_so and has_twin) or (are_words and (is_named_so or has_twin))))
+    # The numbers 0 and 1 could be results, so they need both signs.
+    return is_named_so and has_twin if all(map(str.isdigit, cells)) else is_named_so or has_twin
 
 
 def _with_dose_periods(block: Block) -> Block:

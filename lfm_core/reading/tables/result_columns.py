@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
-from itertools import combinations
+from itertools import pairwise
 from typing import NamedTuple
 
 from lfm_core.errors import InputError
@@ -108,7 +108,12 @@ def long_sources(block: Block, test: Column, results: list[int]) -> tuple[list[R
     codes = [
         c for c in block.columns if c != test and any(row.cell(c.position) in LOINC for row in rows[:GLANCE])
     ]
-    doses = _dose_sources(block, wide_companions(block, _amount_columns(block, *DRUG_ROLES)))
+    of_doses = wide_companions(block, _amount_columns(block, *DRUG_ROLES))
+    for found in of_doses.values():
+        # The results' column of units says nothing of a dose that stands beside them.
+        if found.unit == companions.unit:
+            found.unit = None
+    doses = _dose_sources(block, of_doses)
     sources = [
         tuple(ResultColumn(c, companions, (test, *codes)) for c in (*values, *block.about(Topic.REMARK))),
         *doses,
@@ -221,7 +226,8 @@ def _as_rivals(block: Block, columns: list[Column]) -> list[list[Column]]:
     if len(columns) == 1 or any(c.heading.traits & {Trait.CHOSEN, Trait.REPLICATE} for c in columns):
         return [[column] for column in columns]
     columns = sorted(columns, key=lambda column: _preference(block, column))
-    for one, other in combinations(columns[:12], 2):
+    # Each is compared with the first, and with the one before it, whose rows the first may leave blank.
+    for one, other in dict.fromkeys([*((columns[0], other) for other in columns[1:]), *pairwise(columns)]):
         if not _are_same_results(block, one, other):
             role = one.heading.role
             both = Choice(

@@ -547,3 +547,27 @@ def test_a_narrative_may_name_its_test(record, more, drugs):
     assert (
         len(record(file(total | {"text": {"div": f"<div>Thyroxine 7{more}</div>"}})).prescriptions) == drugs
     )
+
+
+def test_orders_without_dates_give_no_amount_at_past_visits_and_are_named(record):
+    found = record(file(*VISITS, request(50, None, status="completed"), request(75, None)))
+    assert ([p.micrograms_per_day for p in found.prescriptions], found.daily_doses) == ([None], ())
+    assert "50 µg" in said(found)
+    assert "75 µg" in said(found)
+
+
+def test_events_with_times_of_day_are_single_doses(record):
+    events = {"event": ["2024-03-04T09:15:00+01:00", "2024-03-05T08:15:00+01:00"]}
+    found = record(file(*VISITS, statement(dosage(200, timing=events))))
+    assert ([(dose.time_h, dose.micrograms) for dose in found.doses], found.prescriptions) == (
+        [(1, 200), (24, 200)],
+        (),
+    )
+
+
+@pytest.mark.parametrize(("status", "remarks"), [("active", ("Pregnancy",)), ("resolved", ())])
+def test_only_a_current_pregnancy_reaches_the_samples(record, status, remarks):
+    condition = resource("Condition", subject=link("Patient/a"), code={"text": "Pregnancy"})
+    assert (
+        record(file(VISITS[0], condition | {"clinicalStatus": coded(status)})).contexts[0].remarks == remarks
+    )

@@ -369,3 +369,70 @@ def test_a_day_of_samples_in_any_order_and_whatever_the_date_order(record):
     sent = [message(obr(f"{time:%Y%m%d%H%M}", f"L{n}"), obx(f"{1 + n / 10}")) for n, time in enumerate(times)]
     found = record("".join(sent[1::2] + sent[::2]), date_order="month-first")
     assert (found.start_date, found.time_h.tolist(), found.notices) == (date(2024, 3, 4), list(range(25)), ())
+
+
+@pytest.mark.parametrize(
+    ("segments", "day", "words"),
+    [
+        ([obr("202403010815"), obx("2", f14="202403051158")], 1, None),
+        ([obr("202403010815"), obx("2", f14="202403031000")], 1, "OBX-14"),
+        ([obr("", f14="202403021000"), obx("2", f14="202403041000")], 2, "OBR-14"),
+        ([obr(""), obx("2", f14="202403051159")], 5, "No time of collection"),
+    ],
+)
+def test_the_time_of_the_analysis_or_of_sending_is_not_the_draws(record, segments, day, words):
+    found = record(message(*segments))
+    assert found.start_date == date(2024, 3, day)
+    assert words in said(found) if words else found.notices == ()
+
+
+@pytest.mark.parametrize(("status", "kept", "words"), [("I", [], "no result yet"), ("A", [9], "preliminary")])
+def test_the_orders_status_holds_where_a_result_has_none(record, status, kept, words):
+    found = record(message(obr(f25=status), obx("9", status="")) + SECOND)
+    assert (tsh(found), words in said(found)) == ([*kept, 3.4], True)
+
+
+def test_a_specimen_may_stand_before_its_orders(record):
+    first, second = (segment("SPM", f4="SER", f17=time) for time in ("202403040700", "202403040900"))
+    cancelled = obr("", "L3"), "ORC|CA", obx("9")
+    text = message(first, obr(""), obx("2"), second, obr("", "L2"), obx("3"), *cancelled, kind="OUL^R22")
+    found = record(text)
+    assert (found.start_clock_h, found.time_h.tolist(), tsh(found)) == (7, [0, 2], [2, 3])
+
+
+@pytest.mark.parametrize(
+    ("code", "hormone", "unit"),
+    [
+        ("3015-5", "tsh", "mIU/L"), ("14999-7", "tsh", "mIU/L"), ("83122-2", "ft4", "ng/dL"),
+        ("70217-5", "ft4", "pmol/L"), ("83127-1", "ft3", "pg/mL"), ("29239-1", "ft3", "pg/mL"),
+    ],
+)  # fmt: skip
+def test_a_code_alone_gives_the_hormone_and_the_kind_of_unit(record, code, hormone, unit):
+    assert record(message(obr(), obx("4", code, ""))).written_units == {hormone: unit}
+
+
+def test_other_tests_in_text_are_no_comments_and_a_denied_drug_is_not_taken(record):
+    assert record(message(obr(), obx("2"), obx("negative", "ANA^ANA screen", "", kind="TX"))).notices == ()
+    found = record(message(obr(), "NTE|1||Levothyroxine: no^Carbimazole: yes", obx("2")))
+    taken = {entry.drug: entry.micrograms_per_day for entry in found.prescriptions}
+    assert taken == {"levothyroxine": 0, "carbimazole": None}
+
+
+def test_the_time_and_the_patient_of_a_draw_can_be_corrected(record, refusal):
+    text = message(obr(""), obx("2"), obx("15", FT4, "pmol/L"))
+    found = record(text, values={(4, "time"): "2024-02-28 07:30", (5, "patient"): "B18"})
+    assert (found.patient_id, found.start_date, found.start_clock_h) == ("B18", date(2024, 2, 28), 7.5)
+    assert (found.time_h.tolist(), found.measured, found.notices) == ([0], ("tsh", "ft4"), ())
+    assert [made.new for made in found.corrections] == ["2024-02-28 07:30", "B18"]
+    assert "not a date" in refusal(text, values={(4, "time"): "soon"})
+
+
+def test_a_result_without_a_patient_can_be_given_one(record):
+    text = FIRST + message(obr("202406040900", "L2"), obx("9"), patient=None)
+    assert tsh(record(text, values={(7, "patient"): "A17"})) == [2.1, 9]
+
+
+def test_a_message_describes_its_patient(record):
+    found = record(message(obr(), obx("2"), "NTE|1||20 weeks pregnant", patient="A17||Roe^Bea||19900304|F"))
+    assert (found.person.birth_date, found.person.sex) == (date(1990, 3, 4), "F")
+    assert found.contexts[0].remarks == ("20 weeks pregnant",)
