@@ -140,7 +140,7 @@ def _show_side_by_side(result: PatientResult, outline: Outline) -> None:
         _show_cautions(result, outline.range_note, [notice for notice in notices if not is_file_note(notice)])
         with st.container(key="result-findings"):
             pair = _choose_pair(occasions, key)
-            change = [
+            change: list[Block] = [
                 Paragraph(occasion_words.change_opening(occasions, *pair)),
                 occasion_words.change_table(occasions, *pair),
             ]

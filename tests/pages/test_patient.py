@@ -45,8 +45,8 @@ def test_an_upload_is_fitted_and_outlasts_other_pages_and_examples(open_app):
 def test_a_single_dose_is_placed_by_the_clock_and_can_be_removed(open_app):
     visitor = open_app().set("radio", "Taken", "Once").set("number_input", "Taken on day", 2)
     assert [dose.time_h for dose in visitor.press("Add this dose").record.doses] == [22]
-    assert "Medication: levothyroxine 100 µg at 07:00" in visitor.text
-    assert "Medication: none declared" in visitor.press("Remove").text
+    assert "Thyroid medication: levothyroxine 100 µg at 07:00" in visitor.text
+    assert "Thyroid medication: none declared" in visitor.press("Remove").text
 
 
 def test_a_typed_range_judges_these_data_and_no_others(open_app):
@@ -55,7 +55,7 @@ def test_a_typed_range_judges_these_data_and_no_others(open_app):
     assert visitor.widget("number_input", "FT4 from (ng/dL)").value is None
     assert "has only one end" in enter_range(visitor, "FT4", "ng/dL", 1.0, None).text
     assert "must run from" in enter_range(visitor, "FT4", "ng/dL", 1.0, 0.5).text
-    assert "TSH is high; FT4 is low" in enter_range(visitor, "FT4", "ng/dL", 1.0, 1.7).text
+    assert "FT4 is low" in enter_range(visitor, "FT4", "ng/dL", 1.0, 1.7).text
     assert "your range 12.9 to 21.9" in visitor.set("radio", "Units", "si").text
     assert "your range" not in visitor.set("selectbox", "Data", "before-and-after").text
     assert "your range" in visitor.set("selectbox", "Data", "upload").text

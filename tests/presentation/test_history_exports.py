@@ -14,7 +14,7 @@ from lfm_core.presentation.exports.svg.figure_files import svg_files
 from lfm_core.presentation.figures.study.distribution_figure import distribution_figures
 from lfm_core.presentation.words.parts import Statement
 from lfm_core.presentation.words.patient.outline import background_of
-from lfm_core.records.record import Correction, Person, Prescription, SampleContext
+from lfm_core.records.record import Correction, Notice, Person, Prescription, SampleContext
 from tests.presentation.test_exports import Page, rows
 
 HISTORY = Record(
@@ -99,6 +99,12 @@ def test_a_survey_is_summarised_and_not_listed():
     text = Page(report_html(cohort)).text
     assert "the median TSH is 1.41 mIU/L" in text and "Patient 1" not in text
     assert set(svg_files(cohort)) == {"findings.svg", "distribution-tsh.svg"}
+
+
+def test_a_files_own_warning_is_in_a_report_on_many_and_never_in_one_patients():
+    warnings = [("ward.csv", Notice("value_skipped", "Ann's row was left out."))]
+    reports = [Page(report_html(survey(levels), file_warnings=warnings)).text for levels in ([1, 2], [1])]
+    assert ["ward.csv: Ann's row" in text for text in reports] == [True, False]
 
 
 def test_a_distribution_is_drawn_with_its_true_shape_its_size_and_its_shares():

@@ -171,7 +171,7 @@ def _audit_trail(
     blocks: list[Block] = [Heading("References and caveats"), *background] if background else []
     trail: list[Block | None] = [Paragraph(notice.message, "quiet") for notice in outline.file_notes]
     if current_medication(record) not in ("", medication_text(record)):
-        trail.append(Paragraph(f"All medication: {medication_text(record)}.", "quiet"))
+        trail.append(Paragraph(f"All thyroid medication: {medication_text(record)}.", "quiet"))
     trail += [
         provenance.corrections_table(record),
         provenance.samples_table(result) if has_samples else None,

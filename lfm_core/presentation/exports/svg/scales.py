@@ -53,7 +53,8 @@ class Scale:
         elif self.axis.get("type") == "date":
             values, texts = _round_times(self.axis)
         else:
-            values = _round_values(*self.axis["range"], self.axis.get("nticks", 6))
+            low, high = self.axis["range"]
+            values = _round_values(low, high, self.axis.get("nticks", 6))
             texts = [f"{value:g}" for value in values]
         first, last = sorted((self.start, self.end))
         placed = zip(self(values), texts, strict=True)

@@ -61,7 +61,7 @@ def _figure(cohort: Cohort, hormone: str, rows: Mapping[tuple[str, str], Distrib
     x_axis = _level_axis([distribution.values * factor for distribution in rows.values()])
     traces = []
     captions = []
-    for floor, ((name, colour), distribution) in enumerate(reversed(rows.items())):
+    for floor, ((name, colour), distribution) in enumerate(reversed(list(rows.items()))):
         label = style.plotly_text(name)
         if distribution.count >= FEWEST_FOR_SHAPE:
             traces.append(_shape(distribution.values * factor, x_axis, floor, label, colour))
@@ -104,7 +104,8 @@ def _shape(levels: np.ndarray, x_axis: Spec, floor: int, label: str, colour: str
     """A Gaussian kernel density on the axis's own scale."""
     is_log = x_axis.get("type") == "log"
     places = np.log10(levels) if is_log else levels
-    grid = np.linspace(*x_axis["range"], SHAPE_POINTS)
+    low, high = x_axis["range"]
+    grid = np.linspace(low, high, SHAPE_POINTS)
     width = max(_bandwidth(places), grid[1] - grid[0])
     density = np.array([np.exp(-0.5 * ((places - place) / width) ** 2).sum() for place in grid])
     heights = np.concatenate([[0], density / density.max(), [0]])

@@ -67,7 +67,7 @@ class Outline(NamedTuple):
 def outline_of(result: PatientResult) -> Outline:
     """Gather all that is said of this result."""
     record = result.analysis.record
-    medication = f"Medication: {current_medication(record) or NONE_DECLARED}"
+    medication = f"Thyroid medication: {current_medication(record) or NONE_DECLARED}"
     return Outline(
         facts=list(filter(None, [patient_facts(result), _sampling(record), medication])),
         opening=opening(result),
