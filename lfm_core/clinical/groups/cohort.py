@@ -40,6 +40,7 @@ class Cohort:
         group_means: Each group's mean day, by the group's name.
         asked: The settings that were asked for, if they are known.
         tuned_apart: How many patients were fitted with settings of their own, in place of those.
+        file_warnings: The warnings that concern a file and no one patient, each with the file's name.
     """
 
     patients: tuple[PatientResult, ...]
@@ -47,6 +48,7 @@ class Cohort:
     group_means: Mapping[str, PatientResult] = field(default_factory=dict)
     asked: AnalysisSettings | None = None
     tuned_apart: int = 0
+    file_warnings: tuple[tuple[str, Notice], ...] = ()
 
     @property
     def settings(self) -> AnalysisSettings:

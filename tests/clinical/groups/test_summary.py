@@ -2,6 +2,7 @@
 
 import json
 import statistics
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -86,6 +87,8 @@ def test_the_terminal_gives_the_summary_first_and_a_list_only_of_a_few(survey):
 
 def test_a_files_own_warning_stands_at_the_top_of_the_json_and_in_no_patient():
     warning = ("ward.csv", Notice("value_skipped", "Row 3 has no patient.", reason="no_patient"))
-    found = json.loads(results_json(analyse_cohort([person("A", [1])]), [warning]))
+    cohort = replace(analyse_cohort([person("A", [1])]), file_warnings=(warning,))
+    found = json.loads(results_json(cohort))
+    assert "Warning for ward.csv: Row 3" in summary_text(cohort)
     assert [(w["file"], w["reason"]) for w in found["warnings"]] == [("ward.csv", "no_patient")]
     assert "value_skipped" not in [w["code"] for w in found["patients"][0]["warnings"]]

@@ -48,7 +48,10 @@ def results_json(cohort: Cohort, file_warnings: Sequence[tuple[str, Notice]] = (
             ],
             **comparisons_document(study),
             "warnings": [
-                *(warning_document(notice) | {"file": name} for name, notice in file_warnings),
+                *(
+                    warning_document(notice) | {"file": name}
+                    for name, notice in file_warnings or cohort.file_warnings
+                ),
                 *map(warning_document, study.notices),
             ],
         }

@@ -23,6 +23,7 @@ MOST_LISTED = 40
 def summary_text(cohort: Cohort) -> str:
     """Describe one patient, or many, as `hpt-explorer fit` prints them."""
     blocks = _person_blocks(cohort.patients[0]) if len(cohort.patients) == 1 else _cohort_blocks(cohort)
+    blocks += [Paragraph(f"Warning for {name}: {notice.message}") for name, notice in cohort.file_warnings]
     has_curve = any(result.analysis.profile for result in cohort.patients)
     closing = f"{INTERVAL_NOTE}\n{RESEARCH_USE}" if has_curve else RESEARCH_USE
     return f"{blocks_text(blocks)}\n\n{closing}\n"

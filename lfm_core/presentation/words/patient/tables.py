@@ -44,11 +44,6 @@ def detail_tables(result: PatientResult, section: Section) -> list[Table]:
     return list(filter(None, tables))
 
 
-def section_tables(result: PatientResult, section: Section) -> list[Table]:
-    """List all the tables of a section."""
-    return [table for build in (brief_tables, wide_tables, detail_tables) for table in build(result, section)]
-
-
 def undeclared_test_hint(result: PatientResult, section: Section) -> str:
     """Point out that a few close draws, which were not recognised as a TRH test, can be declared one."""
     visit = _visit_of(result, section)
