@@ -36,7 +36,7 @@ def fit(arguments: argparse.Namespace) -> bool:
     if arguments.save:
         write_file(arguments.save, work_to_json(work).encode())
     _write_outputs(cohort, arguments)
-    terminal.show(results_json(cohort, work.sources.warnings) if arguments.json else summary_text(cohort))
+    terminal.show(results_json(cohort) if arguments.json else summary_text(cohort))
     if failures:
         terminal.complain(f"The estimate failed for {', '.join(failures)}. The warnings give the cause.")
     return not failures

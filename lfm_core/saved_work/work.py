@@ -65,7 +65,7 @@ def analyse_work(work: Work, progress: Progress, known: Mapping[int, PatientResu
     common = choices[0][0] if len(choices) == 1 else untuned(choices[0][0])
     cohort = cohort_of([results[position] for position in range(len(work.records))], common)
     apart = sum(len(own) for settings, own in choices if displayed_as(settings, common) != common)
-    return replace(cohort, tuned_apart=apart)
+    return replace(cohort, tuned_apart=apart, file_warnings=tuple(work.sources.warnings))
 
 
 def reusable(work: Work, earlier: Work, found: Cohort) -> dict[int, PatientResult]:
