@@ -19,7 +19,9 @@ from lfm_core.estimation.source import Source
 
 
 def forecast(source: Source, time: Any, inputs: Mapping[str, Any]) -> Source:
-    past, settings = source.basis(), source.settings
+    """Carry an estimate on to these times, within its bounds."""
+    past = source.basis()
+    settings = source.settings
     future = replace(past.problem, grid=_future_grid(source, time, inputs), prior=_last_belief(source))
     # With no data, the filter simply runs the model forward. Only the bounds can add to that.
     track = kalman_smoother(future)
@@ -31,6 +33,7 @@ def forecast(source: Source, time: Any, inputs: Mapping[str, Any]) -> Source:
 
 
 def _last_belief(source: Source) -> Prior:
+    """Find the mean and covariance of z at the last sample."""
     if source.settings.method == "kalman" and source.window is None:
         assert source.track.posterior is not None
         _, posterior = source.track.posterior
@@ -40,7 +43,9 @@ def _last_belief(source: Source) -> Prior:
 
 
 def _future_grid(source: Source, time: Any, inputs: Mapping[str, Any]) -> Grid:
-    past, times = source.basis().problem.grid, np.atleast_1d(as_numbers("time", time))
+    """Lay out a grid from the last sample through the times. An input that is left out goes on as given."""
+    past = source.basis().problem.grid
+    times = np.atleast_1d(as_numbers("time", time))
     if times.ndim != 1 or len(times) == 0 or not (times >= past.time[-1]).all():
         raise InputError(
             f"A forecast needs times at or after the last sample, which is at {past.time[-1]:.12g}."

@@ -11,10 +11,12 @@ from lfm_core.estimation.solvers.route import solve
 
 
 def full_information(problem: Problem, start: Path, settings: Settings) -> Track:
+    """Solve the whole record, with its bands and its likelihood."""
     solution = solve(problem, start, settings)
-    with_limits = Posterior(solution.chain) if problem.grid.censoring.any() else solution.posterior
+    # A censored value narrows no band, but it does count in the likelihood.
+    with_censored = Posterior(solution.chain) if problem.grid.censoring.any() else solution.posterior
     return replace(
         track_of(solution, slice(None)),
-        log_likelihood=with_limits.log_likelihood,
+        log_likelihood=with_censored.log_likelihood,
         posterior=(solution.local, solution.posterior),
     )

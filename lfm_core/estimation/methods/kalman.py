@@ -1,4 +1,8 @@
-"""The Kalman filter and the Rauch-Tung-Striebel smoother: exact if linear, else extended. No bounds."""
+"""The Kalman filter and smoother, which are exact for a linear model and extended otherwise.
+
+They know no bounds. The smoother gives the Rauch-Tung-Striebel result, by the same Riccati pass that gives
+the other estimators their bands. The filter's steps also give MHE its arrival cost.
+"""
 
 from dataclasses import replace
 
@@ -24,7 +28,9 @@ from lfm_core.estimation.solvers.scans import moments, riccati_recursion
 from lfm_core.estimation.solvers.solution import quantities, quantity_rows
 from lfm_core.kernels.state_space import transitions
 
+# For one step of the extended filter. Newton's method takes a handful of iterations if it converges at all.
 NEWTON_ITERATIONS = 30
+NEWTON_TOLERANCE = 1e-7
 DIVERGED = (
     "The extended Kalman filter left the range in which the model is defined. "
     "Use full information estimation, or a narrower initial spread and less process noise."
@@ -32,6 +38,7 @@ DIVERGED = (
 
 
 def predict(chain: Chain, node: int, belief: Prior) -> Prior:
+    """Carry a belief over the step that leads to this node."""
     transition = chain.transition[node]
     covariance = transition.dot(belief.covariance).dot(transition.T) + chain.noise[node]
     return Prior(transition.dot(belief.mean) + chain.offset[node], (covariance + covariance.T) / 2)
@@ -39,7 +46,8 @@ def predict(chain: Chain, node: int, belief: Prior) -> Prior:
 
 def update(chain: Chain, node: int, belief: Prior) -> Prior:
     """Take in the node's values one at a time, in Joseph's form, which keeps the covariance positive."""
-    mean, covariance = belief.mean, belief.covariance
+    mean = belief.mean
+    covariance = belief.covariance
     for row, target, precision in zip(
         chain.observation[node], chain.target[node], chain.precision[node], strict=True
     ):
@@ -88,8 +96,9 @@ def kalman_smoother(problem: Problem) -> Track:
 
 
 def linearise_along_filter(problem: Problem) -> Linearisation:
-    """Each step about the filtered state before it, and each output about the predicted state."""
-    system, grid = problem.system, problem.grid
+    """Linearise each step about the filtered state before it, and each output about the predicted state."""
+    system = problem.system
+    grid = problem.grid
     try:
         if system.is_linear and not grid.censoring.any():
             return linearise(system, grid, resting_path(system, len(grid)))
@@ -99,7 +108,10 @@ def linearise_along_filter(problem: Problem) -> Linearisation:
 
 
 def _extended_filter(problem: Problem) -> Linearisation:
-    system, grid, lift = problem.system, problem.grid, problem.statistics.lift
+    """Run the extended Kalman filter, and collect the linearisation that it made at each node."""
+    system = problem.system
+    grid = problem.grid
+    lift = problem.statistics.lift
     first = replace(problem, grid=grid[:1])
     pieces = [linearise(system, first.grid, path_through(system, (lift @ problem.prior.mean)[None]))]
     belief = update(build_chain(first, pieces[0]), 0, problem.prior)
@@ -112,6 +124,7 @@ def _extended_filter(problem: Problem) -> Linearisation:
         chain = build_chain(piece, local)
         belief = update(chain, 1, predict(chain, 1, belief))
         pieces.append(local)
+    # Linear steps are the same along any path, and collocated ones are joined from the pieces.
     steps = linearise(system, grid, resting_path(system, len(grid))).steps
     if isinstance(steps, CollocatedSteps):
         columns = zip(*(vars(piece.steps).values() for piece in pieces), strict=True)
@@ -125,8 +138,9 @@ def _extended_filter(problem: Problem) -> Linearisation:
 
 
 def _integrate_step(piece: Problem, start: np.ndarray, end_forces: np.ndarray) -> Path:
-    """Newton's method on one collocation step, which stays stable however stiff the model is."""
-    system, states = piece.system, piece.system.state_count
+    """Integrate one collocation step by Newton's method, which stays stable however stiff the model is."""
+    system = piece.system
+    states = system.state_count
     path = path_through(system, np.array([start, start]))
     path.nodes[1, system.physical_count :] = end_forces
     for _ in range(NEWTON_ITERATIONS):
@@ -135,7 +149,8 @@ def _integrate_step(piece: Problem, start: np.ndarray, end_forces: np.ndarray) -
             apply(steps.from_start[0], start) + apply(steps.from_end_force[0], end_forces) + steps.offset[0]
         )
         change = np.abs(points[states:] - path.nodes[1, :states]) / (1 + np.abs(points[states:]))
-        path.inner[1], path.nodes[1, :states] = points[:states], points[states:]
-        if change.max() < 1e-7:
+        path.inner[1] = points[:states]
+        path.nodes[1, :states] = points[states:]
+        if change.max() < NEWTON_TOLERANCE:
             return path
     raise FloatingPointError("a step of the model did not converge")

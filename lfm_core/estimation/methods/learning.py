@@ -2,6 +2,7 @@
 
 The likelihood is that of the model linearised along the current estimate (Laplace's approximation, exact for
 a linear model), without the bounds. Linearising and maximising alternate until the values settle.
+The search runs on scores: each Unknown's distance from its guess, in standard deviations of its prior.
 """
 
 import time
@@ -24,20 +25,27 @@ from lfm_core.estimation.solvers.riccati import Posterior
 from lfm_core.estimation.solvers.route import solve
 from lfm_core.unknown import Unknown, paired, score_limits, score_of, substitute, value_at
 
+# The settings whose Unknowns are learned. An unknown parameter is estimated with the states instead.
 LEARNED = ("kernel", "measurement_noise", "process_noise")
+# A nonlinear model is linearised this many times at most, each time at an estimate of this tolerance.
 MAX_ROUNDS = 8
+ROUGH_TOLERANCE = 1e-2
 # About this many samples say as much as a prior does. It only scales the search.
 PRIOR_SAMPLES = 20
+# From this many nodes on, it saves time to search the record's first tenth first.
 LONG_GRID = 2_000
 HEAD_START_RATIO = 10
-# These four are in standard deviations of the priors.
+# Under this many nodes, doubling is no faster than a Riccati pass.
+FEW_NODES = 200
+# The next four are in scores. A round that moves no score further than this is the last.
 SETTLED = 0.03
+# How far from the guesses the search may go at first.
 REACH = 6.0
+# The steps of the differences that give the change in the matrices, and the curvature of the cost.
 NUDGE = 1e-6
 PROBE = 0.01
 # In the log likelihood. It leaves the optimum a few hundredths of its own uncertainty away.
 NEGLIGIBLE_GAIN = 1e-3
-FEW_NODES = 200
 # From scores to the negative log posterior and its gradient.
 Cost = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
@@ -48,19 +56,24 @@ def unknowns_of(settings: Settings) -> list[Unknown]:
 
 
 def learned_values(asked: Settings, learned: Settings) -> list[tuple[tuple, Unknown, float]]:
-    """Each Unknown with its place, such as ("kernel", "inflow", "amplitude"), and the value that it took."""
-    before, after = ({name: getattr(settings, name) for name in LEARNED} for settings in (asked, learned))
-    return [(place, unknown, float(value)) for place, unknown, value in paired(before, after)]
+    """List each Unknown with its place, such as ("kernel", "inflow", "amplitude"), and its learned value."""
+    pairs = paired(_learnable(asked), _learnable(learned))
+    return [(place, unknown, float(value)) for place, unknown, value in pairs]
 
 
 def resolved(settings: Settings, scores: np.ndarray) -> Settings:
-    """The settings with each Unknown so many prior standard deviations from its guess."""
+    """Copy the settings, with each Unknown replaced by its value at its score."""
     remaining = iter(scores)
-    chosen = {name: getattr(settings, name) for name in LEARNED}
-    return replace(settings, **substitute(chosen, lambda unknown: value_at(unknown, next(remaining))))
+    values = substitute(_learnable(settings), lambda unknown: value_at(unknown, next(remaining)))
+    return replace(settings, **values)
+
+
+def _learnable(settings: Settings) -> dict[str, Any]:
+    return {name: getattr(settings, name) for name in LEARNED}
 
 
 def problem_for(system: System, grid: Grid, settings: Settings) -> Problem:
+    """Pose the problem for complete settings. An Unknown that is left in them counts as its guess."""
     statistics = build_statistics(system, settings)
     return Problem(system, statistics, grid, statistics.prior)
 
@@ -73,9 +86,9 @@ def learn(
     progress: Callable[[float], None],
     earlier: Settings | None = None,
 ) -> tuple[Settings, Path]:
-    """Settings with no Unknown left to learn, and the last path, from which the estimator can start.
+    """Learn the Unknowns. Gives settings without any, and a path from which the estimator can start.
 
-    The search begins at the guesses, or at the values of an `earlier` one.
+    The search begins at the guesses, or at the values in the `earlier` settings.
     """
     if not unknowns_of(settings):
         return settings, path
@@ -98,6 +111,10 @@ def _search(
     progress: Callable[[float], None],
     start: tuple[np.ndarray, np.ndarray],
 ) -> tuple[np.ndarray, Path, Cost]:
+    """Linearise and minimise in turn, from these scores and this curvature of the cost.
+
+    Gives the best scores, with the last path and the last cost.
+    """
     limits = np.array([score_limits(unknown) for unknown in unknowns_of(settings)])
     scores, curvature = start
     # A wild trial step would overflow, so the search is fenced in. A fence that stops it is moved.
@@ -110,13 +127,12 @@ def _search(
         elif settings.method == "kalman":
             local = linearise_along_filter(problem)
         else:
-            solution = solve(problem, path, settings, tolerance=1e-2)
-            local, path = solution.local, solution.path
+            solution = solve(problem, path, settings, tolerance=ROUGH_TOLERANCE)
+            local = solution.local
+            path = solution.path
         cost = learning_cost(problem, local, settings)
-        before, scores = (
-            scores,
-            _minimise(cost, scores, curvature, np.clip(limits, fence[:, :1], fence[:, 1:])),
-        )
+        before = scores
+        scores = _minimise(cost, scores, curvature, np.clip(limits, fence[:, :1], fence[:, 1:]))
         progress(1 - 0.5**finished)
         stopped = np.abs(fence - scores[:, None]) < SETTLED
         fence += stopped * [-REACH, REACH]
@@ -126,16 +142,18 @@ def _search(
 
 
 def _head_start(system: System, grid: Grid, settings: Settings, path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """Where to start, and the cost's curvature. A long record gets both from its first part."""
+    """Choose the first scores and guess the cost's curvature. A long record gets both from its first part."""
     count = len(unknowns_of(settings))
     if len(grid) < LONG_GRID:
         return np.zeros(count), _usual_curvature(grid, count)
     first = slice(len(grid) // HEAD_START_RATIO)
-    grid, path = grid[first], path[first]
+    grid = grid[first]
+    path = path[first]
     start = _head_start(system, grid, settings, path)
     scores, _, cost = _search(system, grid, settings, path, lambda _: None, start)
-    slopes = np.array([cost(scores + step)[1] for step in PROBE * np.eye(count + 1, count, k=-1)])
-    from_data = (slopes[1:] - slopes[0]) / PROBE - _prior_weight(settings) * np.eye(count)
+    _, slope = cost(scores)
+    probed = np.array([cost(scores + step)[1] for step in PROBE * np.eye(count)])
+    from_data = (probed - slope) / PROBE - _prior_weight(settings) * np.eye(count)
     return scores, np.eye(count) + HEAD_START_RATIO * (from_data + from_data.T) / 2
 
 
@@ -144,30 +162,28 @@ def _usual_curvature(grid: Grid, count: int) -> np.ndarray:
 
 
 def _prior_weight(settings: Settings) -> float:
+    """The weight of the priors in the cost: 1, or 0 for plain maximum likelihood."""
     return float(settings.learning == "posterior")
 
 
 def learning_cost(problem: Problem, local: Linearisation, settings: Settings) -> Cost:
     """Make the function that learning minimises, for the model as it is linearised in `local`."""
     system = problem.system
-    at_guesses = build_statistics(system, settings)
+    at_guesses = problem_for(system, problem.grid, settings)
     deadline = time.monotonic() + settings.time_limit
     prior = _prior_weight(settings)
-    # Each Unknown, after the name of the setting that holds it and the keys that lead to it there.
     unknowns = [(place, unknown) for place, unknown, _ in learned_values(settings, settings)]
-    doubling = _doubling_for(
-        Problem(system, at_guesses, problem.grid, at_guesses.prior), local, len(unknowns)
-    )
+    doubling = _doubling_for(at_guesses, local, len(unknowns))
 
     def cost(scores: np.ndarray) -> tuple[float, np.ndarray]:
         if time.monotonic() > deadline:
             raise EstimationError(
                 "Learning reached the time limit. Raise it, or learn on fewer samples (learning_samples)."
             )
-        values = {name: getattr(settings, name) for name in LEARNED}
+        values = _learnable(settings)
         for (place, unknown), score in zip(unknowns, scores, strict=True):
             values = _with_value(values, place, value_at(unknown, score))
-        statistics = at_guesses
+        statistics = at_guesses.statistics
         for name in LEARNED:
             statistics = with_setting(statistics, system, name, values[name])
         nearby = []
@@ -209,7 +225,10 @@ def _with_value(tree: Any, place: tuple, value: float) -> Any:
 
 
 def _minimise(cost: Cost, start: np.ndarray, curvature: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    """In coordinates in which the cost is about round, so that the first step is Newton's."""
+    """Minimise the cost within the limits.
+
+    The search's coordinates undo the expected curvature, so that its first step is Newton's.
+    """
     # It takes a fifth of a second to import, and a fit with given settings never needs it.
     from scipy.optimize import LinearConstraint, minimize
 
@@ -219,13 +238,15 @@ def _minimise(cost: Cost, start: np.ndarray, curvature: np.ndarray, limits: np.n
     def scores_at(point: np.ndarray) -> np.ndarray:
         return np.clip(start + basis @ point, *limits.T)
 
-    def rounded(point: np.ndarray) -> tuple[float, np.ndarray]:
+    def cost_at(point: np.ndarray) -> tuple[float, np.ndarray]:
         value, slope = cost(scores_at(point))
         return value, slope @ basis
 
     within = LinearConstraint(basis, *(limits.T - start))
     options = {"ftol": NEGLIGIBLE_GAIN, "maxiter": 100}
-    found = minimize(rounded, 0 * start, jac=True, method="SLSQP", constraints=within, options=options)
+    found = minimize(
+        cost_at, np.zeros_like(start), jac=True, method="SLSQP", constraints=within, options=options
+    )
     if not np.isfinite(found.fun):
         raise EstimationError("The likelihood is not finite. Check the model's scales and the guesses.")
     return scores_at(found.x)

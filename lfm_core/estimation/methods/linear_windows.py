@@ -65,7 +65,8 @@ class LinearWindows:
     """The windows that follow `last`. The problem `whole` starts as that window does, and runs on past it."""
 
     def __init__(self, whole: Problem, last: Window, settings: Settings) -> None:
-        system, grid = whole.system, whole.grid
+        system = whole.system
+        grid = whole.grid
         self._whole = whole
         self._last = last
         self._settings = settings

@@ -1,7 +1,11 @@
-"""One run of the chosen method: learning, and then one descent from one start."""
+"""One run of the chosen method: learning, and then one descent from one start.
+
+The revision calls `run` once for each alternative that it weighs.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +25,12 @@ from lfm_core.estimation.source import Located, Source
 from lfm_core.kernels.families import Companion
 from lfm_core.unknown import Unknown
 
+# A function that is told the fraction of the work that is done.
 Progress = Callable[[float], None]
+# Roughly the share of a run's time that learning takes, for the reports of progress.
+LEARNING_SHARE = {"fie": 0.9, "kalman": 0.9, "mhe": 0.3}
+# An earlier path may lie this far outside the bounds, as a solver's tolerance leaves it.
+BOUND_SLACK = 1e-6
 
 
 def run(
@@ -32,7 +41,10 @@ def run(
     report: Progress,
     earlier: Settings | None = None,
 ) -> Source:
-    """From complete settings. Learning begins at the values of `earlier` ones, if there are any."""
+    """Learn the Unknowns in complete settings, and estimate with the result.
+
+    The descent begins at `start`, and learning at the values in the `earlier` settings, if they are given.
+    """
     if needs_kernel_states(model, settings):
         source = _with_kernel_states(model, grid, settings, start, report)
     else:
@@ -50,6 +62,7 @@ def _run(
     report: Progress,
     earlier: Settings | None,
 ) -> Source:
+    """Run with exact steps if the model is linear, and again by collocation if a force escapes its bounds."""
     bounds = NO_BOUNDS if settings.method == "kalman" else settings.bounds
     try:
         return _run_on(System(model, bounds), grid, settings, start, report, earlier)
@@ -65,9 +78,10 @@ def _run_on(
     report: Progress,
     earlier: Settings | None,
 ) -> Source:
+    """Learn and estimate in this discretisation."""
     path = _starting_path(system, grid, start)
     stretch = grid.first_samples(settings.learning_samples)
-    share = (0.3 if settings.method == "mhe" else 0.9) if unknowns_of(settings) else 0.0
+    share = LEARNING_SHARE[settings.method] if unknowns_of(settings) else 0.0
     settings, learned_path = learn(
         system, stretch, settings, path[: len(stretch)], lambda done: report(share * done), earlier
     )
@@ -86,7 +100,11 @@ def _run_on(
 def _with_kernel_states(
     model: Model, grid: Grid, settings: Settings, start: Located | None, report: Progress
 ) -> Source:
-    """The paper's way. Any Unknown other than a length scale that is a state is first learned as usual."""
+    """Run in the paper's form, in which the kernels' states are states of the model.
+
+    Every Unknown but a length scale that is a state is first learned as usual. With `learning_samples`, such
+    a length scale starts from its estimate on those samples.
+    """
     assert isinstance(settings.kernel, Mapping)
     as_state = {
         force: kernel.length_scale
@@ -99,12 +117,10 @@ def _with_kernel_states(
     if len(unknowns_of(settings)) > len(as_state):
         settings = _with_length_scales(_learn_plainly(model, stretch, settings), as_state)
     if as_state and settings.learning_samples is not None:
-        method = "kalman" if settings.method == "kalman" else "fie"
-        first = _run_absorbed(model, stretch, replace(settings, method=method), None, ignore)  # type: ignore[arg-type]
-        states = first.displaced(0.0)["states"]
-        settings = _with_length_scales(
-            settings, {f: float(states[length_scale_name(f)][-1]) for f in as_state}
-        )
+        on_stretch = replace(settings, method="fie") if settings.method == "mhe" else settings
+        states = _run_absorbed(model, stretch, on_stretch, None, ignore).displaced(0.0)["states"]
+        lengths = {force: float(states[length_scale_name(force)][-1]) for force in as_state}
+        settings = _with_length_scales(settings, lengths)
     return _run_absorbed(model, grid, settings, start, report)
 
 
@@ -120,29 +136,35 @@ def _learn_plainly(model: Model, stretch: Grid, settings: Settings) -> Settings:
 
 def _with_length_scales(settings: Settings, lengths: Mapping[str, float | Unknown]) -> Settings:
     assert isinstance(settings.kernel, Mapping)
-    changed = {f: replace(settings.kernel[f], length_scale=length) for f, length in lengths.items()}  # type: ignore[type-var]
-    return replace(settings, kernel={**settings.kernel, **changed})
+    kernels: dict[str, Any] = dict(settings.kernel)
+    for force, length in lengths.items():
+        kernels[force] = replace(kernels[force], length_scale=length)
+    return replace(settings, kernel=kernels)
 
 
 def _run_absorbed(
     model: Model, grid: Grid, settings: Settings, start: Located | None, report: Progress
 ) -> Source:
+    """Run the model that holds its kernels' states, and give the result the user's model and settings."""
     absorbed, own_settings = absorb_kernels(model, settings)
     source = _run(absorbed, grid, own_settings, start, report, None)
     return replace(source, model=model, settings=settings)
 
 
 def _starting_path(system: System, grid: Grid, start: Located | None) -> Path:
-    if start is not None:
-        old, nodes = start.problem, start.path.nodes
-        if old.system.rate is system.rate and np.array_equal(old.grid.time[[0, -1]], grid.time[[0, -1]]):
-            nodes = nodes * (old.system.scale / system.scale)[: system.variable_count]
-            # A smoother's path, or one from looser bounds, may lie where the model is not defined.
-            lower, upper = system.limits[:, : system.variable_count]
-            if ((nodes >= lower - 1e-6) & (nodes <= upper + 1e-6)).all():
-                return resampled(system, nodes, old.grid, grid)
-    return resting_path(system, len(grid))
+    """Use the path of an earlier estimate if it has the same equations and span, and else the first guess."""
+    if start is None:
+        return resting_path(system, len(grid))
+    old = start.problem
+    if old.system.rate is not system.rate or not np.array_equal(old.grid.time[[0, -1]], grid.time[[0, -1]]):
+        return resting_path(system, len(grid))
+    nodes = start.path.nodes * (old.system.scale / system.scale)[: system.variable_count]
+    # A smoother's path, or one from looser bounds, may lie where the model is not defined.
+    lower, upper = system.limits[:, : system.variable_count]
+    if not ((nodes >= lower - BOUND_SLACK) & (nodes <= upper + BOUND_SLACK)).all():
+        return resting_path(system, len(grid))
+    return resampled(system, nodes, old.grid, grid)
 
 
 def ignore(_: float) -> None:
-    pass
+    """Take a report of progress, and do nothing with it."""

@@ -12,9 +12,10 @@ from lfm_core.estimation.solvers.solution import Solution, quantities, quantity_
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """One row per node, in the solver's units. `disturbances` belong to the step before the node.
+    """The quantities, their standard deviations and the disturbances, node by node in the solver's units.
 
-    An estimator that looks at the whole record also leaves its linearisation and posterior.
+    A node's disturbances are those of the step before it. An estimator that looks at the whole record also
+    leaves its linearisation and posterior.
     """
 
     mean: np.ndarray
@@ -27,6 +28,7 @@ class Track:
 
 
 def track_of(solution: Solution, nodes: slice) -> Track:
+    """Take a solution's quantities and their standard deviations at these nodes."""
     rows = quantity_rows(solution.problem, solution.local, nodes)
     disturbances = np.concatenate([np.zeros((1, solution.disturbances.shape[1])), solution.disturbances])
     return Track(
@@ -39,10 +41,12 @@ def track_of(solution: Solution, nodes: slice) -> Track:
 
 
 def deviations(rows: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """Compute the standard deviation of each row times z, at each node."""
     return np.sqrt(np.maximum(np.einsum("kij,kij->ki", rows @ covariance, rows), 0.0))
 
 
 def joined(tracks: Sequence[Track]) -> Track:
+    """Join the tracks of successive stretches."""
     return Track(
         mean=np.concatenate([track.mean for track in tracks]),
         deviation=np.concatenate([track.deviation for track in tracks]),

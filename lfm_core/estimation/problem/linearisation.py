@@ -13,6 +13,7 @@ import numpy as np
 from lfm_core.estimation.problem.grid import COLLOCATION_POINTS, Grid
 from lfm_core.estimation.problem.system import System
 
+# The Butcher table of the two-stage Radau IIA method.
 RADAU = np.array([[5 / 12, -1 / 12], [3 / 4, 1 / 4]])
 
 
@@ -28,13 +29,14 @@ class Path:
 
 
 def path_through(system: System, nodes: np.ndarray) -> Path:
+    """Make the path through these nodes, with the states running straight between them."""
     states = nodes[:, : system.state_count]
     before = np.vstack([states[:1], states[:-1]])
     return Path(nodes, before + COLLOCATION_POINTS[0] * (states - before))
 
 
 def resampled(system: System, nodes: np.ndarray, old: Grid, new: Grid) -> Path:
-    """The path through these nodes, on another grid."""
+    """Make the path through these nodes on another grid."""
     if not np.array_equal(old.time, new.time):
         nodes = np.column_stack([np.interp(new.time, old.time, column) for column in nodes.T])
     return path_through(system, nodes)
@@ -50,7 +52,8 @@ def resting_path(system: System, length: int) -> Path:
 class CollocatedSteps:
     """The states at both collocation points, stacked, as an affine function of what drives each step.
 
-    `pushed` multiplies the disturbance's integral over the step.
+    `from_start` multiplies v at the step's start, `from_end_force` the forces at its end, and `pushed` the
+    integral of the disturbances over it.
     """
 
     from_start: np.ndarray
@@ -69,9 +72,10 @@ class LinearSteps:
 
 @dataclass(frozen=True, eq=False)
 class Linearisation:
-    """Independent of the kernel and the noise levels. The outputs are output_jacobian·v + output_offset.
+    """The model near a path. It does not depend on the kernels or the noise levels.
 
-    `counted` marks the values that enter the cost: a censored one only while the path is on its wrong side.
+    The outputs are output_jacobian·v + output_offset. `counted` marks the values that enter the cost. A
+    censored one does so only while the path is on its wrong side.
     """
 
     steps: CollocatedSteps | LinearSteps
@@ -81,14 +85,12 @@ class Linearisation:
 
 
 def linearise(system: System, grid: Grid, path: Path) -> Linearisation:
-    """Raises FloatingPointError where the path has left the model's domain."""
+    """Linearise the dynamics and the outputs along a path.
+
+    Raises FloatingPointError where the path has left the model's domain.
+    """
     if system.is_linear and not system.model.inputs and not grid.censoring.any():
-        (forcing, drift), (offset, jacobian) = system.at_origin
-        _require_finite(forcing, offset)
-        every = np.zeros(len(grid), int)
-        return Linearisation(
-            LinearSteps(drift[0], forcing), jacobian[every], offset[every], np.isfinite(grid.measured)
-        )
+        return _at_origin(system, grid)
     outputs, jacobian = system.observe(path.nodes, grid.inputs, system.constants)
     offset = outputs - apply(jacobian, path.nodes)
     _require_finite(offset)
@@ -97,7 +99,20 @@ def linearise(system: System, grid: Grid, path: Path) -> Linearisation:
     return Linearisation(steps, jacobian, offset, counted)
 
 
+def _at_origin(system: System, grid: Grid) -> Linearisation:
+    """Give the linearisation of a linear model without inputs, which is the same at every node."""
+    (forcing, drift), (offset, jacobian) = system.at_origin
+    _require_finite(forcing, offset)
+    return Linearisation(
+        steps=LinearSteps(drift[0], forcing),
+        output_jacobian=jacobian.repeat(len(grid), axis=0),
+        output_offset=offset.repeat(len(grid), axis=0),
+        counted=np.isfinite(grid.measured),
+    )
+
+
 def _linear_steps(system: System, grid: Grid) -> LinearSteps:
+    """Read off linear dynamics, with the effect of the inputs averaged over each step."""
     inputs = grid.step_inputs
     points = np.zeros((2 * len(inputs), system.variable_count))
     forcing, jacobian = system.rate(points, inputs.reshape(len(points), -1), system.constants)
@@ -106,19 +121,27 @@ def _linear_steps(system: System, grid: Grid) -> LinearSteps:
     return LinearSteps(jacobian[0], average[1:])
 
 
-def collocation_points(system: System, path: Path) -> np.ndarray:
-    """v at both collocation points of each step: (steps, 2, variables)."""
-    start, end = path.nodes[:-1], path.nodes[1:]
+def _collocation_points(system: System, path: Path) -> np.ndarray:
+    """Give v at both collocation points of each step, as an array (steps, 2, variables)."""
+    start = path.nodes[:-1]
+    end = path.nodes[1:]
     points = np.stack([start + COLLOCATION_POINTS[0] * (end - start), end], axis=1)
     points[:, 0, : system.state_count] = path.inner[1:]
     return points
 
 
 def collocate(system: System, grid: Grid, path: Path) -> CollocatedSteps:
-    """One Newton step on Xᵢ = x + h·Σⱼ aᵢⱼ·f(Xⱼ) + cᵢ·∫w, for all steps at once."""
-    states, physical, variables = system.state_count, system.physical_count, system.variable_count
-    count, forces = len(grid) - 1, variables - physical
-    points = collocation_points(system, path).reshape(2 * count, variables)
+    """Take a Newton step on the equations Xᵢ = x + h·Σⱼ aᵢⱼ·f(Xⱼ) + cᵢ·∫w, in all steps at once.
+
+    X are the states at the two points, x those at the start, h is the step, a is RADAU, c holds the points,
+    and w the disturbances.
+    """
+    states = system.state_count
+    physical = system.physical_count
+    variables = system.variable_count
+    forces = variables - physical
+    count = len(grid) - 1
+    points = _collocation_points(system, path).reshape(2 * count, variables)
     inputs = grid.step_inputs[1:].reshape(2 * count, grid.inputs.shape[1])
     rate, jacobian = system.rate(points, inputs, system.constants)
     remainder = rate - apply(jacobian, points)
@@ -126,17 +149,20 @@ def collocate(system: System, grid: Grid, path: Path) -> CollocatedSteps:
     jacobian = jacobian.reshape(count, 2, states, variables)
     weights = grid.step[1:, None, None] * RADAU
 
+    # The left side of the linearised equations, in the states at both points.
     coupling = weights[:, :, None, :, None] * jacobian[:, None, :, :, :states].transpose(0, 1, 3, 2, 4)
     matrix = np.eye(2 * states) - coupling.reshape(count, 2 * states, 2 * states)
 
+    # The right side has a column for each variable at the start, each force at the end and each disturbance,
+    # and one for the constant. All but the first states and the disturbances act through the rates.
     share = COLLOCATION_POINTS[:, None, None]
-    sources = np.zeros((count, 2, states, variables + forces + states + 1))
-    sources[..., states:physical] = jacobian[..., states:physical]
-    sources[..., physical:variables] = (1 - share) * jacobian[..., physical:]
-    sources[..., variables : variables + forces] = share * jacobian[..., physical:]
-    sources[..., -1] = remainder.reshape(count, 2, states)
-    width = sources.shape[-1]
-    right = (weights @ sources.reshape(count, 2, states * width)).reshape(sources.shape)
+    through_rates = np.zeros((count, 2, states, variables + forces + states + 1))
+    through_rates[..., states:physical] = jacobian[..., states:physical]
+    through_rates[..., physical:variables] = (1 - share) * jacobian[..., physical:]
+    through_rates[..., variables : variables + forces] = share * jacobian[..., physical:]
+    through_rates[..., -1] = remainder.reshape(count, 2, states)
+    width = through_rates.shape[-1]
+    right = (weights @ through_rates.reshape(count, 2, states * width)).reshape(through_rates.shape)
     right[..., :states] = np.eye(states)
     right[..., variables + forces : -1] = share * np.eye(states)
 

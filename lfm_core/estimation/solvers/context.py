@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 
 from lfm_core.errors import EstimationError
 
-# All the ways in which a step of numerical work can fail. For one that the result can do without.
+# All the ways in which numerical work can fail. Catch them around a step that the result can do without.
 FAILURES = (EstimationError, ArithmeticError, np.linalg.LinAlgError)
 
 
@@ -22,10 +22,14 @@ def _thread_pools() -> ThreadpoolController:
 
 
 class _OneBlasThread:
-    """The count is the whole process's, so the first to enter sets it and the last to leave restores it."""
+    """Limits BLAS to one thread while any estimate runs.
+
+    The count is the whole process's, so the first to enter sets it and the last to leave restores it.
+    """
 
     def __init__(self) -> None:
-        self._lock, self._inside = threading.Lock(), 0
+        self._lock = threading.Lock()
+        self._inside = 0
         self._limit: Any = None
 
     def __enter__(self) -> None:
@@ -41,7 +45,7 @@ class _OneBlasThread:
                 self._limit.restore_original_limits()
 
     def renew_lock(self) -> None:
-        """The thread that held it does not exist in a forked child."""
+        """Replace the lock in a forked child, where the thread that may hold it does not exist."""
         self._lock = threading.Lock()
 
 
@@ -52,7 +56,7 @@ if hasattr(os, "register_at_fork"):
 
 @contextmanager
 def numerical_work() -> Iterator[None]:
-    """One BLAS thread, no floating-point warnings, and a breakdown reported as an EstimationError.
+    """Run with one BLAS thread and no floating-point warnings, and report a breakdown as an EstimationError.
 
     The matrices are tiny. More threads only wait for each other, and on a busy machine cost a factor of four.
     """

@@ -21,7 +21,8 @@ class ForceEscapes(EstimationError):
 
 def check_between_nodes(solution: Solution) -> None:
     """Raise ForceEscapes if a force rests on a bound, and moves the states as if it were beyond it."""
-    problem, steps = solution.problem, solution.local.steps
+    problem = solution.problem
+    steps = solution.local.steps
     system = problem.system
     if not (solution.may_touch_bounds and isinstance(steps, LinearSteps)):
         return
@@ -37,7 +38,8 @@ def check_between_nodes(solution: Solution) -> None:
 
 def tolerated_forces(problem: Problem) -> np.ndarray:
     """Give the lowest and the highest force that may act over a step, as an array (2, forces)."""
-    system, process = problem.system, problem.statistics.process
+    system = problem.system
+    process = problem.statistics.process
     margin = TOLERATED * np.sqrt(np.diagonal(process.readout @ process.stationary @ process.readout.T))
     return system.limits[:, system.physical_count : system.variable_count] + np.array([-margin, margin])
 

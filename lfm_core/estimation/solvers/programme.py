@@ -18,19 +18,24 @@ from lfm_core.estimation.problem.linearisation import RADAU
 def build_programme(
     rate: Differentiated, observe: Differentiated, shapes: dict, bounded: tuple, count: int
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The programme for `nlpsol`, and its derivatives as options.
+    """Build the programme for `nlpsol`, and its derivatives as options.
 
     `shapes` gives the shape of each of a node's numbers. `bounded` lists the quantities to constrain.
     """
     before, own, numbers, cost, constraints = _node(rate, observe, shapes, bounded)
-    size, width, height = before.numel(), own.numel(), constraints.numel()
-    weight, multipliers = ca.SX.sym("weight"), ca.SX.sym("multipliers", height)
+    size = before.numel()
+    width = own.numel()
+    height = constraints.numel()
+    weight = ca.SX.sym("weight")
+    multipliers = ca.SX.sym("multipliers", height)
     local = ca.vertcat(before, own)
     jacobian = ca.jacobian(constraints, local)
     hessian = ca.triu(ca.hessian(weight * cost + ca.dot(multipliers, constraints), local)[0])
 
-    x, p = ca.MX.sym("x", width * count), ca.MX.sym("p", numbers.numel() * count)
-    lam_f, lam_g = ca.MX.sym("lam_f"), ca.MX.sym("lam_g", height * count)
+    x = ca.MX.sym("x", width * count)
+    p = ca.MX.sym("p", numbers.numel() * count)
+    lam_f = ca.MX.sym("lam_f")
+    lam_g = ca.MX.sym("lam_g", height * count)
     table = x.reshape((width, count))
     arguments = [
         ca.horzcat(ca.MX.zeros(size, 1), table[:size, : count - 1]),
@@ -41,6 +46,7 @@ def build_programme(
     ]
 
     def at_each_node(expression: Any, symbols: int = 3) -> Any:
+        """Evaluate an expression's nonzeros at every node. It may use so many of a node's symbols."""
         inputs = [before, own, numbers, weight, multipliers][:symbols]
         nonzeros = ca.vertcat(ca.SX(0, 1), *expression.nonzeros())
         return ca.vec(ca.Function("node", inputs, [nonzeros], {"cse": True}).map(count)(*arguments[:symbols]))
@@ -52,17 +58,21 @@ def build_programme(
     g = at_each_node(ca.densify(constraints))
     jac_g = _assembled(jacobian, at_each_node(jacobian), rows, columns)
     hess_lag = _assembled(hessian, at_each_node(hessian, 5), columns, columns)
-    return {"x": x, "p": p, "f": ca.sum1(at_each_node(cost)), "g": g}, {
+    programme = {"x": x, "p": p, "f": ca.sum1(at_each_node(cost)), "g": g}
+    derivatives = {
         "jac_g": ca.Function("jac_g", [x, p], [g, jac_g]),
         "hess_lag": ca.Function("hess_lag", [x, p, lam_f, lam_g], [hess_lag]),
     }
+    return programme, derivatives
 
 
 def _assembled(block: Any, entries: Any, rows: np.ndarray, columns: np.ndarray) -> Any:
-    """The sum of each node's `entries`, laid out like `block`, at that node's rows and columns."""
+    """Add up each node's `entries`, laid out like `block`, at that node's rows and columns of one matrix."""
     local_rows, local_columns = (np.array(indices, int) for indices in block.sparsity().get_triplet())
-    row, column = rows[:, local_rows].ravel(), columns[:, local_columns].ravel()
-    kept, height = np.flatnonzero((row >= 0) & (column >= 0)), int(rows.max()) + 1
+    row = rows[:, local_rows].ravel()
+    column = columns[:, local_columns].ravel()
+    kept = np.flatnonzero((row >= 0) & (column >= 0))
+    height = int(rows.max()) + 1
     places, which = np.unique(column[kept] * height + row[kept], return_inverse=True)
     pattern = ca.Sparsity.triplet(
         height, int(columns.max()) + 1, (places % height).tolist(), (places // height).tolist()
@@ -72,38 +82,52 @@ def _assembled(block: Any, entries: Any, rows: np.ndarray, columns: np.ndarray) 
 
 
 def _node(rate: Differentiated, observe: Differentiated, shapes: dict, bounded: tuple) -> tuple[Any, ...]:
-    """The symbols for z before, this node's variables and its numbers; then its cost and constraints."""
-    # NumPy's rows are CasADi's columns.
-    flat = {name: ca.SX.sym(name, int(np.prod(shape))) for name, shape in shapes.items()}
-    n = {name: flat[name].reshape(s[::-1]).T if len(s) == 2 else flat[name] for name, s in shapes.items()}
-    size, states = shapes["pushed"]
-    before, z, inner = ca.SX.sym("before", size), ca.SX.sym("z", size), ca.SX.sym("inner", states)
-    scores, noise = ca.SX.sym("disturbance", states), ca.SX.sym("noise", size)
-    start, end = n["lift"] @ before, n["lift"] @ z
+    """Write one node's share of the programme.
 
-    linear = z - n["transition"] @ before - n["offset"] - n["root"] @ noise - n["pushed"] @ scores
-    defects = ca.vertcat(n["size_scale"] * linear, inner - z[:states])
+    Gives the symbols for z at the node before, for its own variables and for its numbers, and then its cost
+    and its constraints.
+    """
+    flat = {name: ca.SX.sym(name, int(np.prod(shape))) for name, shape in shapes.items()}
+    # NumPy's rows are CasADi's columns.
+    given = {name: flat[name].reshape(s[::-1]).T if len(s) == 2 else flat[name] for name, s in shapes.items()}
+    size, states = shapes["pushed"]
+    before = ca.SX.sym("before", size)
+    z = ca.SX.sym("z", size)
+    inner = ca.SX.sym("inner", states)
+    scores = ca.SX.sym("disturbance", states)
+    noise = ca.SX.sym("noise", size)
+    start = given["lift"] @ before
+    end = given["lift"] @ z
+
+    linear = (
+        z - given["transition"] @ before - given["offset"] - given["root"] @ noise - given["pushed"] @ scores
+    )
+    defects = ca.vertcat(given["size_scale"] * linear, inner - z[:states])
     if not rate.is_linear:
         # The first node has no step before it; its rates are taken at itself, where they are defined.
-        start = ca.if_else(n["collocated"], start, end)
+        start = ca.if_else(given["collocated"], start, end)
         middle = start + COLLOCATION_POINTS[0] * (end - start)
         middle[:states] = inner
         rates = [
-            rate.symbolic(v, n["step_inputs"][j, :].T, n["constants"]) for j, v in enumerate((middle, end))
+            rate.symbolic(v, given["step_inputs"][j, :].T, given["constants"])
+            for j, v in enumerate((middle, end))
         ]
-        for i, (point, rows) in enumerate(((inner, slice(size, None)), (z[:states], slice(0, states)))):
+        # The states at each collocation point, and the rows of the defects that they replace.
+        points = [(inner, slice(size, None)), (z[:states], slice(0, states))]
+        for i, (point, rows) in enumerate(points):
             slope = RADAU[i, 0] * rates[0] + RADAU[i, 1] * rates[1]
-            moved = n["step"] * (slope + COLLOCATION_POINTS[i] * n["intensity"] * scores)
-            defect = n["row_scale"] * (point - before[:states] - moved)
-            defects[rows] = n["collocated"] * defect + (1 - n["collocated"]) * defects[rows]
+            moved = given["step"] * (slope + COLLOCATION_POINTS[i] * given["intensity"] * scores)
+            defect = given["row_scale"] * (point - before[:states] - moved)
+            defects[rows] = given["collocated"] * defect + (1 - given["collocated"]) * defects[rows]
 
-    outputs = observe.symbolic(end, n["inputs"], n["constants"])
-    residual = n["measured"] - outputs
-    residual = ca.if_else(n["censoring"] * residual < 0, 0, residual)
-    if "noise_mixing" in n:
-        residual = n["noise_mixing"] @ residual
-    independent = n["disturbance_mixing"] @ scores if "disturbance_mixing" in n else scores
-    cost = (ca.sumsqr(independent) + ca.sumsqr(noise) + ca.dot(n["precision"], residual**2)) / 2
+    outputs = observe.symbolic(end, given["inputs"], given["constants"])
+    residual = given["measured"] - outputs
+    residual = ca.if_else(given["censoring"] * residual < 0, 0, residual)
+    if "noise_mixing" in given:
+        residual = given["noise_mixing"] @ residual
+    independent = given["disturbance_mixing"] @ scores if "disturbance_mixing" in given else scores
+    cost = (ca.sumsqr(independent) + ca.sumsqr(noise) + ca.dot(given["precision"], residual**2)) / 2
     limited = [ca.vertcat(end, outputs)[int(i)] for i in bounded]
-    own, numbers = ca.vertcat(z, inner, scores, noise), ca.vertcat(*flat.values())
+    own = ca.vertcat(z, inner, scores, noise)
+    numbers = ca.vertcat(*flat.values())
     return before, own, numbers, cost, ca.vertcat(defects, *limited)

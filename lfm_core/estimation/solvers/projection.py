@@ -20,12 +20,17 @@ from lfm_core.estimation.solvers.riccati import Posterior
 
 # In standard deviations of the bounded quantity. What is left is clipped.
 TOLERATED = 1e-3
+# After this many additions to the working set, the rest is clipped too.
 ROUNDS = 40
+# The covariances that are kept for later draws may take 80 MB.
 MOST_REMEMBERED_NUMBERS = 10_000_000
 
 
 class Projection:
-    """All draws meet the same bounds, so the covariance between two bounded quantities is worked out once."""
+    """Moves draws into the bounds.
+
+    All draws meet the same bounds, so the covariance between two bounded quantities is worked out once.
+    """
 
     def __init__(self, problem: Problem, local: Linearisation, posterior: Posterior) -> None:
         self._factors = Factorisation(build_chain(problem, local))
@@ -37,8 +42,9 @@ class Projection:
         self._remembered: dict[int, np.ndarray] = {}
 
     def push(self, deviation: np.ndarray) -> np.ndarray:
-        """What the bounds add to z, if it lies this far from its mean without them."""
-        spaces, pull = self._spaces, np.zeros_like(deviation)
+        """Find what the bounds add to z, if it lies this far from its mean without them."""
+        spaces = self._spaces
+        pull = np.zeros_like(deviation)
         binding, multipliers = self._binding(
             self._free_slack + np.sum(deviation[spaces.nodes] * spaces.normals, axis=1)
         )
@@ -48,7 +54,10 @@ class Projection:
         return (self._factors.solve(pull) - self._free)[:, 1]
 
     def _binding(self, free_slack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        binding, multipliers, slack = np.empty(0, int), np.empty(0), free_slack.copy()
+        """Find the bounds that bind, and their multipliers, by a working set."""
+        binding = np.empty(0, int)
+        multipliers = np.empty(0)
+        slack = free_slack.copy()
         for _ in range(ROUNDS):
             slack[binding] = 0.0
             violated = np.flatnonzero(slack < -self._tolerance)
@@ -60,16 +69,15 @@ class Projection:
             covariance = self._covariance(working)
             if (found := multipliers_for(covariance[:, working], -free_slack[working])) is None:
                 break
-            binding, multipliers, slack = (
-                working[found > 0],
-                found[found > 0],
-                free_slack + found @ covariance,
-            )
+            binding = working[found > 0]
+            multipliers = found[found > 0]
+            slack = free_slack + found @ covariance
         return binding, multipliers
 
     def _covariance(self, bounds: np.ndarray) -> np.ndarray:
-        """Of each of these bounded quantities with all of them."""
-        spaces, remembered = self._spaces, self._remembered
+        """Give the covariance of each of these bounded quantities with all of them."""
+        spaces = self._spaces
+        remembered = self._remembered
         if len(remembered) * len(spaces.nodes) > MOST_REMEMBERED_NUMBERS:
             remembered.clear()
         for bound in set(bounds.tolist()) - remembered.keys():

@@ -13,11 +13,15 @@ from lfm_core.estimation.solvers.gauss_newton import solve_by_gauss_newton
 from lfm_core.estimation.solvers.ipopt import CAUSES, solve_by_ipopt
 from lfm_core.estimation.solvers.solution import Solution
 
+# On the last step of each variable, all of which are about 1 in size. The results show six digits.
 TOLERANCE = 1e-6
 
 
 def solve(problem: Problem, start: Path, settings: Settings, tolerance: float = TOLERANCE) -> Solution:
-    """Gauss-Newton where it converges, and IPOPT otherwise. Raises EstimationError if neither does."""
+    """Find the optimum, and check that no force evades its bounds between the nodes.
+
+    Raises EstimationError if there is no solution, and ForceEscapes, which is one, if the check fails.
+    """
     solution = solve_at_nodes(problem, start, settings, tolerance)
     check_between_nodes(solution)
     return solution
@@ -26,7 +30,10 @@ def solve(problem: Problem, start: Path, settings: Settings, tolerance: float = 
 def solve_at_nodes(
     problem: Problem, start: Path, settings: Settings, tolerance: float = TOLERANCE
 ) -> Solution:
-    """With no regard to what a force does between the nodes."""
+    """Find the optimum by Gauss-Newton where that converges, and by IPOPT otherwise.
+
+    The bounds hold at the nodes. Raises EstimationError if neither solver succeeds.
+    """
     if settings.solver == "auto":
         deadline = time.monotonic() + settings.time_limit
         try:

@@ -18,9 +18,10 @@ TOUCHING = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`states` is z at each node, and `disturbances` has one row per step. `chain` is linearised here.
+    """The optimum of a problem, with the linearisation and the chain there.
 
-    `cost` is the negative log posterior, but for a constant.
+    `states` is z at each node, and `disturbances` has one row per step. `cost` is the negative log posterior,
+    but for a constant. `may_touch_bounds` is False if the optimum is known to be that without any bounds.
     """
 
     problem: Problem
@@ -37,12 +38,13 @@ class Solution:
 
     @cached_property
     def posterior(self) -> Posterior:
+        """The Gaussian from which the bands and the draws come."""
         if self.problem.grid.censoring.any():
             return band_posterior(self.problem, self.local)
         return Posterior(self.chain)
 
     def covariance(self, nodes: slice) -> np.ndarray:
-        """Of z, by Laplace's approximation."""
+        """Compute the covariance of z at these nodes, by Laplace's approximation."""
         chosen = np.arange(len(self.states))[nodes]
         if self.factors is None or not 0 < len(chosen) <= FEW_NODES or self.problem.grid.censoring.any():
             return self.posterior.covariance[nodes]
@@ -50,24 +52,30 @@ class Solution:
 
 
 def band_posterior(problem: Problem, local: Linearisation) -> Posterior:
-    """Bounds and censored values say on which side the truth lies, not where, so they narrow no band."""
+    """Compute the posterior without the bounds and the censored values.
+
+    Both say on which side the truth lies, but not where, so they narrow no band.
+    """
     exact = local.counted & (problem.grid.censoring == 0)
     return Posterior(build_chain(problem, replace(local, counted=exact)))
 
 
 def quantity_rows(problem: Problem, local: Linearisation, nodes: slice = slice(None)) -> np.ndarray:
-    """The Jacobian of v and the outputs with respect to z, at each node."""
-    lift, outputs = problem.statistics.lift, local.output_jacobian[nodes]
+    """Compute the Jacobian of v and the outputs with respect to z, at each node."""
+    lift = problem.statistics.lift
+    outputs = local.output_jacobian[nodes]
     rows = np.empty((len(outputs), len(lift) + outputs.shape[1], lift.shape[1]))
-    rows[:, : len(lift)], rows[:, len(lift) :] = lift, outputs @ lift
+    rows[:, : len(lift)] = lift
+    rows[:, len(lift) :] = outputs @ lift
     return rows
 
 
 def quantities(local: Linearisation, variables: np.ndarray, nodes: slice = slice(None)) -> np.ndarray:
-    """v and the outputs at each node."""
+    """Join v and the linearised outputs at each node."""
     outputs = apply(local.output_jacobian[nodes], variables[nodes]) + local.output_offset[nodes]
     return np.concatenate([variables[nodes], outputs], axis=1)
 
 
 def touching(values: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    """Mark the values that rest on their lower or their upper limit."""
     return (values - limits[0] < TOUCHING) | (limits[1] - values < TOUCHING)
