@@ -1,4 +1,4 @@
-"""Whether a day's pulses, surge and peak are found where they are, and not where they are not."""
+"""Whether a day's pulses and surge are found where they are, and not where they are not."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,8 +16,8 @@ from lfm_core.clinical.virtual.populations import EVERY_10_MINUTES, POPULATIONS
 from lfm_core.clinical.virtual.virtual_patient import START_CLOCK_H, VirtualPatient
 
 # None of these seeds had a part in choosing the thresholds.
-SEEDS = range(40_000, 40_050)
-SURGE_SEEDS = range(40_000, 40_500)
+SEEDS = range(42_000, 42_050)
+SURGE_SEEDS = range(42_000, 42_500)
 # A marked pulse is a true one if it is this near to it.
 PULSE_REACH_H = 20 / 60
 

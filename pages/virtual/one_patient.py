@@ -8,7 +8,6 @@ from streamlit.delta_generator import DeltaGenerator
 from lfm_core.clinical.virtual.populations import POPULATIONS
 from lfm_core.clinical.virtual.scenario import Scenario, Trial, run_trial
 from lfm_core.presentation.figures.patient_figure import Overlay, patient_figure
-from lfm_core.presentation.figures.tuning.run_figures import TRUTH
 from lfm_core.presentation.words.planning import interval_text
 from lfm_core.presentation.words.wording import share_text
 from lfm_core.reading import write_record
@@ -35,7 +34,7 @@ def show(controls: DeltaGenerator, tools: DeltaGenerator) -> None:
         for notice in trial.analysis.notices:
             st.warning(plain(notice.message))
     analysis = replace(trial.analysis, settings=state.with_display(trial.analysis.settings))
-    truth = Overlay(TRUTH, trial.patient.time_h, trial.truth)
+    truth = Overlay("Truth", trial.patient.time_h, trial.truth)
     pulse_times_h = trial.findings.pulses.times_h if trial.findings.pulses else ()
     live_chart(patient_figure(analysis, [truth], HEIGHT, pulse_times_h=pulse_times_h), "virtual", room=240)
     st.caption(_method(scenario, trial))

@@ -21,16 +21,27 @@ def test_a_falling_tsh_has_a_negative_surge():
     assert surge.percent < 0 and not surge.is_clear
 
 
+def test_a_pulse_in_the_course_of_a_fall_is_no_surge():
+    falling = 1 + 3 * np.exp(-HOURS / 4)
+    assert surge_of(falling + 0.6 * ((HOURS >= 15) & (HOURS <= 17))) is None
+    assert surge_of(falling + 2.0 * ((HOURS >= 15) & (HOURS <= 17))).is_clear
+
+
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.integers(0, 23), st.integers(12, 72), st.integers(0, 1000))
 def test_the_nadir_lies_in_the_daytime_just_before_the_peaks_night(start_clock_h, count, seed):
     surge = surge_of(np.random.default_rng(seed).lognormal(1, 0.4, count), start_clock_h)
-    if count >= 48:
-        assert surge is not None
     if surge:
         midnight_h = (start_clock_h + surge.nadir_span[0]) // 24 * 24 - start_clock_h
         assert 6 <= surge.nadir_span[0] - midnight_h < surge.nadir_span[1] - midnight_h < 22
         assert 22 <= surge.peak_span[0] - midnight_h < surge.peak_span[1] - midnight_h < 30
+
+
+@pytest.mark.parametrize("start_clock_h", range(0, 24, 3))
+def test_two_days_hold_a_surge_whenever_they_begin(start_clock_h):
+    tsh = 2 + np.cos(2 * np.pi * (np.arange(48) + start_clock_h - 4) / 24)
+    third = (1 + 2 * np.cos(np.pi / 12)) / 3
+    assert surge_of(tsh, start_clock_h).percent == pytest.approx(200 * third / (2 - third))
 
 
 def test_a_night_with_only_the_afternoon_after_it_has_no_surge():

@@ -65,7 +65,8 @@ class Surge:
 def nocturnal_surge(series: Series, start_clock_h: float) -> Surge | None:
     """The surge on the first day that has one, since extremes over several days would grow with their number.
 
-    There is none without an hourly afternoon and the night after it, or if rounding could have made it.
+    There is none without an hourly afternoon and the night after it. Nor is there one that rounding could
+    have made, or that only interrupts a fall.
     """
     if len(series.time_h) < 6:
         return None
@@ -111,7 +112,9 @@ def _of_one_day(day: Series, same_day: np.ndarray, start_clock_h: float) -> Surg
         peak_span=(float(day.time_h[highest[0]]), float(day.time_h[highest[-1]])),
         night_to_day=float(day.tsh[is_night].mean() / day.tsh[~is_night].mean()),
     )
-    return None if _is_lost_in_rounding(surge, day.tsh) else surge
+    # A rise that does not even regain the daytime's mean is a pause in a fall, as after dexamethasone.
+    is_pause_in_a_fall = surge.is_clear and surge.peak < day.tsh[same_day & ~is_night].mean()
+    return None if is_pause_in_a_fall or _is_lost_in_rounding(surge, day.tsh) else surge
 
 
 def _is_lost_in_rounding(surge: Surge, tsh: np.ndarray) -> bool:

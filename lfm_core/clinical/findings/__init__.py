@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lfm_core.clinical.findings.cosinor import Cosinor, curve_cosinor, sample_cosinor
+from lfm_core.clinical.findings.cosinor import FEWEST_TIMES, Cosinor, curve_cosinor, sample_cosinor
 from lfm_core.clinical.findings.extremes import Extreme, trh_extremes, varies_clearly
 from lfm_core.clinical.findings.lead import lead_over_tsh
 from lfm_core.clinical.findings.night import night_to_day
@@ -55,6 +55,8 @@ class DayFindings:
 def day_findings(analysis: Analysis) -> DayFindings:
     """Read the findings from an analysis. Without a sound curve, only the samples' own cosinors remain."""
     profile = analysis.profile
+    if profile is None and len(analysis.record.time_h) < FEWEST_TIMES:
+        return DayFindings()
     record = fitted_stretch(analysis) if profile else without(analysis.record, analysis.outliers)
     is_too_long = profile is None and bool(record.measured) and np.ptp(record.time_h) > LONGEST_UNFITTED_H
     measured = {} if is_too_long else _sample_cosinors(record)

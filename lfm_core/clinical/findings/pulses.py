@@ -22,10 +22,11 @@ WINDOW_H = 20 / 60
 # Peaks are sought on a grid of this step, and must rise and fall within this many steps.
 STEP_H = 5 / 60
 RISE_STEPS = 9
-# Rises are on the log scale. The largest pulse must rise further than noise makes a pulse-free day do.
-# Each pulse a day that is accepted makes the next more believable, and lowers the bar, down to the least.
-FIRST_RISE = 0.3
-LOWERING_PER_PULSE = 0.02
+# Rises are on the log scale. The largest pulse must rise further than the bumps of a pulse-free day, or of a
+# mean of many people. Each pulse a day that is accepted makes the next more believable, and multiplies the
+# bar by LOWERING, down to the least.
+FIRST_RISE = 0.45
+LOWERING = 0.75
 LEAST_RISE = 0.1
 # Basal secretion is the level that secretion exceeds for all but this share of the time. It is taken piece
 # by piece, so that little of the daily rhythm counts as pulses.
@@ -102,7 +103,7 @@ def _accepted(peaks_h: np.ndarray, rises: np.ndarray, watched_h: float) -> np.nd
     """The times of the peaks that are pulses, taken from the largest down until one fails its bar."""
     largest_first = np.argsort(-rises)
     accepted_per_day = np.arange(len(rises)) * 24 / watched_h
-    passes = rises[largest_first] > FIRST_RISE - LOWERING_PER_PULSE * accepted_per_day
+    passes = rises[largest_first] > FIRST_RISE * LOWERING**accepted_per_day
     return np.sort(peaks_h[largest_first[np.logical_and.accumulate(passes)]])
 
 

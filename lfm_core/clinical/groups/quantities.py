@@ -169,7 +169,7 @@ def _surge(result: PatientResult) -> Finding:
     """The nocturnal surge, with the interval of assay noise on two means of three samples."""
     if (surge := result.findings.surge) is None:
         has_clock = result.analysis.record.start_clock_h is not None
-        return "too few or too coarse results for a surge" if has_clock else NO_CLOCK
+        return "no surge can be read from these samples" if has_clock else NO_CLOCK
     ratio = _about(1 + surge.percent / 100, ASSAY_NOISE["tsh"] * math.sqrt(2 / 3))
     return Uncertain(*(100 * (part - 1) for part in ratio))
 
