@@ -3,6 +3,7 @@
 import argparse
 import re
 import shlex
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -10,12 +11,13 @@ from pathlib import Path
 from lfm_core.clinical.fit.settings import AnalysisSettings
 from lfm_core.errors import InputError
 from lfm_core.presentation.words.patient.medication import medication_text
-from lfm_core.presentation.words.wording import shown_factor
+from lfm_core.presentation.words.units import chosen_units, common_units
 from lfm_core.reading import ReadOptions
 from lfm_core.records.entered import hours_at, with_medication_noted, with_prescriptions
 from lfm_core.records.hormones import ANTITHYROID_DRUGS
 from lfm_core.records.record import DailyDose, Dose, Kind, Prescription, Record
 from lfm_core.records.schedule import SCHEDULE_FORMS, daily_mean, schedule_words
+from lfm_core.records.units import si_factor
 from lfm_core.settings_file import LARGEST_BYTES, settings_from_json
 
 _AMOUNT = r"(\d+\.?\d*|\.\d+)"
@@ -36,8 +38,13 @@ FORMS = {
         "levothyroxine:75, levothyroxine:75/100@2024-03-01 or methimazole:10mg@48 (hours)",
     ),
     "trh_injection": (r"(-?\d+\.?\d*)", "0 (hours since the first sample)"),
-    "reference_range": (rf"(tsh|ft4|ft3)={_AMOUNT}:{_AMOUNT}", "tsh=0.27:4.2, for tsh, ft4 or ft3"),
+    "reference_range": (
+        rf"(tsh|ft4|ft3)={_AMOUNT}:{_AMOUNT} ?([^\d\s.].*)?",
+        "tsh=0.27:4.2 or ft4=0.8:1.8ng/dL, for tsh, ft4 or ft3",
+    ),
 }
+# The usual ranges of FT4 and FT3 end above this in pmol/L, and below it in ng/dL or, for FT3, in pg/mL.
+_LOWEST_UPPER_LIMIT_SI = 5.3
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
@@ -117,16 +124,26 @@ def _prescription(
     return Prescription(drug.lower(), time_h, micrograms, time_h is not None, words)
 
 
-def analysis_settings(arguments: argparse.Namespace, given: AnalysisSettings) -> AnalysisSettings:
+def analysis_settings(
+    arguments: argparse.Namespace, given: AnalysisSettings, records: Sequence[Record]
+) -> AnalysisSettings:
     """The settings for an analysis. A flag wins over the settings file, and that over the given settings."""
     settings = _saved_settings(arguments.settings) if arguments.settings else given
     estimation = replace(settings.estimation, method=arguments.method or settings.estimation.method)
     settings = replace(settings, estimation=estimation, units=arguments.display_units or settings.units)
-    ranges = dict(settings.reference_ranges)
-    for hormone, low, high in _parts(arguments, "reference_range"):
-        factor = shown_factor(hormone.lower(), settings)
-        ranges[hormone.lower()] = float(low) / factor, float(high) / factor
-    return replace(settings, reference_ranges=ranges)
+    ranges = settings.user_ranges
+    for name, low, high, unit in _parts(arguments, "reference_range"):
+        hormone = name.lower()
+        factor = si_factor(hormone, unit or _unit_of_range(hormone, float(high), settings, records))
+        ranges[hormone] = float(low) * factor, float(high) * factor
+    return settings.with_user_ranges(ranges)
+
+
+def _unit_of_range(hormone: str, high: float, settings: AnalysisSettings, records: Sequence[Record]) -> str:
+    """The unit of a range that names none: the chosen one or pmol/L, unless only the file's can be meant."""
+    if high < _LOWEST_UPPER_LIMIT_SI:
+        return common_units(settings, records).name(hormone)
+    return chosen_units(settings).name(hormone)
 
 
 def _parts(arguments: argparse.Namespace, option: str) -> list[tuple]:

@@ -33,7 +33,7 @@ def work_of(arguments: argparse.Namespace) -> Work:
         raise InputError(f"--label names one patient, and there are {len(work.records):,}. Leave it out.")
     settings = list(work.settings)
     for given, positions in work.by_settings():
-        chosen = fit_options.analysis_settings(arguments, given)
+        chosen = fit_options.analysis_settings(arguments, given, work.records)
         for position in positions:
             settings[position] = chosen
     records = tuple(fit_options.with_entries(record, arguments) for record in work.records)
@@ -41,15 +41,13 @@ def work_of(arguments: argparse.Namespace) -> Work:
 
 
 def _read(files: list[tuple[Path, OpenFile]]) -> Work:
-    """Read the laboratory's files. What concerns a file, and no one patient, goes to standard error."""
+    """Read the laboratory's files. Questions, and the lines that were used of a report, go to standard error."""
     if refusals := [_refusal(path, file) for path, file in files if isinstance(file.outcome, InputError)]:
         raise InputError(" ".join(refusals))
     for path, file in files:
         if isinstance(file.outcome, Reading) and (lines := lines_used(file.outcome)):
             terminal.complain(f"{path} is a report. Check the lines that were used:", *lines)
     sources = Sources(tuple(file for _, file in files))
-    for name, notice in sources.warnings:
-        terminal.complain(f"{name}: {notice.message}")
     return Work(sources.records, (AnalysisSettings(),) * len(sources.records), sources)
 
 

@@ -46,6 +46,11 @@ NO_PATIENT = _skipped(
     "no_patient", "A row names no patient, unlike the others, and was left out:", "Fill in the patient."
 )
 BLANK_PATIENT_ANSWERS = {"above": "It belongs to the patient above", "leave-out": "Leave it out"}
+KNOWN_BY_NAME = _layout(
+    "known_by_name",
+    "A row has no patient number, and was assigned by its name:",
+    "If that is wrong, fill it in.",
+)
 NOBODY_NAMED = _not_understood("no_patient", "The messages name no patient, and were read as one person's.")
 NAMESAKES = _not_understood(
     "namesakes",

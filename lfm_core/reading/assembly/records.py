@@ -37,6 +37,14 @@ class Assembled(NamedTuple):
     date_order: str
 
 
+class _Origin(NamedTuple):
+    """Where a record comes from, and what the user changed in it."""
+
+    source: str | None
+    simulated: bool
+    corrections: tuple[Correction, ...]
+
+
 def assemble(extract: Extract, options: ReadOptions, source: str | None) -> Assembled:
     """Make the records. The extract's entries are completed in place, for the user to see."""
     find_tablets(extract.entries, options)
@@ -60,8 +68,7 @@ def assemble(extract: Extract, options: ReadOptions, source: str | None) -> Asse
     for (own, start), corrections in zip(tested, _corrections(extract, tested), strict=True):
         if start_clock_h is not None:
             start.clock_h = start_clock_h
-        record = _record(own, start, order, shared)
-        records.append(replace(record, corrections=corrections, source=source, simulated=extract.simulated))
+        records.append(_record(own, start, order, shared, _Origin(source, extract.simulated, corrections)))
     return Assembled(
         tuple(records), _once_each(of_file, list(chain(*(own for own, _ in tested)))), date_order
     )
@@ -169,7 +176,9 @@ def _corrections(extract: Extract, tested: list[tuple[list[Entry], Start]]) -> l
     return found
 
 
-def _record(entries: list[Entry], start: Start, order: str, shared: list[Assumption]) -> Record:
+def _record(
+    entries: list[Entry], start: Start, order: str, shared: list[Assumption], origin: _Origin
+) -> Record:
     """One patient's record. `shared` are the assumptions about the file that every record takes."""
     results = _results(entries)
     doubt_wide_repeats(results)
@@ -204,6 +213,9 @@ def _record(entries: list[Entry], start: Start, order: str, shared: list[Assumpt
         notices=tuple(dict.fromkeys([*stated, *notices_on_values(results, from_total)])),
         person=person_of(entries, samples[0][0], start.day, order),
         written_units=_written_units(results),
+        source=origin.source,
+        simulated=origin.simulated,
+        corrections=origin.corrections,
     )
 
 

@@ -20,7 +20,7 @@ from lfm_core.reading.cells.numbers import is_missing, parse_number
 from lfm_core.reading.containers.grid import Row, column_letter
 from lfm_core.reading.entries import Identity, Setting, Stamp
 from lfm_core.reading.options import HORMONE_ROLES
-from lfm_core.reading.text import fold, listing, place, quoted
+from lfm_core.reading.text import fold, listing, place, quoted, without_formula_guard
 from lfm_core.records.record import Correction
 
 # This many rows are enough to tell what a column holds.
@@ -124,11 +124,12 @@ class Block:
         A column that is filled down writes each text once, and leaves blanks under nearly all of them.
         """
         # A transposed table has a text for each draw, and not for each of the rows that were made of it.
-        rows = ((row.cells[-1] if self.layout is Layout.TRANSPOSED else row.number, row) for row in self.rows)
-        cells = list(
-            {key: text for (key, row), text in zip(rows, texts, strict=True) if row.filled > 1}.values()
-        )
-        cells = list(dropwhile(lambda text: not text, cells))
+        by_draw = {
+            row.cells[-1] if self.layout is Layout.TRANSPOSED else row.number: text
+            for row, text in zip(self.rows, texts, strict=True)
+            if row.filled > 1
+        }
+        cells = list(dropwhile(lambda text: not text, by_draw.values()))
         blanks = cells.count("")
         written = len(cells) - blanks
         followed = sum(bool(text) and not below for text, below in pairwise(cells))
@@ -187,6 +188,11 @@ def _numbered_on(names: list[str]) -> set[str]:
     """The names "T3" and "Pt4" where they only count on from "T1" or "Pt1", and are no hormones."""
     stems = {name[:-1] for name in names if re.fullmatch(r"(?i)[a-z]?t[ _-]?[015]", name)}
     return {stem + digit for stem in stems for digit in "34"}
+
+
+def joined(row: Row, columns: list[Column]) -> str:
+    """A row's text in some columns, such as the parts of a name."""
+    return without_formula_guard(" ".join([row.cell(column.position) for column in columns]).strip())
 
 
 def names_of(columns: Iterable[Column], most: int = 20) -> str:

@@ -16,7 +16,8 @@ from lfm_core.reading.entries import CIRCUMSTANCES, NOTE, AmountKind, Entry, Ext
 from lfm_core.reading.options import DRUG_ROLES, RESULT_ROLES, TIME_ROLES, ReadOptions
 from lfm_core.reading.results import ColumnUse
 from lfm_core.reading.tables.blocks import Block, Column, RowFacts
-from lfm_core.reading.tables.patients import describe_people, design_columns
+from lfm_core.reading.tables.descriptions import design_columns
+from lfm_core.reading.tables.patients import describe_people
 from lfm_core.reading.tables.result_columns import Rivals, filled_source, long_sources, wide_sources
 from lfm_core.reading.tables.series import NameSeries, long_series
 from lfm_core.reading.tables.therapy import mentions_in, unread_dose

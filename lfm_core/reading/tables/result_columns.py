@@ -252,6 +252,8 @@ def _preference(block: Block, column: Column) -> tuple[bool, bool, bool]:
 
 def _are_same_results(block: Block, one: Column, other: Column) -> bool:
     """Whether one factor turns a column's numbers into the other's, to within their rounding."""
+    if block.cells(one) == block.cells(other):
+        return True
     is_converted = one.heading.unit != other.heading.unit and one.heading.role != "tsh"
     lowest = 0.0
     highest = math.inf

@@ -26,7 +26,8 @@ from lfm_core.reading.containers.grid import filled_on
 from lfm_core.reading.entries import Entry, assume
 from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, ReadOptions
 from lfm_core.reading.tables.blocks import GLANCE, Block, Column, Draw, RowFacts
-from lfm_core.reading.tables.patients import MOST_GROUPS, is_one_series
+from lfm_core.reading.tables.descriptions import MOST_GROUPS
+from lfm_core.reading.tables.patients import is_one_series
 from lfm_core.reading.tables.therapy import other_drugs
 from lfm_core.reading.tables.times.cells import looks_like_moments
 from lfm_core.reading.text import any_of, fold, listing, quoted
