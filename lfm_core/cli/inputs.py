@@ -41,7 +41,7 @@ def work_of(arguments: argparse.Namespace) -> Work:
 
 
 def _read(files: list[tuple[Path, OpenFile]]) -> Work:
-    """Read the laboratory's files. Questions, and the lines that were used of a report, go to standard error."""
+    """Read the laboratory's files. Questions, and a report's lines that were used, go to standard error."""
     if refusals := [_refusal(path, file) for path, file in files if isinstance(file.outcome, InputError)]:
         raise InputError(" ".join(refusals))
     for path, file in files:

@@ -249,6 +249,7 @@ FREE_OR_TOTAL = _question(
 # When
 
 PREFERRED_TIME = _plain("preferred_time", "The times are from {used}, and not from {others}.")
+ORDER_SHOWN = _plain("date_order", "The dates were read {reason}.")
 REPORT_TIME = _unit(
     "report_time",
     "The times are from {column}, which may be later than the draws.",

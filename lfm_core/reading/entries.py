@@ -12,7 +12,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from lfm_core.reading.assumptions import Assumption
-from lfm_core.reading.cells.dosages import dosages_in
+from lfm_core.reading.cells.dosages import dosages_in, is_denial
 from lfm_core.reading.cells.meanings import PREGNANCY_WORDS, Heading
 from lfm_core.reading.cells.moments import Moment, WrittenDate, moment_of
 from lfm_core.reading.cells.numbers import Number
@@ -27,6 +27,7 @@ from lfm_core.records.units import FREE_OF_TOTAL
 # The role of an entry that is neither a result nor a dose. It brings remarks or assumptions to a patient.
 NOTE = "note"
 # What changes the meaning of any thyroid result, and so is kept from whatever text it stands in.
+PREGNANCY = any_of(PREGNANCY_WORDS)
 CIRCUMSTANCES = any_of(rf"{PREGNANCY_WORDS} biotin\w* vitamine?\s(?:b7|h) ビオチン 生物素")
 
 
@@ -241,6 +242,13 @@ def assume(entries: Iterable[Entry], assumption: Assumption) -> None:
 def placed(assumption: Assumption, entries: list[Entry]) -> Assumption:
     """The assumption in the rows of these entries."""
     return assumption.at(((entry.row, entry.text) for entry in entries), entries[0].row_word)
+
+
+def remark_on(name: str, answer: str) -> str | None:
+    """The remark that a column or a test about a pregnancy or biotin makes with one answer."""
+    if is_denial(answer):
+        return "not pregnant" if PREGNANCY.search(fold(name)) else None
+    return f"{name}: {answer}"
 
 
 def mention_entries(

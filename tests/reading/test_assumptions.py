@@ -242,7 +242,7 @@ def test_an_age_is_kept_in_years(record, name, cell, years):
 @pytest.mark.parametrize(
     ("cells", "word"),
     [
-        (("Pregnant", "no", "yes"), "pregnant"),
+        (("Pregnant", "", "yes"), "pregnant"),
         (("Gestational age (weeks)", "", "12"), "pregnant"),
         (("Medication", "", "Biotin 10 mg"), "Biotin"),
         (("Huomautus", "", "takes biotin"), "biotin"),
@@ -253,6 +253,15 @@ def test_remarks_carry_a_pregnancy_or_biotin_to_their_own_sample(record, cells, 
     before, after = found.contexts
     assert (before.remarks, word in after.remarks[0], after.age_years) == ((), True, None)
     assert not found.prescriptions
+
+
+def test_a_denied_pregnancy_is_kept_too(record):
+    assert record(doses("Pregnant", "no")).contexts[0].remarks == ("not pregnant",)
+
+
+def test_an_id_that_is_taken_to_number_samples_is_said_to_be(record):
+    found = record("ID,Time,TSH (mU/L) // 1,09:00,1 // 2,10:00,2 // 3,11:00,3")
+    assert reasons(found) == ["one_patient"]
 
 
 def test_columns_that_could_group_people_are_kept(reading):

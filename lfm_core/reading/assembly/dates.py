@@ -46,6 +46,8 @@ def decide_order(patients: list[list[Entry]], extract: Extract, options: ReadOpt
                 _leave_out(entry, "not a real date")
     if all(day.settled for day in examples):
         return order, "as written" if examples else ""
+    if order != EITHER and not options.date_order:
+        extract.assumptions.append(causes.ORDER_SHOWN.about(reason=reason))
     if _may_be_swapped(real):
         assume(chain(*patients), causes.SWAPPED_DATES.about(order=order))
     return order, reason

@@ -14,7 +14,7 @@ from lfm_core.reading.assumptions import (
 )
 from lfm_core.reading.cells.dosages import WEEKLY, are_tablets, parse_dosage
 from lfm_core.reading.cells.meanings import Heading, Trait
-from lfm_core.reading.cells.numbers import Number, grouping_mark
+from lfm_core.reading.cells.numbers import Number
 from lfm_core.reading.cells.written_units import DAILY, MASS, is_dose_unit
 from lfm_core.reading.entries import AmountKind, Entry, assume, placed
 from lfm_core.reading.options import DRUG_ROLES, UNIT_CHOICES, ReadOptions
@@ -146,10 +146,8 @@ def _schedule(entry: Entry, chosen: str | None) -> AmountKind:
         return entry.schedule
     named = next((s for trait, s in _SCHEDULES.items() if trait in entry.heading.traits), AmountKind.UNSTATED)
     unit = fold(chosen or entry.unit or "")
-    has_period = (
-        DAILY.search(unit) or WEEKLY.search(unit) or (entry.number and entry.number.daily and not chosen)
-    )
-    if has_period or entry.role in ANTITHYROID_DRUGS:
+    cell_says_daily = entry.number and entry.number.daily and not chosen
+    if DAILY.search(unit) or WEEKLY.search(unit) or cell_says_daily or entry.role in ANTITHYROID_DRUGS:
         return AmountKind.CHANGE if named is AmountKind.CHANGE else AmountKind.DAILY
     return AmountKind.SINGLE if chosen else named
 
@@ -166,9 +164,7 @@ def _convert_amount(entry: Entry, number: Number, unit: str, is_weekly: bool) ->
             AS_READ, *choices, subject=entry.hormone, drug=entry.role, unit=unit
         )
         entry.assumptions += (doubt,)
-    # "1,250" is a number of micrograms with a thousands separator.
-    is_thousands = grouping_mark(entry.text) and number.value * 1000 % 25 == 0 and number.value < 2.5
-    micrograms = round(number.value * 1000, 6) if unit == "mg" or is_thousands else number.value
+    micrograms = round(number.value * 1000, 6) if unit == "mg" else number.value
     _set_amount(entry, number, micrograms / 7 if is_weekly else micrograms)
     if is_weekly:
         entry.words = f"{micrograms:g} µg a week"

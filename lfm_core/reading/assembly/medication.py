@@ -191,14 +191,11 @@ def _without_single_doses(column: list[Entry]) -> Iterator[Entry]:
     """The standing statements. Within a series, a 0 only says that no tablet was taken then."""
     taken = sorted(entry.time_h or 0.0 for entry in column if entry.skipped != NO_DOSE)
     for entry in column:
+        is_pause = entry.skipped == NO_DOSE and entry.schedule is not AmountKind.CHANGE
         if entry.schedule is AmountKind.SINGLE:
             if entry.skipped == NO_AMOUNT or entry.role not in DRUG_HORMONES:
                 yield entry
-        elif (
-            entry.schedule is AmountKind.CHANGE
-            or entry.skipped != NO_DOSE
-            or not _neighbours(entry.time_h or 0.0, taken)
-        ):
+        elif not (is_pause and _neighbours(entry.time_h or 0.0, taken)):
             yield entry
 
 

@@ -76,11 +76,11 @@ def _place_timed(entries: list[Entry], order: str, options: ReadOptions) -> Star
     start = _start_of(first, timeline, order)
     hours = {stamp: float((s - timeline.seconds[first]) / HOUR) for stamp, s in timeline.seconds.items()}
     for entry in entries:
-        if entry.stamp:
-            entry.time_h = (
-                hours[entry.stamp] if entry.stamp in hours else _by_date(entry.stamp, first, start, order)
-            )
-            if first.moment.day and not entry.stamp.moment.day and entry.time_h is None and entry.value:
+        if entry.stamp in hours:
+            entry.time_h = hours[entry.stamp]
+        elif entry.stamp:
+            entry.time_h = _by_date(entry.stamp, first, start, order)
+            if first.moment.day and entry.time_h is None and entry.value:
                 entry.skip(INCOMPLETE_TIME)
         end = entry.period and entry.period.end
         if end and (end_h := _by_date(end, first, start, order)) is not None:

@@ -151,10 +151,8 @@ def _with_afternoons(seconds: dict[Stamp, int], answer: str | None) -> dict[Stam
     if not all(HOUR <= _clock(stamp) < 13 * HOUR and not stamp.moment.has_meridiem for stamp in seconds):
         return None
     for before, after in pairwise(seconds):
-        if (
-            before.moment.day == after.moment.day
-            and 0 < _clock(after) + 12 * HOUR - _clock(before) <= 3 * HOUR
-        ):
+        step_if_afternoon = _clock(after) + 12 * HOUR - _clock(before)
+        if before.moment.day == after.moment.day and 0 < step_if_afternoon <= 3 * HOUR:
             doubt = "so the times seem to be on a 12-hour clock without am and pm"
             return _in_row_order(seconds, (before, after), "afternoon", doubt, answer)
     return None

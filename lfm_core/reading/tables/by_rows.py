@@ -6,13 +6,12 @@ from itertools import chain
 
 from lfm_core.errors import InputError
 from lfm_core.reading import causes
-from lfm_core.reading.cells.dosages import is_denial
 from lfm_core.reading.cells.headings import Vocabulary
 from lfm_core.reading.cells.meanings import Heading, Topic, Trait
 from lfm_core.reading.cells.moments import parse_moment
 from lfm_core.reading.cells.numbers import Number, is_missing
 from lfm_core.reading.containers.grid import Row
-from lfm_core.reading.entries import CIRCUMSTANCES, NOTE, AmountKind, Entry, Extract, Period, Stamp
+from lfm_core.reading.entries import CIRCUMSTANCES, NOTE, AmountKind, Entry, Extract, Period, Stamp, remark_on
 from lfm_core.reading.options import DRUG_ROLES, RESULT_ROLES, TIME_ROLES, ReadOptions
 from lfm_core.reading.results import ColumnUse
 from lfm_core.reading.tables.blocks import Block, Column, RowFacts
@@ -199,9 +198,9 @@ def _notes(block: Block, rows: list[RowFacts]) -> Iterator[Entry]:
     for facts, name in zip(rows, names, strict=False):
         if name in circumstances and not facts.is_active:
             text = facts.row.cell(values[0].position)
-            if not (is_missing(text) or is_denial(text)):
+            if not is_missing(text) and (remark := remark_on(name, text)):
                 note = _new_entry(facts, "", name, NOTE, text, None)
-                note.remarks = (f"{name}: {text}",)
+                note.remarks = (remark,)
                 yield note
 
 

@@ -88,11 +88,8 @@ def _is_caption(row: Row, block: Block, results: set[int], vocabulary: Vocabular
 
 
 def _is_heading_line(text: str, under: list[Column]) -> bool:
-    if (
-        not under
-        or under[0].position > 1
-        or under[0].heading.role in ("patient", "group", "occasion", *DRUG_ROLES)
-    ):
+    is_leftmost = under and under[0].position <= 1
+    if not is_leftmost or under[0].heading.role in ("patient", "group", "occasion", *DRUG_ROLES):
         return False
     return not (under[0].heading.role in TIME_ROLES and is_time_text(text))
 
@@ -208,11 +205,8 @@ def _needs_dates(block: Block, is_time: bool, count: int, vocabulary: Vocabulary
 
 def _filled(lines: Lines, column: Column, block: Block, results: list[int]) -> list[str]:
     """Each row's caption: the one above it or, where captions close their sections, below it."""
-    if (
-        len(set(lines.values())) == 1
-        and column.heading.role not in TIME_ROLES
-        and not column.heading.is_chosen
-    ):
+    is_about_person = column.heading.role not in TIME_ROLES and not column.heading.is_chosen
+    if is_about_person and len(set(lines.values())) == 1:
         return [min(lines.values())] * len(block.rows)
     numbers = list(lines)
     values = ["", *lines.values(), ""]

@@ -51,12 +51,8 @@ def shifted_rows(
     """The rows whose values may be in the wrong columns, each with the reason. Refuses a table of them."""
     width = len(block.header.cells)
     widths = Counter(len(row.cells) for row in block.rows)
-    if (
-        not delimiter
-        or not block.header.number
-        or block.layout is Layout.TRANSPOSED
-        or widths.keys() <= {width}
-    ):
+    has_header = block.header.number and block.layout is not Layout.TRANSPOSED
+    if not (delimiter and has_header) or widths.keys() <= {width}:
         return {}
     usual = widths.most_common(1)[0][0]
     results = [block.rows[position] for position in block.holding_results(vocabulary)]

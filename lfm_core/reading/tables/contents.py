@@ -45,20 +45,14 @@ def _heading(column: Column, rows: list[Row], block: Block) -> Heading:
     """The heading of a column, once its cells are taken into account."""
     heading = column.heading
     cells = [cell for cell in {row.cell(column.position) for row in rows} if not is_missing(cell)]
-    if (
-        heading.topic is Topic.STATUS
-        and not heading.subject
-        and _STATUS_OF.sub("", words_of(column.name)).strip()
-    ):
+    is_status = heading.topic is Topic.STATUS and not heading.subject
+    if is_status and _STATUS_OF.sub("", words_of(column.name)).strip():
         # A marital status says nothing of a result.
         return heading if cells and _are_statuses(cells) else Heading(topic=Topic.OTHER)
     if heading.role in ("test", "value") and block.layout is Layout.WIDE:
-        is_measured = (
-            cells
-            and all(map(parse_number, cells))
-            and (heading.role == "test" or not block.with_role("test"))
-        )
-        return UNKNOWN if is_measured else heading
+        # Under "Hormone A" stand results, and not the names of tests.
+        has_test = heading.role == "value" and block.with_role("test")
+        return UNKNOWN if cells and all(map(parse_number, cells)) and not has_test else heading
     if heading.role in HORMONE_ROLES and _says_if_measured(column, cells, block):
         return Heading(topic=Topic.OTHER, subject=heading.role)
     if heading.topic is not Topic.UNKNOWN and Trait.DOUBTFUL not in heading.traits:

@@ -8,7 +8,7 @@ from lfm_core.reading.cells.dosages import is_denial
 from lfm_core.reading.cells.durations import UNIT_SECONDS, parse_amount
 from lfm_core.reading.cells.meanings import Topic
 from lfm_core.reading.cells.numbers import is_missing, parse_number
-from lfm_core.reading.entries import CIRCUMSTANCES
+from lfm_core.reading.entries import CIRCUMSTANCES, remark_on
 from lfm_core.reading.tables.blocks import Block, Column, RowFacts, filled_down, joined
 from lfm_core.reading.text import any_of, fold, words_of
 
@@ -127,10 +127,11 @@ def _remark(column: Column, text: str) -> str | None:
         return text if is_comment or (not _is_number(text) and CIRCUMSTANCES.search(fold(text))) else None
     # Surveys code "no" as 2 as often as 0, so only a week or a trimester may be a small number above 1.
     is_code_for_no = re.fullmatch("[2-9]", text) and not (column.heading.unit or "trimest" in name)
-    if is_code_for_no or is_denial(text) or column.heading.subject:
+    if is_code_for_no or column.heading.subject:
         return None
-    said = f"{column.name}: {text}"
-    return f"pregnant ({said})" if column.is_about_pregnancy else said
+    if column.is_about_pregnancy and not is_denial(text):
+        return f"pregnant ({column.name}: {text})"
+    return remark_on(column.name, text)
 
 
 def _is_number(text: str) -> bool:

@@ -146,9 +146,8 @@ def _test_names(block: Block) -> list[str]:
 
 def _no_hormones(block: Block, vocabulary: Vocabulary) -> InputError:
     """Questions, if a table of samples has numbers that could be hormones, and otherwise a refusal."""
-    if (has_times(block) or block.with_role("patient")) and (
-        questions := hormone_questions(block, vocabulary)
-    ):
+    has_samples = has_times(block) or block.with_role("patient")
+    if has_samples and (questions := hormone_questions(block, vocabulary)):
         return QuestionError(*questions)
     tests = listing(map(quoted, _test_names(block)))
     return InputError(

@@ -163,11 +163,8 @@ def _is_subheader(row: Row) -> bool:
 
 def _stands_for_units(header: Row, below: Row, vocabulary: Vocabulary) -> bool:
     """Whether a row has words and no time, right under a hormone's name that has no unit."""
-    if (
-        below.cell(0)
-        or re.search(r"\d", "".join(below.cells))
-        or vocabulary(header.cell(0)).role not in TIME_ROLES
-    ):
+    lacks_time = vocabulary(header.cell(0)).role in TIME_ROLES and not below.cell(0)
+    if not lacks_time or re.search(r"\d", "".join(below.cells)):
         return False
     headings = (
         vocabulary(name)

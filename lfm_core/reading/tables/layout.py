@@ -170,12 +170,8 @@ def _unnamed_long_header(
         body = rows[position + 1 :]
         filled = header.filled + (not header.cells[0])
         has_numbers = any(parse_number(cell) for row in body[:5] for cell in row.cells)
-        if (
-            header.filled > 1
-            and has_numbers
-            and filled >= body[0].filled
-            and re.search(r"\d", "".join(body[0].cells))
-        ):
+        heads_data = has_numbers and re.search(r"\d", "".join(body[0].cells))
+        if heads_data and header.filled > 1 and filled >= body[0].filled:
             found = find_test_column(columns_named(header.cells, vocabulary), body, vocabulary)
             layout = Layout.TRANSPOSED if found and _labels_draws(header, found) else Layout.LONG
             return (layout, position) if found else None

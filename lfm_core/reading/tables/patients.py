@@ -97,6 +97,10 @@ def _numbers_samples(block: Block, column: Column, rows: list[RowFacts]) -> bool
     if is_described or len(pairs) > len(dict(pairs)) or len(times) < 2:
         return False
     if is_one_series(times):
+        choices = role_choices(column.name, "ignore", "patient")
+        doubt = causes.MAY_NAME_PATIENTS.about(*choices, column=quoted(column.name))
+        for facts in rows:
+            facts.assumptions.append(doubt)
         return True
     choices = role_choices(column.name, "patient", "ignore")
     raise QuestionError(causes.SAMPLES_OR_PEOPLE.about(*choices, column=quoted(column.name)))

@@ -40,9 +40,8 @@ class ResultColumn(NamedTuple):
         heading = vocabulary(label)
         if heading.topic is Topic.UNKNOWN or heading.traits & {Trait.DOUBTFUL, Trait.BARE}:
             code = next((row.cell(c.position) for c in self.names[1:] if row.cell(c.position) in LOINC), None)
-            heading = (
-                replace(vocabulary(code), unit=heading.unit, qualifier=heading.qualifier) if code else heading
-            )
+            if code:
+                heading = replace(vocabulary(code), unit=heading.unit, qualifier=heading.qualifier)
         if self.column.heading.topic is Topic.DOSE:
             heading = _as_drug(label, self.column)
         return label, heading

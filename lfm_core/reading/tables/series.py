@@ -129,8 +129,5 @@ def _parting(labels: tuple[str, ...], has_time: bool, has_patient: bool) -> Part
     if all(map(parse_moment, labels)):
         return Parting.MOMENTS
     is_one_each = has_time or all(map(names_person, labels))
-    return (
-        Parting.PEOPLE
-        if is_one_each and not (has_patient or all(map(is_in_sequence, labels)))
-        else Parting.OCCASIONS
-    )
+    are_visits = has_patient or all(map(is_in_sequence, labels))
+    return Parting.PEOPLE if is_one_each and not are_visits else Parting.OCCASIONS

@@ -158,26 +158,20 @@ def _signs_by_text(
     # "No treatment" denies the drugs that the column names elsewhere. As a comment, "none" denies nothing.
     drugs = {sign.drug: sign for signs in found.values() for sign in signs}.values()
     for text in texts if drugs and column.heading.topic in (*_ABOUT_MEDICATION, Topic.UNKNOWN) else ():
-        if (
-            text not in found
-            and is_denial(text)
-            and (column.heading.topic is not Topic.REMARK or " " in text)
-        ):
+        is_bare_comment = column.heading.topic is Topic.REMARK and " " not in text
+        if text not in found and is_denial(text) and not is_bare_comment:
             found[text] = [_unless_denied(sign, text) for sign in drugs]
     return found
 
 
 def _in_cell(text: str, column: Column) -> list[Sign]:
-    if signs := signs_in(text) if re.search(r"[^\W\d_]{2}|[Tt][34]", text) else []:
+    """The signs in one cell. Under a heading about medication, vaguer words are enough."""
+    topic = column.heading.topic
+    if re.search(r"[^\W\d_]{2}|[Tt][34]", text) and (signs := signs_in(text)):
         return signs
-    is_vague = (
-        column.heading.topic is Topic.DRUG and _VAGUELY_THYROID.search(fold(text)) and not is_denial(text)
-    )
-    return (
-        [SOME_HORMONE]
-        if is_vague or (column.heading.topic in _ABOUT_MEDICATION and _names_a_tablet(text))
-        else []
-    )
+    if topic is Topic.DRUG and _VAGUELY_THYROID.search(fold(text)) and not is_denial(text):
+        return [SOME_HORMONE]
+    return [SOME_HORMONE] if topic in _ABOUT_MEDICATION and _names_a_tablet(text) else []
 
 
 def _names_a_tablet(text: str) -> bool:

@@ -166,12 +166,8 @@ def _may_part(
         if column.heading.topic not in _MAY_PART:
             # Other measurements differ between the repeats of a sample too.
             return not any(map(parse_number, cells))
-        recurring = sum(count > 1 for count in counts.values())
-        if (
-            parted == len(draws)
-            and recurring >= max(2, len(counts) / 2)
-            and len(set(cells)) <= max(counts.values())
-        ):
+        do_most_recur = sum(count > 1 for count in counts.values()) >= max(2, len(counts) / 2)
+        if do_most_recur and parted == len(draws) and len(set(cells)) <= max(counts.values()):
             roles = ("occasion", "patient") if has_patient else ("patient", "occasion")
             choices = role_choices(column.name, *roles, "group", "ignore")
             raise QuestionError(causes.SAME_TIMES_RECUR.about(*choices, column=quoted(column.name)))

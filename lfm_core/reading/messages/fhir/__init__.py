@@ -7,6 +7,7 @@ from contextlib import suppress
 from lfm_core.errors import InputError
 from lfm_core.reading import causes
 from lfm_core.reading.containers.decoding import decode
+from lfm_core.reading.entries import remark_on
 from lfm_core.reading.messages.contents import Contents, Remark
 from lfm_core.reading.messages.fhir.elements import Element, parse_json
 from lfm_core.reading.messages.fhir.medication import read_medication
@@ -19,7 +20,7 @@ _PROSE = ("text", "display", "div", "description", "title", "conclusion", "comme
 _PROSE_VALUES = ("valueString", "valueMarkdown", "contentString", "patientInstruction")
 _NESTED_RESOURCES = ("contained", "resource")
 _STANDING = ("Condition", "MedicationStatement", "MedicationRequest")
-_NO = any_of(r"no not none neg\w* false never unknown")
+_NO = any_of(r"no not none neg\w* false never")
 _MOST_NAMES = 10
 
 
@@ -68,6 +69,8 @@ def _remarks(library: Library, resource: Resource, is_test: bool) -> list[Remark
     # A test's name is no mention of a drug, and a question that is answered with no is no statement.
     for name in element.names("code")[:_MOST_NAMES] if is_test or is_denied else ():
         texts = {text.replace(name, "") for text in texts}
+    if is_denied and (said := remark_on(" ".join(element.names("code")), "no")):
+        texts = {said}
     if not any(texts):
         return []
     is_draw = resource.kind in ("Observation", "DiagnosticReport")

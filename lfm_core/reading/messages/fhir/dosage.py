@@ -66,12 +66,8 @@ def _daily(dosage: Element, product: Product) -> Amount:
     timing = dosage.first("timing")
     repeat = timing.first("repeat")
     is_open = any(map(dosage.has, ("asNeededBoolean", "asNeededCodeableConcept", "modifierExtension")))
-    if (
-        is_open
-        or repeat.has("frequencyMax")
-        or repeat.has("periodMax")
-        or dosage.all("doseAndRate", "doseRange")
-    ):
+    is_range = repeat.has("frequencyMax") or repeat.has("periodMax") or dosage.all("doseAndRate", "doseRange")
+    if is_open or is_range:
         return Amount()
     dose = dose_micrograms(dosage, dosage.first("doseAndRate", "doseQuantity"), product)
     times = _times_a_day(timing) or (1.0 if repeat.number("count") == 1 else None)

@@ -121,12 +121,8 @@ def _statements(resource: Resource, product: Product) -> Iterator[_Statement]:
     if resource.kind == "MedicationAdministration":
         stamp = resource.time("effectiveDateTime") or resource.time("effectivePeriod", "start")
         micrograms = dose_micrograms(element.first("dosage"), element.first("dosage", "dose"), product)
-        if (
-            stamp
-            and stamp.moment.clock_s is not None
-            and micrograms
-            and element.text("status") == "completed"
-        ):
+        is_timed = stamp and stamp.moment.clock_s is not None
+        if is_timed and micrograms and element.text("status") == "completed":
             yield _Statement(AmountKind.SINGLE, Amount(micrograms), stamp)
         else:
             yield _Statement(AmountKind.DAILY, Amount(), stamp)

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from lfm_core.cached import cached_property
 from lfm_core.reading import causes
 from lfm_core.reading.cells.analytes import mentions_analyte
-from lfm_core.reading.cells.dosages import is_denial
 from lfm_core.reading.cells.meanings import RESULT_TOPICS, Topic, topic_of
-from lfm_core.reading.entries import Entry, Identity, Setting, Stamp, Status, Version
+from lfm_core.reading.entries import Entry, Identity, Setting, Stamp, Status, Version, remark_on
 from lfm_core.reading.messages.catalogue import Meaning
 from lfm_core.reading.messages.contents import (
     Contents,
@@ -191,11 +190,9 @@ def _results(contents: Contents, order: _Order) -> list[Entry]:
             thyroid.append((observation, meaning, comments))
             continue
         contents.doubt_nameless_test(observation.row, meaning, observation.get(6))
-        if not is_denial(value := "" if observation.get(2) == "ED" else _value(observation)):
+        if said := remark_on(meaning.label, "" if observation.get(2) == "ED" else _value(observation)):
             stamp = order.time(order.request.get(7), "OBR-7", observation.row)
-            contents.remarks.append(
-                Remark(observation.row, "OBX", order.identity, f"{meaning.label}: {value}", stamp, True)
-            )
+            contents.remarks.append(Remark(observation.row, "OBX", order.identity, said, stamp, True))
         if observation.get(2) in _PROSE_TYPES and _is_comment(meaning, observation.text(5)):
             prose.append(observation)
     shared = [*(note.text(3) for note in order.comments), *(segment.text(5) for segment in prose)]

@@ -126,9 +126,8 @@ def _are_durations(moments: dict[str, Moment], heading: Heading) -> bool:
     if any(moment.day for moment in moments.values()):
         return False
     clocks = [moment.clock_s or 0 for moment in moments.values()]
-    return (
-        Trait.ELAPSED in heading.traits or min(clocks) < 0 or (min(clocks) == 0 and max(clocks) >= DAY + HOUR)
-    )
+    outlasts_a_day = min(clocks) == 0 and max(clocks) >= DAY + HOUR
+    return Trait.ELAPSED in heading.traits or min(clocks) < 0 or outlasts_a_day
 
 
 def looks_like_moments(cells: list[str]) -> bool:

@@ -89,9 +89,8 @@ def _adds_nothing(used: Used) -> bool:
     if not any(column.heading.event.is_draw for column in used.values()):
         return False
     days = {moment.day for moment in used[TimeKind.DATE].moments.values()}
-    return (
-        TimeKind.ELAPSED in used or TimeKind.DAY_NUMBER in used or (TimeKind.CLOCK in used and len(days) == 1)
-    )
+    is_one_day = TimeKind.CLOCK in used and len(days) == 1
+    return TimeKind.ELAPSED in used or TimeKind.DAY_NUMBER in used or is_one_day
 
 
 def _check_day_numbers(column: TimeColumn) -> None:

@@ -81,11 +81,8 @@ def _other_form(
         convert := _calendar_form(series, heading.unit) or _clock_form(series, digits, heading, dated)
     ):
         return NumericTimes({text: convert(value, amounts[text].digits) for text, value in values.items()})
-    if (
-        heading.unit in (None, "h")
-        and heading.role != "date"
-        and _has_dotted_minutes(series, digits, heading.unit)
-    ):
+    may_be_hours = heading.unit in (None, "h") and heading.role != "date"
+    if may_be_hours and _has_dotted_minutes(series, digits, heading.unit):
         return _dotted_times(
             values, is_clock=0 < min(series) <= max(series) <= 24 and Trait.ELAPSED not in heading.traits
         )

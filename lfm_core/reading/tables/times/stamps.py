@@ -158,12 +158,8 @@ def _share_stamps(block: Block, test: Column, rows: list[RowFacts], name: str) -
     whose: set[str] = set()
     for facts in rows if standing else ():
         named = {facts.row.cell(column.position) for column in people} - {""}
-        if (
-            facts.stamp
-            or facts.unreadable_time
-            or facts.row.cell(test.position) in seen
-            or not named <= whose
-        ):
+        is_another_draw = facts.row.cell(test.position) in seen or not named <= whose
+        if facts.stamp or facts.unreadable_time or is_another_draw:
             current = facts.stamp
             seen = set()
             whose = named or whose
