@@ -20,7 +20,6 @@ from pages.ui import uploads
 
 ROW_HEIGHT = 30
 ROWS_IN_VIEW = 8
-ROW_NUMBER_WIDTH = 60
 MARK = "background-color: rgb(230 170 0 / 22%)"
 LAST_EDITED = "last edited table"
 
@@ -60,7 +59,7 @@ def _show_table(title: str, table: EditableTable, position: int) -> None:
         height=ROW_HEIGHT * min(len(table.rows), ROWS_IN_VIEW) + 38,
         row_height=ROW_HEIGHT,
         hide_index=True,
-        column_config=dict.fromkeys((ROW, LINE), st.column_config.Column(width=ROW_NUMBER_WIDTH)),
+        column_config=dict.fromkeys((ROW, LINE), st.column_config.Column(pinned=True)),
         disabled=table.locked,
         key=key,
         on_change=apply,

@@ -50,7 +50,7 @@ def test_a_trh_test_is_typed_in_no_table_is_lost_and_a_history_is_pasted(page):
     page.get_by_role("button", name="Read the pasted text").click()
     page.get_by_role("button", name="Replace").click()
     page.get_by_role("button", name="Show the result").click()
-    expect(page.get_by_text("A history of 3 visits")).to_be_in_viewport()
+    expect(page.get_by_text("3 draws over 9 months")).to_be_in_viewport()
 
 
 REPORT = """<style>td, th {{ padding: 2px 14px; text-align: right }}</style>

@@ -127,7 +127,7 @@ def _medication(
     remarks = {field.line: field.text for field in fields if field.detail is Detail.REMARK}
     for line in (row.line for row in rows if row.line.number not in result_lines):
         for drug in mention_entries(
-            remarks.get(line.number, line.text), line.number, "text", None, None, "line"
+            remarks.get(line.number, line.text), line.number, "Comment", None, None, "line"
         ):
             drug.patient = patients.label_of(patients.details_at(line.number, fields))
             own = [entry for entry in entries if entry.patient == drug.patient]

@@ -62,6 +62,8 @@ def mentions_in(rows: list[Row], vocabulary: Vocabulary) -> Iterator[Mention]:
             _take_columns(mentions, row, following)
         elif len(mentions) == 1:
             _take_lines_below(mentions[0], row, following)
+            if position and _is_in_a_list_of_names(mentions[0], row, named[position - 1]):
+                mentions[0].is_doubtful = True
         yield from mentions
 
 
@@ -79,9 +81,16 @@ def _named_in(row: Row, position: int, vocabulary: Vocabulary) -> list[Mention]:
         for phrase in rest:
             if not _take(mention, phrase):
                 break
+        if not mention.of_kind(Kind.DATE):
+            mention.values[:0] = _leading_date(row.phrases[:index])
         mention.is_doubtful = _reads_like_a_comment(mention, [name, *rest])
         mentions.append(mention)
     return mentions
+
+
+def _leading_date(before: list[Phrase]) -> list[Token]:
+    """The date with which a line begins, as in "14/03/2024  TSH  2.1"."""
+    return before[0].of_kind(Kind.DATE)[:1] if before and not before[0].words else []
 
 
 def _take(mention: Mention, phrase: Phrase) -> bool:
@@ -153,6 +162,12 @@ def _take_lines_below(mention: Mention, own: Row, following: Iterator[Row]) -> N
         elif not _is_aside(row.phrases[0]):
             passed += 1
             mention.is_doubtful = True
+
+
+def _is_in_a_list_of_names(mention: Mention, own: Row, above: list[Mention]) -> bool:
+    """Whether a column of names was copied apart from its numbers, so that the first is another test's."""
+    is_bare = not own.of_kind(Kind.NUMBER)
+    return is_bare and any(not other.values and other.heading.role != mention.heading.role for other in above)
 
 
 def _is_sentence(phrase: Phrase) -> bool:

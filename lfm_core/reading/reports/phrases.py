@@ -69,8 +69,7 @@ _DATE = (
     r"(?![\d]|[.,]\d)"
 )
 _CLOCK = r"T?\d\d?[:h]\d\d(?::\d\d)?(?: ?[AaPp]\.?[Mm]\b\.?| ?Uhr| ?h(?:rs)?\b|Z|\+\d\d:?\d\d)?(?![\d:])"
-# In "8,8 - 9,3 - 17,0" the first dash is a flag for a low result.
-_RANGE = rf"{_DECIMAL} ?(?:[-–—−~〜]+|to|bis|[aà]|tot|\.\.+) ?{_DECIMAL}(?![\d/]|[.,]\d| ?[-–] ?\d)"
+_RANGE = rf"{_DECIMAL} ?(?:[-–—−~〜]+|to|bis|[aà]|tot|\.\.+) ?{_DECIMAL}(?![\d/]|[.,]\d)"
 # A number that is part of a name, as in "3. Generation" and "TSH 30 min", or that is a code, as "01" is.
 _NAMING_NUMBER = r"(?i:\d\.? ?gen\w*|\d{1,3} ?(?:min\w*|')|0\d+(?![.,]?\d)|\d{4,5}-\d\b|\d[.)](?= ))"
 _UNIT = r"(?:[µμm] )?[^\s\d()\[\],;:][^\s()\[\],;:]*(?: ?/ ?[^\s()\[\],;:]+)?"
@@ -159,9 +158,20 @@ def _token_at(text: str, position: int) -> tuple[Kind, int]:
     """The kind of the token that begins here, and its end."""
     for kind, pattern, check in _PATTERNS:
         match = pattern.match(text, position)
-        if match and check(match[0]) and not (kind is Kind.NUMBER and _runs_on(text, match.end())):
-            return kind, match.end()
+        if not match or not check(match[0]):
+            continue
+        if kind is Kind.NUMBER and _runs_on(text, match.end()):
+            continue
+        if kind is Kind.RANGE and _is_flagged_result(text[position:]):
+            continue
+        return kind, match.end()
     return Kind.WORD, position + 1
+
+
+def _is_flagged_result(text: str) -> bool:
+    """Whether a text begins like "8,8 - 9,3 - 17,0": a result, a dash that flags it as low, and a range."""
+    match = re.match(rf"{_DECIMAL} ?- ?({_RANGE})", text)
+    return bool(match and parse_range(match[1]))
 
 
 def _runs_on(text: str, end: int) -> bool:

@@ -58,7 +58,7 @@ def results_of(
     elif not dates and len(current) == len(numbers) and (columns := _dated_columns(above, times)):
         timed = list(_by_column(numbers, columns, rows[mention.position], mention, doubts))
     elif current and (number := _the_result(current, mention, above, doubts)):
-        is_own_date = len(dates) == len(numbers) == 1
+        is_own_date = len(dates) == 1 and (len(numbers) == 1 or mention.values[0] is dates[0])
         timed = [(number, times[dates[0]] if is_own_date else None)]
     else:
         timed = []
@@ -143,6 +143,9 @@ def _the_result(numbers: list[Token], mention: Mention, above: list[Row], doubts
     if previous and not labels.CURRENT.search(headings[: previous.start()]):
         numbers.reverse()
     choices = {number.text: number.text for number in numbers} | LEAVE_OUT
+    # Numbers on lines of their own may be a column of several tests' results.
+    if len({number.line for number in numbers}) > 1:
+        choices = LEAVE_OUT | choices
     line = numbers[0].line
     answer = doubts.ask(f"line-{line}", choices, WHICH_NUMBER, [line], name=quoted(mention.name.label))
     return next((number for number in numbers if number.text == answer), None)

@@ -1,6 +1,6 @@
 """Which of the results that were found count: not those in comments, and one for each hormone and draw."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from lfm_core.reading.cells.written_units import looks_like_unit
 from lfm_core.reading.entries import Entry
@@ -11,6 +11,9 @@ from lfm_core.reading.reports.phrases import Kind
 from lfm_core.reading.reports.results import Result
 from lfm_core.reading.text import quoted
 
+# A test without a result has a few words beside it, such as "sample haemolysed". More make a comment.
+_MOST_SMALL_WORDS = 4
+
 
 def without_comments(results: list[Result], doubts: Doubts) -> list[Result]:
     """Leave out a doubtful number if its hormone has a plain result too, and otherwise ask about it."""
@@ -19,17 +22,17 @@ def without_comments(results: list[Result], doubts: Doubts) -> list[Result]:
 
 
 def unreadable(mentions: list[Mention], results: list[Result], rows: list[Row]) -> list[Result]:
-    """The hormones that have a word such as "pending" in place of a number, so that they are named."""
+    """The hormones that begin a line but have no number anywhere, as if "pending", so that they are named."""
     read = {result.heading.role for result in results}
+    names_in_row = Counter(mention.position for mention in mentions)
     found = {}
     for mention in mentions:
         role = mention.heading.role
         row = rows[mention.position]
-        name, *rest = row.phrases
-        looks_like_a_result = mention.name is name and (row.of_kind(Kind.UNIT) or len(rest) == 1)
-        if looks_like_a_result and role not in read and not mention.of_kind(Kind.NUMBER):
-            text = rest[0].label if rest else row.line.text
-            found[role] = Result(name.label, mention.heading, row.line.number, text, number=None)
+        is_alone = mention.name is row.phrases[0] and names_in_row[mention.position] == 1
+        is_comment = sum(word.islower() for word in row.line.text.split()) > _MOST_SMALL_WORDS
+        if is_alone and not is_comment and role not in read and not mention.of_kind(Kind.NUMBER):
+            found[role] = Result(mention.name.label, mention.heading, row.line.number, row.line.text, None)
     return list(found.values())
 
 
@@ -48,7 +51,8 @@ def _is_comment(result: Result, plain: list[Result], doubts: Doubts) -> bool:
         return True
     choices = {"comment": "Other text: leave it out", "result": "A result: use it"}
     # A letter gives its results in sentences, but a report that prints ranges does not.
-    if not has_plain_result and not any(other.reference_range for other in plain):
+    is_in_a_sentence = min(result.lines) == result.line
+    if is_in_a_sentence and not has_plain_result and not any(other.reference_range for other in plain):
         choices = dict(reversed(choices.items()))
     cause = COMMENT if has_plain_result else IS_IT_A_RESULT
     words = {"name": quoted(result.name), "number": quoted(result.text)}

@@ -88,6 +88,15 @@ fT4         pmol/l   12-22                       14,1""",
         None,
         [("2024-01-03", "tsh", "9.1", "mIU/L"), ("2024-04-04", "tsh", "4.2", "mIU/L")],
     ),
+    "dates before the names, and dashes as flags": (
+        "14.03.2024 TSH 0,2 - 0,3 - 4,2 mU/l\n14.03.2024 FT3 pg/ml 2,0 - 4,4 - 1,8\n20.06.2024 TSH 1,1 mU/l",
+        None,
+        [
+            ("2024-03-14", "tsh", "0,2", "mU/L"),
+            ("2024-03-14", "ft3", "1,8", "pg/mL"),
+            ("2024-06-20", "tsh", "1,1", "mU/L"),
+        ],
+    ),
     "Cyrillic": (
         "ФИО: Примерова Анна\nДата взятия образца: 17.09.2024\nДата печати: 18.09.2024\nТТГ\t3.21\tмЕд/л",
         "Примерова Анна",
@@ -174,6 +183,12 @@ def test_a_comment_is_named_and_two_results_for_one_draw_are_asked_about():
     assert reading.records[0].values["tsh"].tolist() == [2.9]
     assert [each.rows for each in reading.stated] == [(3,)]
     assert answered(opened(f"{start}TSH 0.1 mU/l"), "0.1").records[0].values["tsh"].tolist() == [0.1]
+
+
+def test_numbers_that_were_copied_apart_from_their_names_are_not_proposed():
+    file = opened("Drawn 2024-04-30\nTSH 2.4 mIU/L\nFree T4\nFree T3\n15.5\n4.1\npmol/L")
+    assert file.questions and results(file.proposal) == [("2024-04-30", "tsh", "2.4", "mIU/L")]
+    assert any("Free T4" in each.message for each in file.proposal.stated)
 
 
 def test_one_range_is_kept_and_one_of_several_is_not():

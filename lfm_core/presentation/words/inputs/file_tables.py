@@ -8,9 +8,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from lfm_core.errors import InputError
-from lfm_core.presentation.words.inputs.reading_account import used_line_numbers
+from lfm_core.presentation.words.inputs.reading_account import shown_values, used_line_numbers
 from lfm_core.presentation.words.patient.medication import amount_text, regimen_text
-from lfm_core.presentation.words.wording import CENSORING_SIGNS, visit_time
+from lfm_core.presentation.words.wording import CENSORING_SIGNS, capitalised, visit_time
 from lfm_core.reading import Preview, Reading, ValueRead
 from lfm_core.reading.cells.numbers import parse_number
 from lfm_core.reading.containers.grid import column_letter
@@ -30,7 +30,7 @@ ROW = "Row"
 LINE = "Line"
 PATIENT = "Patient"
 TIME = "Time"
-_RESULT_HEADINGS = {role: QUANTITY_LABELS[role] for role in HORMONE_ROLES}
+_RESULT_HEADINGS = {role: capitalised(QUANTITY_LABELS[role]) for role in HORMONE_ROLES}
 _DOSE_HEADINGS = {drug: drug.capitalize() for drug in DRUGS}
 _HEADINGS = _RESULT_HEADINGS | _DOSE_HEADINGS
 
@@ -75,15 +75,15 @@ class EditableTable:
             for heading, text in changes.items():
                 if not (sources := self.rows[int(position)].sources.get(heading)):
                     raise InputError(
-                        f"That {heading} stands in no cell of its own, so it cannot be corrected here. "
-                        "Correct your own cells, or enter a dose under Medication."
+                        f'That cell under "{heading}" has no place of its own in the file, so it cannot be '
+                        "corrected here. Type the values in, or enter a dose later under Medication."
                     )
                 corrections |= dict.fromkeys(sources, (text or "").strip())
         return corrections
 
 
 def rows_to_check(file: OpenFile) -> set[int]:
-    """The rows that a question, a warning or a correction is about, and the lines that a report gave."""
+    """The rows that a question, a warning or a correction is about."""
     rows = {row for question in file.questions for row in question.rows}
     rows.update(row for row, _ in file.options.values)
     if isinstance(file.proposal, Reading):
@@ -102,7 +102,7 @@ def understood_table(files: Sequence[OpenFile]) -> EditableTable:
     total = 0
     for position, file in enumerate(files):
         if isinstance(file.proposal, Reading):
-            draws = _draws([value for value in file.proposal.values if value.role in _HEADINGS])
+            draws = _draws(shown_values(file.proposal))
             total += len(draws)
             rows += _understood_rows(position, file, file.proposal, draws)
     rows = _within_limit(rows)
@@ -127,13 +127,15 @@ def own_table(position: int, file: OpenFile) -> EditableTable | None:
     # With its letter, no heading can equal another or "Row".
     headings = {f"{column_letter(index)}: {name}": name for index, name in enumerate(names)}
     rows = []
-    for written in cells.rows:
+    for count, written in enumerate(cells.rows):
+        if count >= MOST_ROWS and written.number not in marked:
+            continue
         row = TableRow({ROW: str(written.number)}, is_marked=written.number in marked)
         for (heading, name), text in zip(headings.items(), written.cells, strict=False):
             row.texts[heading] = file.options.values.get((written.number, name), text)
             row.sources[heading] = [FileCell(position, written.number, name)]
         rows.append(row)
-    return EditableTable([ROW, *headings], _within_limit(rows), len(rows))
+    return EditableTable([ROW, *headings], _within_limit(rows), len(cells.rows))
 
 
 def _within_limit(rows: list[TableRow]) -> list[TableRow]:
@@ -170,7 +172,9 @@ def _understood_rows(
             continue
         row = TableRow(_texts(values, records[values[0].patient]) | {FILE: file.name}, is_marked=is_marked)
         for value in values:
-            row.sources[_HEADINGS[value.role]] = [FileCell(position, value.row, value.column)]
+            # In a table, a dose may come from a remark or a count of tablets, so its own cell is corrected.
+            if reading.lines or value.role in HORMONE_ROLES:
+                row.sources[_HEADINGS[value.role]] = [FileCell(position, value.row, value.column)]
         # A table has cells for the patient and the time. A message or a report takes them by row.
         if reading.lines:
             row.sources[PATIENT] = [FileCell(position, value.row, "patient") for value in values]
@@ -203,4 +207,4 @@ def _value_text(value: ValueRead) -> str:
         return amount_text(value.role, value.value)
     number = parse_number(value.text)
     assert number is not None, "a result that is used is a number"
-    return f"{CENSORING_SIGNS[value.censoring]}{number.value:g} {value.unit}"
+    return f"{CENSORING_SIGNS[value.censoring]}{number.value:.6g} {value.unit}"

@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Sequence
 
 from lfm_core.presentation.words.wording import counted, listed
-from lfm_core.reading import UNIT_CHOICES, ColumnUse, Reading
+from lfm_core.reading import UNIT_CHOICES, ColumnUse, Reading, ValueRead
 from lfm_core.reading.open_file import OpenFile
-from lfm_core.reading.options import HORMONE_ROLES
+from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES
 from lfm_core.reading.reports.doubts import LINES_USED
 from lfm_core.reading.text import listing
-from lfm_core.records.units import QUANTITY_LABELS
+from lfm_core.records.units import FREE_OF_TOTAL, QUANTITY_LABELS
 
 
 def what_was_read(files: Sequence[OpenFile]) -> str:
     """Such as "Read 4 TSH (mIU/L) and 3 FT4 (ng/dL) results from lab.csv, with 1 left out."."""
     readings = {file: file.outcome for file in files if isinstance(file.outcome, Reading)}
-    results = [v for reading in readings.values() for v in reading.values if v.role in HORMONE_ROLES]
+    results = [v for reading in readings.values() for v in shown_values(reading) if v.role in HORMONE_ROLES]
     used = [result for result in results if result.value is not None]
     counts = Counter(result.role for result in used)
     hormones = []
@@ -29,6 +29,17 @@ def what_was_read(files: Sequence[OpenFile]) -> str:
     if unread := [file.name for file in files if file not in readings]:
         line += f". Not read: {listing(unread, 3)}"
     return f"{line}."
+
+
+def shown_values(reading: Reading) -> list[ValueRead]:
+    """The results and doses, without the totals that were not needed beside their free hormones."""
+    free = {(value.patient, value.time_text, value.role) for value in reading.values if value.value}
+    return [
+        value
+        for value in reading.values
+        if value.role in (*HORMONE_ROLES, *DRUG_ROLES)
+        and (value.value or (value.patient, value.time_text, FREE_OF_TOTAL.get(value.role)) not in free)
+    ]
 
 
 def lines_used(reading: Reading) -> list[str]:
