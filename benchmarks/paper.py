@@ -14,6 +14,7 @@ from lfm_core.clinical.virtual.virtual_patient import VirtualPatient, random_pat
 from lfm_core.demos import DEMOS, Demo, ballistic_demo, transcription_demo
 from lfm_core.demos.transcription import demo_driven_by, paper_mhe, paper_smoother, true_factor
 from lfm_core.examples import EXAMPLES
+from lfm_core.models.hpt import STATES
 
 # None of these seeds had a part in choosing a default or a reading.
 SEEDS = range(100, 120)
@@ -112,6 +113,10 @@ def hpt_readings() -> Iterator[str]:
             f"first T4 {found.states['T4'].estimate[0]:.2f} and T3c {found.states['T3c'].estimate[0]:.2f}; "
             f"mean TRH {found.forces['trh'].estimate.mean():.2f} of nominal"
         )
+    preset, _ = _hpt(day, HPT_READINGS["the preset"])
+    for label, reading in OTHER_WEIGHTS.items():
+        trh, _ = _hpt(day, reading)
+        yield f"published day, {label}: TRH differs from the preset's by up to {np.abs(trh - preset).max():.2g}"
     cohorts = [[random_patient(int(seed)) for seed in seeds] for seeds in COHORT_SEEDS]
     for label in ("the preset", "two steps a sample", "TRH in nmol/L"):
         yield f"10 simulated means, {label}: {_recovered(cohorts, HPT_READINGS[label])}"
@@ -162,6 +167,20 @@ def _in_nmol(settings: Settings) -> Settings:
     return settings.with_weights(sample_interval=1.0, P=P, Q=Q)
 
 
+def _heaviest_on(state: str, settings: Settings) -> Settings:
+    """Move the weight of 10⁴ in Q from TSH to another state."""
+    weights = settings.weights(sample_interval=1.0)["Q"]
+    return settings.with_weights(sample_interval=1.0, Q={state: weights["TSH"], "TSH": weights[state]})
+
+
+def _constant_length_scale(settings: Settings) -> Settings:
+    return replace(settings, process_noise={**settings.process_noise, "trh length scale": 0.0})
+
+
+OTHER_WEIGHTS: dict[str, Reading] = {
+    **{f"Q's 10⁴ on {state}": partial(_heaviest_on, state) for state in STATES if state != "TSH"},
+    "a constant length scale": _constant_length_scale,
+}
 HPT_READINGS: dict[str, Reading] = {
     "the preset": lambda settings: settings,
     "two steps a sample": _finer,

@@ -24,7 +24,17 @@ TRUE_KERNEL = Matern(2.5, length_scale=5.0, amplitude=50.0)
 
 
 def ballistic_demo(seed: int = 0) -> Demo:
-    model, generator = ballistic_model(), np.random.default_rng(seed)
+    """Simulate the paper's ballistic target: a falling body under an unknown acceleration, seen by a radar.
+
+    Args:
+        seed: Draws the true acceleration, the disturbances and the radar's noise.
+
+    Returns:
+        A demo with its `model`, `measurements` and `truth`, and the `presets` "paper", "default" and
+        "kalman". Its `run(preset)` gives an Estimate, which `mean_squared_error` scores.
+    """
+    model = ballistic_model()
+    generator = np.random.default_rng(seed)
     time = INTERVAL * np.arange(SAMPLES)
     force = square_root(TRUE_KERNEL.covariance(time[:, None] - time)) @ generator.standard_normal(SAMPLES)
     pushes = np.sqrt([*DISTURBANCE_VARIANCES.values()]) * generator.standard_normal((SAMPLES, 2))

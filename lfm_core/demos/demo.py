@@ -37,12 +37,15 @@ class Demo:
         return self.model.forces[0].name
 
     def run(self, preset: str, progress: Callable[[float], None] | None = None) -> Estimate:
+        """Estimate the force with the settings of this preset."""
         return estimate(self.model, self.measurements, self.presets[preset], progress=progress)
 
     def force_at_samples(self, found: Estimate) -> np.ndarray:
+        """An estimate's force at the sample times, where the truth is known."""
         return np.interp(self.measurements.time, found.time, found.forces[self.force_name].estimate)
 
     def mean_squared_error(self, found: Estimate) -> float:
+        """The mean squared error of an estimate's force, against the truth."""
         return float(np.mean(self._squared_errors(found)[self.scored_from :]))
 
     def interior_error(self, found: Estimate) -> float:

@@ -41,12 +41,25 @@ def true_factor(time: np.ndarray) -> np.ndarray:
 
 
 def transcription_demo(seed: int = 0, samples: int = SAMPLES) -> Demo:
+    """Simulate the paper's transcription factor, which is seen through the mRNA that it drives.
+
+    Args:
+        seed: Draws the disturbances and the measurement noise.
+        samples: The length of the record, at 100 samples a second.
+
+    Returns:
+        A demo with its `model`, `measurements` and `truth`, and the `presets` "paper", "kalman_paper",
+        "default" and "kalman". Its `run(preset)` gives an Estimate, which `mean_squared_error` scores.
+    """
     return demo_driven_by(true_factor, seed, samples)
 
 
 def demo_driven_by(factor: Callable[[np.ndarray], np.ndarray], seed: int, samples: int = SAMPLES) -> Demo:
-    generator, (sensitivity, decay) = np.random.default_rng(seed), _rates()
-    time, kept = INTERVAL * np.arange(samples), np.exp(-decay * INTERVAL)
+    """The demo with another true factor, which is given as a function of time."""
+    generator = np.random.default_rng(seed)
+    sensitivity, decay = _rates()
+    time = INTERVAL * np.arange(samples)
+    kept = np.exp(-decay * INTERVAL)
     supply = sensitivity * factor(time + INTERVAL / 2) + DISTURBANCE * generator.standard_normal(samples)
     mrna = np.zeros(samples)
     for k in range(1, samples):
@@ -119,5 +132,6 @@ def _stationary_spread(length: float) -> float:
 
 
 def _rates() -> tuple[float, float]:
+    """The model's sensitivity and decay rate."""
     parameters = transcription_model().parameters
     return float(parameters["S"]), float(parameters["D"])

@@ -10,11 +10,14 @@ from lfm_core.band import Band
 
 # Bands by name, under "force", "state", "output" and "parameter".
 Groups = Mapping[str, Mapping[str, Band]]
-LINE, RIBBON, SAMPLE = "#1f5fa8", "rgba(31, 95, 168, 0.18)", "#333333"
+LINE = "#1f5fa8"
+RIBBON = "rgba(31, 95, 168, 0.18)"
+SAMPLE = "#333333"
 PANEL_HEIGHT = 190
 
 
 def frame(time: np.ndarray, groups: Groups) -> Any:
+    """A DataFrame with three columns for each band. A name that is taken gets its kind in front."""
     import pandas as pd
 
     columns: dict[str, np.ndarray] = {}
@@ -30,7 +33,7 @@ def frame(time: np.ndarray, groups: Groups) -> Any:
 def figure(
     time: np.ndarray, groups: Groups, samples: Mapping[str, tuple[np.ndarray, np.ndarray]], title: str
 ) -> Any:
-    """One panel for each band, with the samples on the outputs."""
+    """A Plotly figure with one panel for each band, and the samples on the outputs."""
     import plotly.graph_objects as go
     from plotly.subplots import make_subplots
 

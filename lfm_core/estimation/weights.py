@@ -25,7 +25,7 @@ def position_name(index: int) -> str:
 
 
 def noise_of(letter: str, weights: Any, factor: float) -> tuple[dict[str, float], list[Pair]]:
-    """The levels by name, and the correlations that are not zero."""
+    """Convert a weight matrix to noise levels by name, and the correlations that are not zero."""
     labels, matrix = (
         _from_dict(letter, weights) if isinstance(weights, Mapping) else _from_table(letter, weights)
     )
@@ -39,18 +39,18 @@ def noise_of(letter: str, weights: Any, factor: float) -> tuple[dict[str, float]
         )
     np.fill_diagonal(unit, 1.0)
     inverse = np.linalg.inv(unit)
-    levels = (factor * matrix.diagonal() / inverse.diagonal()).tolist()
+    precisions = (factor * matrix.diagonal() / inverse.diagonal()).tolist()
     correlation = inverse / np.outer(*[np.sqrt(inverse.diagonal())] * 2)
     pairs = [(labels[i], labels[j], float(correlation[i, j])) for i, j in combinations(range(len(labels)), 2)]
-    return {label: level**-0.5 for label, level in zip(labels, levels, strict=True)}, [
-        p for p in pairs if p[2]
-    ]
+    by_name = {label: precision**-0.5 for label, precision in zip(labels, precisions, strict=True)}
+    return by_name, [pair for pair in pairs if pair[2] != 0]
 
 
 def weights_of(levels: Mapping[str, Any], pairs: Sequence[Pair], factor: float) -> Weights:
     """The inverse of `noise_of`. A level of zero has an infinite weight."""
     sizes = {name: float(level) for name, level in levels.items() if float(level)}
-    inverse, labels = np.linalg.inv(correlation_matrix([*sizes], pairs)).tolist(), [*sizes]
+    labels = list(sizes)
+    inverse = np.linalg.inv(correlation_matrix(labels, pairs)).tolist()
     weights: Weights = dict.fromkeys(levels, np.inf)
     for i, first in enumerate(labels):
         weights[first] = inverse[i][i] / (factor * sizes[first] ** 2)
@@ -61,7 +61,7 @@ def weights_of(levels: Mapping[str, Any], pairs: Sequence[Pair], factor: float) 
 
 
 def correlation_matrix(labels: Sequence[str | None], pairs: Sequence[Pair]) -> np.ndarray:
-    """Among these names. A pair with any other name is left out."""
+    """The correlations among these names. A pair with any other name is left out."""
     matrix = np.eye(len(labels))
     for first, second, value in pairs:
         if first in labels and second in labels:
@@ -71,6 +71,7 @@ def correlation_matrix(labels: Sequence[str | None], pairs: Sequence[Pair]) -> n
 
 
 def checked_pairs(group: str, pairs: Any) -> tuple[Pair, ...]:
+    """A user's correlations as a tuple of pairs. Any that no noise could have are refused."""
     pairs = pairs if isinstance(pairs, tuple | list) else [pairs]
     for pair in pairs:
         is_triple = isinstance(pair, tuple | list) and len(pair) == 3
@@ -101,7 +102,9 @@ def _from_dict(letter: str, weights: Mapping) -> tuple[list[str], np.ndarray]:
                 f"{letter} has the key {key!r}. Use a name, or a pair of names that have weights."
             )
         i, j = map(labels.index, pair)
-        matrix[i, j], matrix[j, i] = weights.get(pair[::-1], weight), weight
+        # A pair may be given in one order or in both, and an asymmetry must show.
+        matrix[i, j] = weights.get(pair[::-1], weight)
+        matrix[j, i] = weight
     return labels, matrix
 
 

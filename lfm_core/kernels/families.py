@@ -13,6 +13,7 @@ from lfm_core.errors import InputError
 from lfm_core.kernels.state_space import StateSpace, block_diagonal, discretise, side_by_side
 from lfm_core.unknown import Unknown, require_positive
 
+# The order of the series for its inverse spectral density, which brings it within 0.5 % of the variance.
 SQUARED_EXPONENTIAL_STATES = 6
 
 
@@ -25,7 +26,8 @@ class Kernel(ABC):
 
     def covariance(self, lags: ArrayLike) -> np.ndarray:
         """The covariance between two times this far apart, as the state-space form gives it."""
-        space, distances = self.state_space(), np.abs(np.asarray(lags, dtype=float))
+        space = self.state_space()
+        distances = np.abs(np.asarray(lags, dtype=float))
         transition, _ = discretise(space.drift, space.diffusion, distances.ravel())
         return (space.readout @ transition @ space.stationary @ space.readout.T).reshape(distances.shape)
 
@@ -51,7 +53,13 @@ class Companion(Kernel):
 
 @dataclass(frozen=True)
 class Matern(Companion):
-    """Matérn covariance of `smoothness` ν = 0.5, 1.5, 2.5 or 3.5."""
+    """The Matérn covariance, for a force of no particular shape.
+
+    Args:
+        smoothness: ν, which is 0.5, 1.5, 2.5 or 3.5. The force has ν − 0.5 derivatives.
+        length_scale: The time over which the force forgets its value, as a number or an Unknown.
+        amplitude: The force's standard deviation, as a number or an Unknown.
+    """
 
     smoothness: float = 1.5
     length_scale: float | Unknown = 1.0
@@ -63,13 +71,19 @@ class Matern(Companion):
         _require_positive_fields(self, "length_scale", "amplitude")
 
     def coefficients(self) -> tuple[float, ...]:
-        order, rate = int(self.smoothness + 0.5), math.sqrt(2 * self.smoothness)
+        order = int(self.smoothness + 0.5)
+        rate = math.sqrt(2 * self.smoothness)
         return tuple(math.comb(order, k) * rate ** (order - k) for k in range(order))
 
 
 @dataclass(frozen=True)
 class SquaredExponential(Companion):
-    """exp(−τ²/2ℓ²), to within 0.5 % of the variance, from a series for the inverse spectral density."""
+    """The covariance exp(−τ²/2ℓ²), for a very smooth force. It is approximated to 0.5 % of the variance.
+
+    Args:
+        length_scale: ℓ, as a number or an Unknown.
+        amplitude: The force's standard deviation, as a number or an Unknown.
+    """
 
     length_scale: float | Unknown = 1.0
     amplitude: float | Unknown = 1.0
@@ -83,7 +97,14 @@ class SquaredExponential(Companion):
 
 @dataclass(frozen=True)
 class QuasiPeriodic(Kernel):
-    """A rhythm that drifts: exp(−|τ|/length_scale)·Σⱼ cⱼ·cos(2πjτ/period), with cⱼ ∝ 1/j³ summing to 1."""
+    """A rhythm that drifts: exp(−|τ|/length_scale)·Σⱼ cⱼ·cos(2πjτ/period), with cⱼ ∝ 1/j³ summing to 1.
+
+    Args:
+        period: The length of one cycle, as a number or an Unknown.
+        length_scale: The time over which the rhythm loses its phase and size, as a number or an Unknown.
+        amplitude: The force's standard deviation, as a number or an Unknown.
+        harmonics: The number of cosines, from 1 to 8. More of them allow a sharper shape.
+    """
 
     period: float | Unknown = 24.0
     length_scale: float | Unknown = 240.0
@@ -99,7 +120,8 @@ class QuasiPeriodic(Kernel):
 
     def state_space(self) -> StateSpace:
         orders = np.arange(1.0, self.harmonics + 1)
-        decay, turn = 1 / float(self.length_scale), 2 * np.pi / float(self.period)
+        decay = 1 / float(self.length_scale)
+        turn = 2 * np.pi / float(self.period)
         variances = float(self.amplitude) ** 2 * orders**-3 / np.sum(orders**-3)
         return StateSpace(
             block_diagonal([np.array([[-decay, -j * turn], [j * turn, -decay]]) for j in orders]),
@@ -110,7 +132,11 @@ class QuasiPeriodic(Kernel):
 
 @dataclass(frozen=True)
 class Constant(Kernel):
-    """An unknown level that does not change."""
+    """An unknown level that does not change. Add it to another kernel to free a force's mean.
+
+    Args:
+        amplitude: The level's standard deviation, as a number or an Unknown.
+    """
 
     amplitude: float | Unknown = 1.0
 
@@ -138,6 +164,7 @@ class Sum(Kernel):
 
 
 def summands(kernel: Kernel) -> tuple[Kernel, ...]:
+    """The terms of a sum, or any other kernel alone."""
     return kernel.terms if isinstance(kernel, Sum) else (kernel,)
 
 
@@ -148,6 +175,7 @@ def _require_positive_fields(kernel: Kernel, *names: str) -> None:
 
 @cache
 def _unit_companion(coefficients: tuple[float, ...]) -> StateSpace:
+    """The process with these coefficients, at a length scale and an amplitude of 1."""
     size = len(coefficients)
     drift = np.eye(size, k=1)
     drift[-1] = np.negative(coefficients)

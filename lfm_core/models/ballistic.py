@@ -15,7 +15,7 @@ def _dynamics(x: dict, u: dict, force: dict, p: dict) -> list[Any]:
 
 @cache
 def ballistic_model() -> Model:
-    """It starts from the paper's poor first guess."""
+    """The paper's model of the flight, with its poor first guess of the altitude and the velocity."""
     return Model(
         states=[State("altitude", initial=55_000.0, scale=10_000.0), State("velocity", initial=2_000.0)],
         forces=[Force("acceleration", scale=30.0)],

@@ -106,9 +106,14 @@ def full_track(source: Source) -> Track | None:
         return None
 
 
+def own_columns(system: System) -> list[int]:
+    """The places of the quantities that belong to the user's own model."""
+    return [index for index, name in enumerate(system.quantity_names) if not is_added(name)]
+
+
 def curves_of(system: System, track: Track) -> Curves:
     """The part of a track that the result shows."""
-    own = [index for index, name in enumerate(system.quantity_names) if not is_added(name)]
+    own = own_columns(system)
     return Curves(tuple(system.quantity_names[i] for i in own), track.mean[:, own], track.deviation[:, own])
 
 

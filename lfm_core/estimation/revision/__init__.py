@@ -1,1 +1,1 @@
-"""What `estimate` does beyond one run: it revises its automatic choices until the result bears them out."""
+"""What `estimate` does beyond one run: it revises its automatic choices. Begin reading at `loop`."""

@@ -3,9 +3,13 @@
 Learning settles on their most probable values. With a few dozen samples, others are nearly as probable.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from lfm_core.estimation.checks.discretisation import own_columns
 from lfm_core.estimation.methods.learning import (
+    Cost,
     learned_values,
     learning_cost,
     problem_for,
@@ -21,52 +25,79 @@ from lfm_core.estimation.solvers.solution import quantity_rows
 from lfm_core.estimation.source import Source
 from lfm_core.unknown import score_limits, score_of
 
-# With more, what is learned is sure enough.
+# With more samples, what is learned is so sure that the factor stays below SMALLEST.
 FEW_SAMPLES = 300
-# In standard deviations of the priors.
+# The step by which the cost's curvature is measured, in standard deviations of the priors.
 PROBE = 0.02
 # Gauss and Hermite's rule of three points: where the outer two lie, and their weight against the middle one.
-OUTER, OUTER_WEIGHT = np.sqrt(3), 0.25
-# A smaller factor is not worth stating. A larger one comes from a curve of which the data say nothing.
-SMALLEST, LARGEST = 1.05, 1.5
+OUTER = np.sqrt(3)
+OUTER_WEIGHT = 0.25
+# A smaller factor adds under one point of coverage.
+SMALLEST = 1.05
+# A larger one comes from a curve of which the data say nothing, and should not widen all the others.
+LARGEST = 1.5
+
+
+class Moments(NamedTuple):
+    """The quantities' means and variances at each node for some learned values, and their log posterior."""
+
+    mean: np.ndarray
+    variance: np.ndarray
+    log_posterior: float
 
 
 def band_factor(source: Source) -> float | None:
-    """A curve's deviation over all probable values, against that at the learned ones: the largest ratio."""
-    asked, system = source.asked, source.problem.system
-    grid = source.problem.grid.first_samples(asked.learning_samples)
-    if grid.is_sample.sum() > FEW_SAMPLES or needs_kernel_states(source.model, asked):
-        return None
-    local, problem = (
-        linearise(system, grid, source.path()[: len(grid)]),
-        problem_for(system, grid, source.settings),
-    )
-    best = np.array(
-        [score_of(unknown, value) for _, unknown, value in learned_values(asked, source.settings)]
-    )
-    cost, limits = learning_cost(problem, local, asked), np.array([*map(score_limits, unknowns_of(asked))]).T
+    """The factor by which to widen the bands, or None if they need none.
 
-    def moments(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-        """The quantities' means and variances, and the log posterior of these scores."""
-        here = problem_for(system, grid, resolved(asked, scores))
-        posterior, rows = Posterior(build_chain(here, local)), quantity_rows(here, local)
+    Each curve's variance is averaged over the probable learned values, along each axis of their posterior.
+    The factor is the largest ratio of a curve's deviation to that at the best values.
+    """
+    asked = source.asked
+    problem, path = source.basis().first_samples(asked.learning_samples)
+    system = problem.system
+    if problem.grid.is_sample.sum() > FEW_SAMPLES or needs_kernel_states(source.model, asked):
+        return None
+    local = linearise(system, problem.grid, path)
+    best = np.array([score_of(prior, value) for _, prior, value in learned_values(asked, source.settings)])
+    limits = np.transpose([score_limits(unknown) for unknown in unknowns_of(asked)])
+    shown = own_columns(system)
+
+    def moments(scores: np.ndarray) -> Moments:
+        here = problem_for(system, problem.grid, resolved(asked, scores))
+        posterior = Posterior(build_chain(here, local))
+        rows = quantity_rows(here, local)[:, shown]
         prior = -scores @ scores / 2 if asked.learning == "posterior" else 0.0
         variances = deviations(rows, posterior.covariance) ** 2
-        return apply(rows, posterior.mean), variances, posterior.log_likelihood + prior
+        return Moments(apply(rows, posterior.mean), variances, posterior.log_likelihood + prior)
 
-    slopes = np.array([cost(best + step)[1] for step in PROBE * np.eye(len(best) + 1, len(best), k=-1)])
-    curvature = (slopes[1:] - slopes[0]) / PROBE
-    sizes, directions = np.linalg.eigh((curvature + curvature.T) / 2)
-    mean, variance, height = moments(best)
-    is_uncertain, excess = variance > 1e-6 * np.median(variance, axis=0), np.zeros(mean.shape[1])
-    for step in OUTER * (directions / np.sqrt(np.maximum(sizes, 1.0))).T:
-        weights, growths = [1.0], [0 * excess]
-        for scores in (best - step, best + step):
-            other_mean, other_variance, other_height = moments(np.clip(scores, *limits))
-            # The rule is for a Gaussian, and the true posterior is lopsided.
-            weights.append(OUTER_WEIGHT * np.exp(min(other_height - height, 0) + OUTER**2 / 2))
-            growth = (other_variance + (other_mean - mean) ** 2) / variance - 1
-            growths.append(np.where(is_uncertain, growth, 0.0).mean(axis=0))
-        excess += np.average(growths, axis=0, weights=weights)
+    centre = moments(best)
+    excess = np.zeros(len(shown))
+    for axis in _axes(learning_cost(problem, local, asked), best):
+        outer = [moments(np.clip(best + side * OUTER * axis, *limits)) for side in (-1, 1)]
+        excess += _excess_variance(centre, outer)
     factor = float(np.sqrt(1 + excess.max()))
     return min(round(factor, 2), LARGEST) if factor > SMALLEST else None
+
+
+def _axes(cost: Cost, best: np.ndarray) -> np.ndarray:
+    """The principal axes of the learned values' posterior, as rows of one standard deviation's length."""
+    slope = cost(best)[1]
+    curvature = np.array([cost(best + step)[1] - slope for step in PROBE * np.eye(len(best))]) / PROBE
+    sizes, directions = np.linalg.eigh((curvature + curvature.T) / 2)
+    # No axis is longer than the prior's.
+    return (directions / np.sqrt(np.maximum(sizes, 1.0))).T
+
+
+def _excess_variance(centre: Moments, outer: list[Moments]) -> np.ndarray:
+    """The share by which each curve's variance grows, on average over the three points of one axis."""
+    # Where a band closes, as at a known first state, the ratio is one of rounding errors.
+    is_uncertain = centre.variance > 1e-6 * np.median(centre.variance, axis=0)
+    weights = [1.0]
+    growths = [np.zeros(centre.mean.shape[1])]
+    for point in outer:
+        # The rule is for a Gaussian, and the true posterior is lopsided.
+        drop = min(point.log_posterior - centre.log_posterior, 0)
+        weights.append(OUTER_WEIGHT * np.exp(drop + OUTER**2 / 2))
+        growth = (point.variance + (point.mean - centre.mean) ** 2) / centre.variance - 1
+        growths.append(np.where(is_uncertain, growth, 0.0).mean(axis=0))
+    return np.average(growths, axis=0, weights=weights)
