@@ -116,7 +116,7 @@ def hpt_readings() -> Iterator[str]:
     preset, _ = _hpt(day, HPT_READINGS["the preset"])
     for label, reading in OTHER_WEIGHTS.items():
         trh, _ = _hpt(day, reading)
-        yield f"published day, {label}: TRH differs from the preset's by up to {np.abs(trh - preset).max():.2g}"
+        yield f"published day, {label}: TRH moves by up to {np.abs(trh - preset).max():.2g}"
     cohorts = [[random_patient(int(seed)) for seed in seeds] for seeds in COHORT_SEEDS]
     for label in ("the preset", "two steps a sample", "TRH in nmol/L"):
         yield f"10 simulated means, {label}: {_recovered(cohorts, HPT_READINGS[label])}"

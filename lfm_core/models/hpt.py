@@ -10,7 +10,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from lfm_core.errors import InputError
 from lfm_core.estimation.model import Force, Model, Output, State, check_names
@@ -122,6 +121,9 @@ def steady_state(p: Values, oral: Values | None = None, trh: float = 1.0) -> dic
 
 def _root(function: Any, lowest: float, highest: float) -> float:
     """The zero of a function between two positive limits that lie many decades apart."""
+    # scipy.optimize takes a fifth of a second to import, and much that uses this model never needs it.
+    from scipy.optimize import brentq
+
     return float(
         np.exp(brentq(lambda y: function(float(np.exp(y))), np.log(lowest), np.log(highest), xtol=1e-13))
     )

@@ -194,6 +194,15 @@ def test_what_the_user_stated_is_not_revised():
     assert found.settings.process_noise == {"x": 0} and not found.settings.coloured_noise
 
 
+def test_stated_noise_is_named_if_it_is_coloured_but_not_if_it_is_only_generous():
+    time, level, gauge = wandering_gauge()
+    chosen = Settings(measurement_noise=0.05)
+    assert "coloured" in [
+        notice.reason for notice in estimate(TANK, Measurements(time, gauge), chosen).notices
+    ]
+    assert estimate(TANK, Measurements(time, level + 0.02 * NOISE), chosen).notices == ()
+
+
 def test_coloured_noise_gives_the_dense_gaussian_process():
     record = samples(regular=True)
     found = estimate(LINEAR, record, replace(FIXED, coloured_noise={"y": Matern(0.5, 0.8, 0.1)}))

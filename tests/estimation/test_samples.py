@@ -35,7 +35,9 @@ FILLED = {
     "by row, at uneven times": (UNEVEN, with_gaps(EVERY_OTHER).interpolate()),
     "by time, at uneven times": (UNEVEN, np.interp(UNEVEN, UNEVEN[::4], GAUGE[::4])),
     "carried forward": (TIME, with_gaps(EVERY_OTHER).ffill()),
-    "by a spline": (TIME, CubicSpline(TIME[::5], GAUGE[::5])(TIME)),
+    "by a spline of long pieces": (TIME, CubicSpline(TIME[::5], GAUGE[::5])(TIME)),
+    "by a spline of short pieces": (TIME, CubicSpline(TIME[::2], GAUGE[::2])(TIME)),
+    "by a spline, and rounded": (TIME, CubicSpline(TIME[1::3], GAUGE[1::3])(TIME).round(6)),
 }
 
 
@@ -53,6 +55,10 @@ def test_samples_that_were_filled_in_are_noticed(how):
 def test_measured_samples_are_not_however_coarse_the_sensor(seed, noise, resolution):
     values = resolution * np.round(np.random.default_rng(seed).normal(LEVEL, noise) / resolution)
     assert reasons(Measurements(TIME, values.round(6))) == []
+
+
+def test_a_simulation_without_noise_is_not_though_it_starts_at_rest():
+    assert reasons(Measurements(TIME, 1 - np.exp(-np.maximum(TIME - 6, 0) / 2))) == []
 
 
 @pytest.mark.parametrize(("turn", "lowest"), [(2 * np.pi, -np.pi), (360, 0)])
@@ -75,7 +81,7 @@ def test_a_smooth_input_that_is_held_is_noticed_unless_the_user_said_so():
 
 def test_an_input_of_steps_or_one_too_weak_to_matter_is_not():
     steps = np.random.default_rng(0).normal(size=len(TIME))
-    for values in (steps, steps.cumsum(), 0.01 * np.sin(TIME), 1.0):
+    for values in (steps, steps[:9].repeat(9), 0.01 * np.sin(TIME), 1.0):
         assert reasons(Measurements(TIME, GAUGE, inputs={"u": values}), PUSHED) == []
 
 

@@ -23,15 +23,20 @@ from lfm_core.estimation.problem.grid import Interpolated, with_input_functions
 from lfm_core.estimation.source import Source
 
 # The degree of the polynomial on which filled-in samples lie, for each common way of filling them in.
-FILLINGS = {0: "repeat the sample before them", 1: "lie on a straight line", 3: "lie on a cubic"}
+FILLINGS = {0: "repeat the one before", 1: "lie exactly on a straight line", 3: "lie exactly on a cubic"}
 # The chance that noise alone puts as many samples on such a polynomial. It is tiny, since windows overlap
 # and are not the independent trials that the test assumes.
 FALSE_ALARM = 1e-9
 # Fewer filled-in samples than this share make the noise too small by only a few per cent.
 LEAST_SHARE = 0.04
-# A series counts as smooth if its successive changes correlate by over this. Those of noise do so by -0.5,
-# and those of a random walk or a sequence of steps by 0.
-SMOOTH = 0.5
+# Data without noise miss a polynomial on the same side for long runs. Noise does so half of the time at most.
+SAME_SIDE = 0.75
+# Ten samples of a cubic spline with a knot at every second one span only eight dimensions. With twice as many
+# windows as that length, noise keeps the least singular value well within this factor of its usual size.
+WINDOW = 10
+FAR = 20.0
+# Neighbouring samples of a sine correlate by over this if it has five or more in a period.
+NEAR = 0.25
 FEWEST_SAMPLES = 10
 # Rounding moves a value by half a step at most. The rest allows for the arithmetic of the check.
 HALF = 0.501
@@ -73,20 +78,45 @@ def _about_wrapping(output: str, time: np.ndarray, values: np.ndarray) -> Iterat
 
 
 def _about_filling(output: str, time: np.ndarray, values: np.ndarray) -> Iterator[Notice]:
-    """Look for samples that lie exactly on a polynomial through their neighbours, where others do not."""
+    if sign := _on_a_polynomial(time, values) or _on_a_spline(values):
+        message = (
+            f"{sign}, which noisy measurements do not. If the samples of {output!r} were interpolated or "
+            "filled in, the noise comes out too small and the bands too narrow. Pass only what was measured, "
+            "with NaN in the gaps. If the sensor was at its limit, say so with censoring."
+        )
+        yield Notice("prepared_data", message, output, "interpolated")
+
+
+def _on_a_polynomial(time: np.ndarray, values: np.ndarray) -> str | None:
+    """Say how many samples lie exactly on a polynomial through their neighbours, if chance cannot be why."""
     rounding = _rounding_error(values)
     for degree, filling in FILLINGS.items():
         # Interpolation goes either by time or by row.
         for positions in (time, np.arange(len(time), dtype=float)):
-            misses = _misses(positions, values, degree)
-            if count := _improbably_exact(misses, rounding):
-                message = (
-                    f"{count} of the {len(values)} samples of {output!r} {filling} exactly, which noisy "
-                    "measurements do not. If they were interpolated or filled in, the noise comes out too "
-                    "small and the bands too narrow. Pass only what was measured, with NaN in the gaps."
-                )
-                yield Notice("prepared_data", message, output, "interpolated")
-                return
+            if count := _improbably_exact(_misses(positions, values, degree), rounding):
+                return f"{count} of the {len(values)} samples {filling}"
+    return None
+
+
+def _on_a_spline(values: np.ndarray) -> str | None:
+    """Say so if a spline through every second, third or fourth sample gives the others.
+
+    Its pieces are too short for the test of polynomials. But all windows that start at the same place in a
+    piece obey one linear relation, so their matrix has a singular value that is far smaller than usual.
+    """
+    roughness = np.abs(np.diff(values, 4))
+    if np.median(roughness) < roughness.mean() / 10:
+        # A few kinks in data without noise would obey such a relation too.
+        return None
+
+    def least_variation(stride: int) -> float:
+        windows = sliding_window_view(values - values.mean(), WINDOW)[::stride]
+        return float(np.linalg.svd(windows, compute_uv=False)[-1] / np.sqrt(len(windows)))
+
+    for stride in (2, 3, 4):
+        if len(values) >= WINDOW * (2 * stride + 1) and least_variation(stride) < least_variation(1) / FAR:
+            return f"The samples follow a spline through one in every {stride} of them"
+    return None
 
 
 def _misses(positions: np.ndarray, values: np.ndarray, degree: int) -> np.ndarray:
@@ -105,7 +135,10 @@ def _improbably_exact(misses: np.ndarray, rounding: float) -> int:
     """The number of misses that are zero but for rounding, or 0 if chance could explain them."""
     is_exact = np.abs(misses) <= rounding
     count = int(is_exact.sum())
-    if count < LEAST_SHARE * len(misses) or (~is_exact).sum() < FEWEST_SAMPLES / 2 or _is_smooth(misses):
+    if count < LEAST_SHARE * len(misses) or (~is_exact).sum() < FEWEST_SAMPLES / 2:
+        return 0
+    sides = np.where(is_exact, 0, np.sign(misses))
+    if np.sum(sides[1:] * sides[:-1] > 0) > SAME_SIDE * (~is_exact).sum():
         return 0
     # The lower quartile of the other misses gives their density near zero, with a margin.
     chance = min(rounding / np.quantile(np.abs(misses[~is_exact]), 0.25), 1.0)
@@ -127,9 +160,14 @@ def _rounding_error(values: np.ndarray) -> float:
     return size * (1e-7 if np.array_equal(values, values.astype(np.float32)) else 1e-10)
 
 
-def _is_smooth(changes: np.ndarray) -> bool:
-    """Whether each change is much like the one before it."""
-    return bool(changes[1:] @ changes[:-1] > SMOOTH * (changes @ changes))
+def _looks_continuous(values: np.ndarray) -> bool:
+    """Whether an input changes at most samples, and yet stays near its last value, unlike random steps."""
+    if np.count_nonzero(np.diff(values)) <= len(values) / 2:
+        return False
+    centred = values - values.mean()
+    # Chance correlates random steps by one over the root of their number, and seldom by three times that.
+    least = max(NEAR, 3 / np.sqrt(len(values) + FEWEST_SAMPLES))
+    return bool(centred[1:] @ centred[:-1] > least * (centred @ centred))
 
 
 def _about_held_input(source: Source, name: str) -> Iterator[Notice]:
@@ -139,7 +177,7 @@ def _about_held_input(source: Source, name: str) -> Iterator[Notice]:
     straight = Interpolated(
         problem.grid.time[problem.grid.is_sample], problem.grid.inputs[problem.grid.is_sample, column]
     )
-    if not _is_smooth(np.diff(straight.values)) or (held := full_track(source)) is None:
+    if not _looks_continuous(straight.values) or (held := full_track(source)) is None:
         return
     grid = with_input_functions(problem.grid, {column: straight})
     if (other := curves_from(source, replace(problem, grid=grid), path)) is None:
@@ -147,8 +185,8 @@ def _about_held_input(source: Source, name: str) -> Iterator[Notice]:
     size, subject = difference(curves_of(problem.system, held), other)
     if size > TOLERATED:
         message = (
-            f"The input {name!r} was taken to hold between its samples, but it looks smooth. Letting it run "
-            f"straight moves {subject!r} by {size:.2g} standard deviations. Say how it runs, with "
+            f"The input {name!r} was taken to hold between its samples, but it looks continuous. Letting it "
+            f"run straight moves {subject!r} by {size:.2g} standard deviations. Say how it runs, with "
             f"Measurements(…, between_samples={{{name!r}: 'linear'}}), or 'hold' if it does hold."
         )
         yield Notice("prepared_data", message, name, "held_input")

@@ -49,6 +49,15 @@ class Grid:
         """The mean time for which a sample stands."""
         return float(np.ptp(self.time) / self.is_sample.sum()) or 1.0
 
+    def with_unmeasured_output(self, column: int) -> "Grid":
+        """The grid for a model that has one more output, in this column, which nobody measures."""
+        return replace(
+            self,
+            measured=np.insert(self.measured, column, np.nan, axis=1),
+            censoring=np.insert(self.censoring, column, 0, axis=1),
+            known_variance=np.insert(self.known_variance, column, 0, axis=1),
+        )
+
     def first_samples(self, count: int | None) -> "Grid":
         """The grid up to this many samples, or up to the last one."""
         return self[: np.flatnonzero(self.is_sample)[:count][-1] + 1]

@@ -18,7 +18,7 @@ import numpy as np
 
 from lfm_core.errors import EstimationError, Notice
 from lfm_core.estimation.checks.discretisation import curves_of, difference, full_track
-from lfm_core.estimation.checks.noise import MOST_SAMPLES, evidence
+from lfm_core.estimation.checks.noise import COLOURED_GAIN, MOST_SAMPLES, evidence
 from lfm_core.estimation.extension import is_added, jumps_of
 from lfm_core.estimation.methods.learning import problem_for, unknowns_of
 from lfm_core.estimation.methods.running import Progress, ignore
@@ -32,12 +32,9 @@ from lfm_core.estimation.source import Located, Source
 
 # A change must make the data e times as likely, which is Akaike's price for one more learned number.
 CHANGE = 1.0
-# Added noise changes what the bands mean, so it must make the data 20 times as likely. Chance alone does
-# that about once in a hundred sound fits.
-COLOURED = 3.0
 # Process noise can look exactly like coloured noise. Mistaking it narrows the states' bands, where the other
 # mistake widens them, so it must do better by one change.
-PROCESS = COLOURED + CHANGE
+PROCESS = COLOURED_GAIN + CHANGE
 # Holding a guess is the safer choice, so it stands unless it makes the data over 50 times less likely.
 HOLDING = -4.0
 
@@ -52,7 +49,7 @@ PRIORS_AND_START = (
 SIGNAL_AND_NOISE = (
     Alternative("a quicker force with less noise", noise.quicker_forces, CHANGE),
     Alternative("a rougher force", noise.rougher_forces, CHANGE),
-    Alternative("coloured sensor noise", noise.coloured_noise, COLOURED),
+    Alternative("coloured sensor noise", noise.coloured_noise, COLOURED_GAIN),
     Alternative("process noise", noise.process_noise, PROCESS),
 )
 # A loser is a rival if it scores within this of the winner, and a curve differs by this many standard

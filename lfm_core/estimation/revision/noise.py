@@ -11,18 +11,16 @@ from functools import partial
 import numpy as np
 
 from lfm_core.errors import Notice
-from lfm_core.estimation.checks.noise import MOST_SAMPLES, evidence, is_noisy
+from lfm_core.estimation.checks.noise import MOST_SAMPLES, evidence, is_noisy, with_colour
 from lfm_core.estimation.checks.priors import CONTRADICTED, first_state_scores
 from lfm_core.estimation.checks.residuals import residual_notices
-from lfm_core.estimation.extension import coloured_outputs, noise_name, with_coloured_noise
+from lfm_core.estimation.extension import coloured_outputs, noise_name
 from lfm_core.estimation.methods.learning import learned_values, problem_for, resolved
 from lfm_core.estimation.model import names
 from lfm_core.estimation.problem.chain import build_chain
 from lfm_core.estimation.problem.defaults import VAGUE, kernels_by_force
-from lfm_core.estimation.problem.grid import build_grid
 from lfm_core.estimation.problem.kernel_states import needs_kernel_states
-from lfm_core.estimation.problem.linearisation import linearise, path_through
-from lfm_core.estimation.problem.system import System
+from lfm_core.estimation.problem.linearisation import linearise
 from lfm_core.estimation.revision.sizing import GLANCE
 from lfm_core.estimation.revision.state import Candidate, Fit, Task
 from lfm_core.estimation.settings import Settings
@@ -40,8 +38,6 @@ STRETCH = 4.0
 # the length scale spans over this many of them.
 LONG_RECORD = 500
 WELL_RESOLVED = 40
-# The first guess of how long coloured noise lasts, in samples. Neighbours then correlate by 0.6.
-COLOURED_SAMPLES = 2.0
 # A trace of a noise is this share of its first guess. The log likelihood that the whole guess would gain
 # at the same rate must be above a small limit, which leaves out noise that no output can show.
 TRACE = 0.03
@@ -82,32 +78,25 @@ def rougher_forces(task: Task, fit: Fit) -> Iterator[Candidate]:
 
 
 def coloured_noise(task: Task, fit: Fit) -> Iterator[Candidate]:
-    """Add a Matérn 1/2 noise, which is a first-order autoregression, to an output whose noise is learned."""
+    """Add noise that lasts from one sample to the next, to an output whose noise is learned."""
     source = fit.source
     if not _could_absorb_noise(task, source):
         return
-    interval = source.problem.grid.sample_interval
     for output, prior in source.asked.measurement_noise.items():
         # A bound on the residuals would hold only for their white part.
         is_bounded = output in (source.asked.bounds.residuals or {})
         if not isinstance(prior, Unknown) or is_bounded or output in coloured_outputs(source.model):
             continue
+        asked, earlier, start = with_colour(source, source.asked, source.settings, output)
         level = float(source.settings.measurement_noise[output])
-        length = Unknown(COLOURED_SAMPLES * interval, VAGUE)
-        kernel = Matern(ROUGH, length, Unknown(level, VAGUE))
-        model, asked = with_coloured_noise(source.model, source.asked, output, kernel)
-        _, earlier = with_coloured_noise(
-            source.model, source.settings, output, Matern(ROUGH, length.guess, level)
-        )
-        assert asked.step is not None
-        grid = build_grid(model, task.measurements, asked.step)
-        system = System(model, asked.bounds)
-        path = path_through(system, np.column_stack([source.path().nodes, np.zeros(len(grid))]))
-        start = Located(problem_for(system, grid, earlier), path)
         if _a_trace_helps(start, partial(_with_coloured_level, earlier, output), level):
-            remarks = (*source.remarks, _coloured_notice(output))
             yield fit.varied(
-                model=model, grid=grid, settings=asked, start=start, earlier=earlier, remarks=remarks
+                model=start.problem.system.model,
+                grid=start.problem.grid,
+                settings=asked,
+                start=start,
+                earlier=earlier,
+                remarks=(*source.remarks, _coloured_notice(output)),
             )
 
 
@@ -205,8 +194,8 @@ def _coloured_notice(output: str) -> Notice:
     message = (
         f"The noise of {output!r} is coloured: it lasts from one sample to the next. The result allows for "
         "that, and its settings hold the noise under coloured_noise. Process noise on a state can look the "
-        "same, and so can a term that the equations miss. If the sensor's noise is known to be independent, "
-        "give a state's process_noise as an Unknown, or check the equations."
+        "same, as can samples that were smoothed, or a term that the equations miss. If the sensor's noise "
+        "is known to be independent, give a state's process_noise as an Unknown, or check the equations."
     )
     return Notice("added_noise", message, output, "coloured")
 
@@ -214,7 +203,8 @@ def _coloured_notice(output: str) -> Notice:
 def _process_notice(state: str) -> Notice:
     message = (
         f"The data point to process noise on {state!r}: a random drift that is no part of any force. The "
-        "result allows for that, and its settings hold the level. If the state has no such drift, the "
-        "equations miss something; set its process_noise to 0 to have the forces explain it."
+        "result allows for that, and its settings hold the level. Coloured noise of a sensor can look the "
+        "same, as can a term that the equations miss. If the state has no such drift, set its process_noise "
+        "to 0."
     )
     return Notice("added_noise", message, state, "process")

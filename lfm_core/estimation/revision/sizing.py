@@ -40,7 +40,8 @@ CLEAR_GAIN = 20.0
 def sized_model_and_settings(task: Task) -> tuple[Model, Settings]:
     """The model with a scale for every state and force, and settings whose automatic priors suit the data."""
     model = task.model
-    if not all(state.scale for state in model.states):
+    # A size raises a scale to 1 at most.
+    if not all(state.scale or abs(state.initial) >= 1 for state in model.states):
         model = _with_scales(model, state_sizes(model, task.grid, task.completed))
     spread = {
         s.name: default_spread(s) for s in model.states if s.name in open_states(task.model, task.given)
