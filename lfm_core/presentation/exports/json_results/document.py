@@ -1,7 +1,6 @@
 """Results as strict JSON. Scripts rely on every key, so keys may be added but never changed."""
 
 import json
-from collections.abc import Sequence
 
 from lfm_core.clinical.groups.cohort import Cohort
 from lfm_core.clinical.groups.occasions import occasion_name
@@ -15,18 +14,15 @@ from lfm_core.presentation.exports.json_results.study import (
     summary_document,
 )
 from lfm_core.presentation.exports.json_results.values import Document, warning_document
-from lfm_core.records.record import Notice
 
 FORMAT_VERSION = 1
 
 
-def results_json(cohort: Cohort, file_warnings: Sequence[tuple[str, Notice]] = ()) -> str:
+def results_json(cohort: Cohort) -> str:
     """Write a cohort's results as the JSON of `hpt-explorer fit --json`.
 
     Args:
         cohort: The results, as `analyse_cohort` gives them.
-        file_warnings: Warnings that concern a file and no one patient, each with the file's name. They come
-            first in the top-level `warnings`.
 
     Returns:
         The JSON text. Levels are in mIU/L and pmol/L whatever is displayed, and the same measurements always
@@ -48,10 +44,7 @@ def results_json(cohort: Cohort, file_warnings: Sequence[tuple[str, Notice]] = (
             ],
             **comparisons_document(study),
             "warnings": [
-                *(
-                    warning_document(notice) | {"file": name}
-                    for name, notice in file_warnings or cohort.file_warnings
-                ),
+                *(warning_document(notice) | {"file": name} for name, notice in cohort.file_warnings),
                 *map(warning_document, study.notices),
             ],
         }
