@@ -102,6 +102,10 @@ Date,TSH (mIU/L),FT4 (pmol/L)
 2023-01-09,1.1,14
 2023-05-08,3.9,13.5
 2023-11-06,,13.1""",
+    "one antithyroid drug for another": """
+Date,TSH (mIU/L),Carbimazole (mg/day),Propylthiouracil (mg/day)
+2021-03-15,0.03,15,0
+2021-07-19,1.1,0,150""",
     "TSH alone, once": """
 TSH (mIU/L)
 6.3""",

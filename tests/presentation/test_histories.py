@@ -39,6 +39,7 @@ EXPECTED = {
     "biotin, then none": ("when the file names biotin", "Interference", "not responded"),
     "an old surprise": ("TSH is within range", "Earlier, TSH rose although", "play a part"),
     "TSH missing at the end": ("^At the last visit, FT4 [^T]*FT4[^T]*$", "last measured", "TSH has risen"),
+    "one antithyroid drug for another": ("TSH has risen", r"started \(150 mg daily\)", "moved with|against"),
     "TSH alone, once": (r"^TSH is high at 6.3 mIU/L\.$", "^$", "FT4|SPINA"),
     "flat TRH test": ("If TRH was given", "no clear response", "delayed|peaked"),
     "delayed TRH test in a child": ("TSH is 2.2 mIU/L", "The response is delayed", "Euthyroid|within range"),

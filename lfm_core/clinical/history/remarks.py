@@ -70,10 +70,15 @@ _WEEKS = re.compile(
     rf"|(?:\b{_WEEK_WORD}|\bga|gestational age)\)?:? ?(\d{{1,2}})\b"
 )
 LONGEST_GESTATION_WEEKS = 42
+# A later trimester stands for the week in which it begins.
+_TRIMESTERS = {
+    14: re.compile(r"\b(2nd|second|2\.?) trime|trime\w+:? (2|ii|second)\b"),
+    28: re.compile(r"\b(3rd|third|3\.?) trime|trime\w+:? (3|iii|third)\b"),
+}
 
 
 class Pregnancy(NamedTuple):
-    """What a comment says of pregnancy. `weeks` is the gestational age, where it is given."""
+    """What a comment says of pregnancy. `weeks` is the gestational age, or the least that it can be."""
 
     is_pregnant: bool
     weeks: int | None = None
@@ -137,5 +142,6 @@ def _is_denied(match: re.Match[str]) -> bool:
 
 
 def _gestational_weeks(text: str) -> int | None:
-    found = (int(before or after) for before, after in _WEEKS.findall(text))
+    found = [int(before or after) for before, after in _WEEKS.findall(text)]
+    found += [week for week, pattern in _TRIMESTERS.items() if pattern.search(text)]
     return next((weeks for weeks in found if 0 < weeks <= LONGEST_GESTATION_WEEKS), None)

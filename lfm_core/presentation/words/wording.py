@@ -74,7 +74,9 @@ def visit_time(record: Record, time_h: float) -> str:
 
 def visit_day(record: Record, time_h: float) -> str:
     """Name a visit within a sentence: by its date alone, unless a short record needs the hour."""
-    if record.occasions_are_dated and record.time_h[-1] - record.time_h[0] > WEEK_H:
+    if not record.occasions_are_dated:
+        return f"“{visit_time(record, time_h)}”"
+    if record.time_h[-1] - record.time_h[0] > WEEK_H:
         return day_text(record, time_h)
     return visit_time(record, time_h)
 

@@ -44,9 +44,14 @@ def change_size(change: Change) -> str:
     return signed_percent(max(percent, -99.9), decimals=1 if needs_a_decimal else 0)
 
 
+def hormone_label(change: Change) -> str:
+    """Name the hormone that changed, and say so if its level was only derived from the total."""
+    return LABELS[change.hormone] if change.is_judged else f"{LABELS[change.hormone]} (from the total)"
+
+
 def course_text(analysis: Analysis, change: Change) -> str:
     """Describe a change with its numbers, as in "TSH fell from 6.1 to 1.9 mIU/L (−69 %)"."""
-    label = LABELS[change.hormone]
+    label = hormone_label(change)
     before = judged_level(analysis, change.before, change.hormone).value
     after = level_text(analysis, change.after, change.hormone)
     if after.startswith(f"{before} "):

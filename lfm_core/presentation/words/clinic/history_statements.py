@@ -13,6 +13,7 @@ from lfm_core.presentation.words.clinic.change_words import (
     course_text,
     dose_course,
     dose_summary,
+    hormone_label,
     new_doses,
     other_causes,
     variation_note,
@@ -24,7 +25,6 @@ from lfm_core.presentation.words.clinic.feedback_statements import (
 )
 from lfm_core.presentation.words.parts import Statement
 from lfm_core.presentation.words.wording import capitalised, hormone_names, listed
-from lfm_core.records.hormones import LABELS
 
 PARTICIPLES = {+1: "risen", -1: "fallen"}
 VERDICTS = {True: "exceeds ordinary variation", False: "is within ordinary variation"}
@@ -47,7 +47,7 @@ def history_course(result: PatientResult) -> str:
     lead = latest[0]
     if moved := next((change for change in latest if change.is_clear), None):
         return _clear_course(result, moved)
-    label = LABELS[lead.hormone]
+    label = hormone_label(lead)
     since = _day(result, lead.before)
     if lead.expected_direction and lead.percent is not None:
         expected = PARTICIPLES[lead.expected_direction]
@@ -79,7 +79,7 @@ def history_statements(result: PatientResult) -> list[Statement]:
 def _clear_course(result: PatientResult, change: Change) -> str:
     """Say that a hormone has risen or fallen, with what could explain it, or that the dose does not."""
     sentence = (
-        f"{LABELS[change.hormone]} has {PARTICIPLES[change.direction]} since {_day(result, change.before)}"
+        f"{hormone_label(change)} has {PARTICIPLES[change.direction]} since {_day(result, change.before)}"
     )
     if change.before.interferents:
         return f"{sentence}, when the file names {listed(change.before.interferents)}."
@@ -131,14 +131,18 @@ def _dose_statement(visit: Visit, latest: list[Change]) -> Statement | None:
     # A hormone that was last measured at another visit spans other doses.
     alike = [change for change in latest if change.before is lead.before]
     against = [change.hormone for change in alike if change.is_against_the_dose]
-    along = [change.hormone for change in alike if change.is_clear and change.is_with_the_dose]
+    along = [
+        change.hormone
+        for change in alike
+        if change.is_clear and change.direction == change.expected_direction
+    ]
     sentences = []
     if against:
         sentences.append(f"{hormone_names(against)} moved against the dose.")
     if along:
         sentences.append(f"{hormone_names(along)} moved with the dose.")
     if lead.expected_direction and lead.percent is not None and not lead.is_clear:
-        sentences.append(f"{LABELS[lead.hormone]} has not clearly followed.")
+        sentences.append(f"{hormone_label(lead)} has not clearly followed.")
     if is_recent:
         sentences.append(f"{RECENT_DOSE}, so TSH may not have settled.")
     return Statement(lead.hormone, capitalised(dose_course(lead)), " ".join(sentences), DOSE_BACKGROUND)
@@ -162,7 +166,7 @@ def _earlier_doses(result: PatientResult, latest: list[Change]) -> list[Statemen
 
 
 def _against_text(change: Change) -> str:
-    return f"{LABELS[change.hormone]} {VERBS[change.direction]} although {dose_summary(change)}"
+    return f"{hormone_label(change)} {VERBS[change.direction]} although {dose_summary(change)}"
 
 
 def _is_on_one_dose(change: Change) -> bool:
