@@ -33,8 +33,8 @@ def summary_opening(cohort: Cohort) -> str:
         return f"{sentence}."
     if found.within == found.count:
         return f"{sentence}, and all are within range."
-    low = _count_text(found.below, found.count)
-    high = _count_text(found.above, found.count)
+    low = count_text(found.below, found.count)
+    high = count_text(found.above, found.count)
     rest = f"; {found.unjudged:,} could not be judged" if found.unjudged else ""
     return f"{sentence}. It is low in {low} and high in {high}{rest}."
 
@@ -72,8 +72,8 @@ def _cells(found: Distribution, hormone: str, units: Units) -> dict[str, str]:
         "Median": _quantile_text(found, 0.5, units.factor(hormone)),
         "Quartiles": between(0.25, 0.75),
         "Central 95 %": between(0.025, 0.975) if found.count >= FEWEST_FOR_CENTILES else ABSENT,
-        "Low": _count_text(found.below, found.count) if is_judged else ABSENT,
-        "High": _count_text(found.above, found.count) if is_judged else ABSENT,
+        "Low": count_text(found.below, found.count) if is_judged else ABSENT,
+        "High": count_text(found.above, found.count) if is_judged else ABSENT,
         "Not judged": f"{found.unjudged:,}" if found.unjudged else ABSENT,
     }
 
@@ -95,7 +95,7 @@ def _quantile_text(found: Distribution, share: float, factor: float) -> str:
     return CENSORING_SIGNS[censoring] + number(level * factor)
 
 
-def _count_text(count: int, total: int) -> str:
+def count_text(count: int, total: int) -> str:
     """Give a count, with its share, as in "212 (3.4 %)"."""
     if count == 0:
         return "none"
