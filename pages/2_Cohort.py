@@ -72,7 +72,7 @@ def show_cohort(data: state.Dataset, tools: DeltaGenerator) -> None:
             cohort = state.grouped(cohort, column)
     with tools:
         st.space("stretch")
-        downloads.download_menu(cohort, data.sources.warnings)
+        downloads.download_menu(cohort)
     if view == SUMMARY:
         show_summary(data, cohort)
     elif view == COMPARISON:

@@ -36,10 +36,10 @@ def show_summary(data: state.Dataset, cohort: Cohort) -> None:
     with cautions, st.container(gap="xsmall"):
         show_blocks([Paragraph(table.note if table else "", "quiet")])
         ranges_menu(data, cohort.patients, cohort_units(cohort))
-        of_files = [f"{name}: {notice.message}" for name, notice in data.sources.warnings]
+        of_files = [f"{name}: {notice.message}" for name, notice in cohort.file_warnings]
         if warnings := [*of_files, *cohort_warnings(cohort.patients)]:
             notes = [Paragraph(warning, "quiet") for warning in warnings]
-            show_blocks([Fold(f"{counted(len(notes), 'warning')}, and whom they concern", notes)])
+            show_blocks([Fold(counted(len(notes), "warning"), notes)])
     _show_curves(cohort, zoom_group)
 
 

@@ -1,6 +1,6 @@
 """The menu of results to take away. Each file is made only when it is asked for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -12,23 +12,21 @@ from lfm_core.presentation.exports.spreadsheets.curves import curves_csv
 from lfm_core.presentation.exports.spreadsheets.tidy import tidy_csv
 from lfm_core.presentation.exports.spreadsheets.visits import visits_csv
 from lfm_core.presentation.exports.svg.figure_files import svg_archive
-from lfm_core.records.record import Notice
 
 MEDIA_TYPES = {"html": "text/html", "csv": "text/csv", "zip": "application/zip", "json": "application/json"}
 
 
-def download_menu(cohort: Cohort, file_warnings: Sequence[tuple[str, Notice]] = ()) -> None:
+def download_menu(cohort: Cohort) -> None:
     """Offer the files that would hold something for these patients."""
     is_many = len(cohort.patients) > 1
     has_curves = any(result.analysis.profile for result in cohort.patients)
     has_history = any(len(result.findings.visits) > 1 for result in cohort.patients)
-    report = partial(report_html, cohort, file_warnings=file_warnings)
     with st.popover("Download", icon=":material/download:"):
-        _offer("Report, to read and print", partial(report, individuals=False), "report.html")
+        _offer("Report, to read and print", partial(report_html, cohort, individuals=False), "report.html")
         if is_many:
             _offer(
                 "With pages for each patient",
-                partial(report, individuals=True),
+                partial(report_html, cohort, individuals=True),
                 "report-each.html",
             )
         if has_history or not has_curves:
@@ -38,7 +36,7 @@ def download_menu(cohort: Cohort, file_warnings: Sequence[tuple[str, Notice]] = 
         if has_curves or is_many:
             _offer("Findings (CSV)", partial(tidy_csv, cohort), "findings.csv")
         _offer("Figures (SVG)", partial(svg_archive, cohort), "figures.zip")
-        _offer("Everything (JSON)", partial(results_json, cohort, file_warnings), "results.json")
+        _offer("Everything (JSON)", partial(results_json, cohort), "results.json")
 
 
 def _offer(label: str, make: Callable[[], str | bytes], name: str) -> None:

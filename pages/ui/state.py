@@ -208,7 +208,11 @@ def grouped(everyone: Cohort, column: str) -> Cohort:
     if now.grouped is None or now.grouped[0] is not everyone or now.grouped[1] != column:
         records = grouped_by([patient.analysis.record for patient in everyone.patients], column)
         patients = list(map(regrouped, everyone.patients, records))
-        regrouping = replace(cohort_of(patients, everyone.settings), tuned_apart=everyone.tuned_apart)
+        regrouping = replace(
+            cohort_of(patients, everyone.settings),
+            tuned_apart=everyone.tuned_apart,
+            file_warnings=everyone.file_warnings,
+        )
         now.grouped = everyone, column, regrouping
     return now.grouped[2]
 

@@ -103,7 +103,9 @@ def test_a_survey_is_summarised_and_not_listed():
 
 def test_a_files_own_warning_is_in_a_report_on_many_and_never_in_one_patients():
     warnings = [("ward.csv", Notice("value_skipped", "Ann's row was left out."))]
-    reports = [Page(report_html(survey(levels), file_warnings=warnings)).text for levels in ([1, 2], [1])]
+    reports = [
+        Page(report_html(replace(survey(levels), file_warnings=warnings))).text for levels in ([1, 2], [1])
+    ]
     assert ["ward.csv: Ann's row" in text for text in reports] == [True, False]
 
 
@@ -114,9 +116,13 @@ def test_a_distribution_is_drawn_with_its_true_shape_its_size_and_its_shares():
     true = stats.norm.pdf(np.log10(shape.x), np.log10(1.5), 0.3)
     assert np.corrcoef(shape.y, true)[0, 1] > 0.998
     low, high = stats.norm.cdf(np.log10([0.4, 4]), np.log10(1.5), 0.3)
-    assert figure.layout.annotations[0].text.endswith(
-        f"(n = 400)<br>{100 * low:.0f} % low, {100 * (1 - high):.0f} % high"
+    caption = figure.layout.annotations[0].text
+    assert (
+        "(n = 400)" in caption
+        and f"low in {400 * low:.0f} (" in caption
+        and f"high in {400 * (1 - high):.0f} (" in caption
     )
+    assert [(shape.x0, shape.x1) for shape in figure.layout.shapes] == [(0.4, 4)]
 
 
 @pytest.mark.parametrize("step", [0.1, 0.25])

@@ -1,6 +1,5 @@
 """The report: one HTML file that holds everything, opens offline and prints on A4 or Letter."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from plotly.offline import get_plotlyjs
@@ -13,7 +12,6 @@ from lfm_core.presentation.exports.report.study import study_html
 from lfm_core.presentation.words.limitations import limits_of
 from lfm_core.presentation.words.parts import Block, Heading, Paragraph
 from lfm_core.presentation.words.study.methods_paragraph import methods_paragraph
-from lfm_core.records.record import Notice
 
 REPORT_CSS = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
 # The browser itself then refuses any request that the file might make.
@@ -26,9 +24,7 @@ MOST_CHARTED = 100
 MOST_DESCRIBED = 2_000
 
 
-def report_html(
-    cohort: Cohort, *, individuals: bool | None = None, file_warnings: Sequence[tuple[str, Notice]] = ()
-) -> str:
+def report_html(cohort: Cohort, *, individuals: bool | None = None) -> str:
     """Write the report on one patient, or on many.
 
     One patient's first page gives who, when, the levels, the chart and the findings, and can be filed alone.
@@ -38,8 +34,6 @@ def report_html(
         cohort: The result of `analyse_cohort`.
         individuals: Whether each of many people also gets pages of their own. By default they do if they
             are at most ten, and are not compared.
-        file_warnings: Warnings that concern a file and no one patient, each with the file's name. They may
-            name anyone in that file, so only a report on many people gives them.
 
     Returns:
         The text of an HTML file that needs no network.
@@ -47,7 +41,7 @@ def report_html(
     if len(cohort.patients) == 1:
         body = patient_html(cohort.patients[0], 0, is_charted=True, closing=_methods_and_limits(cohort))
     else:
-        body = _many_people(cohort, individuals, file_warnings)
+        body = _many_people(cohort, individuals)
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="{POLICY}">
@@ -61,15 +55,13 @@ def report_html(
 """
 
 
-def _many_people(
-    cohort: Cohort, individuals: bool | None, file_warnings: Sequence[tuple[str, Notice]]
-) -> str:
+def _many_people(cohort: Cohort, individuals: bool | None) -> str:
     count = len(cohort.patients)
     if individuals is None:
         individuals = count <= FEW_PATIENTS and not cohort.study.compares
     closing = _methods_and_limits(cohort)
     if not individuals:
-        return study_html(cohort, file_warnings, closing, lists_everyone=False)
+        return study_html(cohort, closing, lists_everyone=False)
     if count > MOST_DESCRIBED:
         closing.append(Paragraph(f"Only the first {MOST_DESCRIBED:,} patients have pages of their own."))
     if count > MOST_CHARTED:
@@ -78,7 +70,7 @@ def _many_people(
         patient_html(result, position, is_charted=position < MOST_CHARTED)
         for position, result in enumerate(cohort.patients[:MOST_DESCRIBED])
     )
-    return study_html(cohort, file_warnings, closing, lists_everyone=True) + "".join(own_pages)
+    return study_html(cohort, closing, lists_everyone=True) + "".join(own_pages)
 
 
 def _methods_and_limits(cohort: Cohort) -> list[Block]:

@@ -18,7 +18,6 @@ from lfm_core.presentation.words.study.study_words import study_statements, stud
 from lfm_core.presentation.words.study.summary_words import summary_opening, summary_table
 from lfm_core.presentation.words.units import cohort_units
 from lfm_core.presentation.words.wording import counted
-from lfm_core.records.record import Notice
 
 # A list of this many people takes about five sheets.
 MOST_LISTED = 200
@@ -27,7 +26,6 @@ MOST_NAMED_SOURCES = 3
 
 def study_html(
     cohort: Cohort,
-    file_warnings: Sequence[tuple[str, Notice]],
     closing: Sequence[Block],
     lists_everyone: bool,
 ) -> str:
@@ -38,7 +36,7 @@ def study_html(
         html += [_comparison(cohort), _distributions(cohort)]
     else:
         html += [_distributions(cohort), _mean_day(cohort)]
-    of_files = [f"{name}: {notice.message}" for name, notice in file_warnings]
+    of_files = [f"{name}: {notice.message}" for name, notice in cohort.file_warnings]
     if warnings := [*of_files, *cohort_warnings(cohort.patients)]:
         html.append(
             blocks_html([Heading("Warnings"), *(Paragraph(warning, "quiet") for warning in warnings)])

@@ -7,16 +7,20 @@ import plotly.graph_objects as go
 
 from lfm_core.clinical.groups.cohort import Cohort
 from lfm_core.clinical.groups.summary import Distribution
+from lfm_core.clinical.history.ranges import range_at
 from lfm_core.presentation.figures import style
 from lfm_core.presentation.figures.study import overlay
 from lfm_core.presentation.figures.study.overlay import MOST_SERIES, SERIES_COLOURS
-from lfm_core.presentation.figures.style import COLOURS, SILENT, Spec
+from lfm_core.presentation.figures.style import COLOURS, NEUTRAL, SILENT, Spec
+from lfm_core.presentation.words.study.summary_words import count_text
 from lfm_core.presentation.words.units import cohort_units
-from lfm_core.presentation.words.wording import number, share_text
+from lfm_core.presentation.words.wording import number
 from lfm_core.records.hormones import LABELS
 
-# Up to this many people each get a dot. Fewer than FEWEST_FOR_SHAPE get no curve, which would only be noise.
+# Up to this many people each get a dot. Of more, only the extremes do, which the curve is too flat to show.
 MOST_DOTS = 100
+EXTREME_DOTS = 15
+# The curve of fewer people would only be noise.
 FEWEST_FOR_SHAPE = 10
 SHAPE_POINTS = 160
 # A Gaussian has fallen to 4 % of its height this many widths from its centre.
@@ -34,9 +38,12 @@ ONLY_ROW_HEIGHT = 190
 
 def distribution_caption(cohort: Cohort) -> str:
     caption = (
-        "Each person counts once, with their latest result. Under each curve, the dot is the median, the "
-        "thick bar holds the middle half of the people, and the thin line 95 % of them."
+        "Each person counts once, with their latest result. The large dot is the median, the thick bar holds "
+        "the middle half of the people, and the thin line 95 % of them. A reference range is shaded if it is "
+        "the same for everyone."
     )
+    if len(cohort.patients) > MOST_DOTS:
+        caption += f" Of over {MOST_DOTS} people, only the {EXTREME_DOTS} lowest and highest have a dot."
     return caption + overlay.about_the_rest(len(cohort.group_summaries))
 
 
@@ -65,10 +72,7 @@ def _figure(cohort: Cohort, hormone: str, rows: Mapping[tuple[str, str], Distrib
         label = style.plotly_text(name)
         if distribution.count >= FEWEST_FOR_SHAPE:
             traces.append(_shape(distribution.values * factor, x_axis, floor, label, colour))
-        if distribution.count <= MOST_DOTS:
-            heights = floor + DOT_LEVEL + 0.15 * overlay.scatter(distribution.count)
-            dots = style.marker_trace(distribution.values * factor, heights, label, colour, size=5)
-            traces.append(dots | {"hovertemplate": "%{x:.3~r}<extra></extra>"})
+        traces.append(_dots(distribution.values * factor, floor, label, colour))
         traces += _quantile_bars(distribution, factor, floor + BAR_LEVEL, label, colour)
         captions.append(_row_caption(label, distribution, floor + CAPTION_LEVEL))
     title = {"text": f"<b>{LABELS[hormone]}</b> ({units.name(hormone)})", "standoff": 8}
@@ -77,6 +81,7 @@ def _figure(cohort: Cohort, hormone: str, rows: Mapping[tuple[str, str], Distrib
         x_axis | {"title": title, "showgrid": True, "tickangle": 0},
         [{"range": [0, len(rows)], "visible": False, "fixedrange": True}],
         simulated=any(result.analysis.record.simulated for result in cohort.patients),
+        shapes=_shared_range(cohort, hormone, factor, x_axis),
         annotations=captions,
         height=FRAME_HEIGHT + max(ROW_HEIGHT * len(rows), ONLY_ROW_HEIGHT),
         margin={"l": 10, "r": 10, "t": 8, "b": 44},
@@ -115,6 +120,32 @@ def _shape(levels: np.ndarray, x_axis: Spec, floor: int, label: str, colour: str
     return style.filled(outline, colour, 0.35)
 
 
+def _dots(levels: np.ndarray, floor: int, label: str, colour: str) -> Spec:
+    """A dot for each of these people, or for the most extreme. `levels` are in rising order."""
+    if len(levels) > MOST_DOTS:
+        levels = np.concatenate([levels[:EXTREME_DOTS], levels[-EXTREME_DOTS:]])
+    heights = floor + DOT_LEVEL + 0.15 * overlay.scatter(len(levels))
+    return style.marker_trace(levels, heights, label, colour, size=4) | {
+        "hovertemplate": "%{x:.3~r}<extra></extra>"
+    }
+
+
+def _shared_range(cohort: Cohort, hormone: str, factor: float, x_axis: Spec) -> list[Spec]:
+    """Shade the reference range, as far as the axis reaches, if one and the same applies to everyone."""
+    ranges = {
+        range_at(result.analysis, visit, hormone)
+        for result in cohort.patients
+        for visit in result.findings.visits
+        if hormone in visit.levels
+    }
+    if len(ranges) != 1 or (shared := ranges.pop()) is None or shared.is_span_of_assays:
+        return []
+    ends = np.power(10, x_axis["range"]) if x_axis.get("type") == "log" else x_axis["range"]
+    low, high = np.clip(np.multiply(shared.limits, factor), ends[0], ends[1]).tolist()
+    place = {"xref": "x", "x0": low, "x1": high, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    return [place | {"type": "rect", "fillcolor": style.translucent(NEUTRAL, 0.12), "line": {"width": 0}}]
+
+
 def _bandwidth(places: np.ndarray) -> float:
     """Silverman's rule of thumb, but wide enough that results rounded to a few values make no comb."""
     lower, upper = np.quantile(places, [0.25, 0.75])
@@ -141,16 +172,10 @@ def _quantile_bars(
 def _row_caption(label: str, distribution: Distribution, height: float) -> Spec:
     """The group's name and size, and its shares out of range."""
     text = f"<b>{label}</b> (n = {distribution.count:,})"
-    shares = [
-        f"{_share(count / distribution.count)} {side}"
-        for side, count in (("low", distribution.below), ("high", distribution.above))
-        if count
-    ]
-    if shares:
+    counts = {"low": distribution.below, "high": distribution.above}
+    if shares := [
+        f"{side} in {count_text(count, distribution.count)}" for side, count in counts.items() if count
+    ]:
         text += f"<br>{', '.join(shares)}"
     place = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "y", "y": height + 0.26, "yanchor": "top"}
     return place | {"text": text, "align": "left", "font": {"size": 12}, "borderpad": 0, "showarrow": False}
-
-
-def _share(share: float) -> str:
-    return share_text(share) if share >= 0.01 else "under 1 %"
