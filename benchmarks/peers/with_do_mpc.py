@@ -1,4 +1,4 @@
-"""The same two problems in do-mpc, set up as its documentation shows: SX, IPOPT, silent, warm-started."""
+"""Both estimation problems in do-mpc, set up as its documentation shows: SX, IPOPT, silent, warm-started."""
 
 import warnings
 from collections.abc import Callable
@@ -7,14 +7,8 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from lfm_core import Analysis, Settings
-from lfm_core.demos import Demo
-from lfm_core.estimation.methods.learning import problem_for
-from lfm_core.estimation.problem.chain import build_chain
-from lfm_core.estimation.problem.grid import build_grid
-from lfm_core.estimation.problem.linearisation import linearise, resting_path
-from lfm_core.estimation.problem.system import System
-from lfm_core.records.hormones import HORMONES
+from benchmarks.peers.transcription import Matrices
+from lfm_core.estimation.problem.chain import Problem
 
 with warnings.catch_warnings(action="ignore"):
     import do_mpc
@@ -22,55 +16,52 @@ with warnings.catch_warnings(action="ignore"):
 warnings.filterwarnings("ignore", category=FutureWarning)
 
 
-def transcription_mhe(demo: Demo, settings: Settings) -> np.ndarray:
-    """The force at each sample, from the middle of each window. do-mpc's only arrival cost is a fixed one."""
-    assert settings.step is not None and settings.horizon is not None
-    system, grid = (
-        System(demo.model, settings.bounds),
-        build_grid(demo.model, demo.measurements, settings.step),
-    )
-    problem = problem_for(system, grid[:2], settings)
-    chain = build_chain(problem, linearise(system, problem.grid, resting_path(system, 2)))
+def transcription_mhe(matrices: Matrices, measured: np.ndarray, horizon: int) -> np.ndarray:
+    """Estimate the force at each sample from the middle of its window."""
     model = do_mpc.model.Model("discrete")
     z = model.set_variable("_x", "z", (3, 1))
-    model.set_rhs("z", ca.DM(chain.transition[1]) @ z, process_noise=True)
+    model.set_rhs("z", ca.DM(matrices.transition) @ z, process_noise=True)
     model.set_meas("mRNA", z[0], meas_noise=True)
     model.setup()
 
     # do-mpc has no sample at its window's first node, so the same samples take one step more.
-    length, measured = settings.horizon + 1, demo.measurements.values["mRNA"]
-    mhe = _estimator(model, length, demo.sample_interval)
+    length = horizon + 1
+    mhe = _estimator(model, length, 1.0)
     mhe.set_default_objective(
-        P_x=np.linalg.inv(problem.prior.covariance),
-        P_v=np.diag(chain.precision[1]),
-        P_w=np.linalg.inv(chain.noise[1]),
+        P_x=np.linalg.inv(matrices.first),
+        P_v=np.array([[1 / matrices.variance]]),
+        P_w=np.linalg.inv(matrices.noise),
     )
     mhe.bounds["lower", "_x", "z"] = [-np.inf, 0.0, -np.inf]
     window = mhe.get_y_template()
     mhe.set_y_fun(lambda _: window)
     mhe.setup()
-    mhe.x0 = problem.prior.mean
+    mhe.x0 = np.zeros(3)
     mhe.set_initial_guess()
 
-    force, middle = np.empty(len(measured)), settings.horizon // 2
-    for first in range(len(measured) - settings.horizon):
+    force = np.empty(len(measured))
+    for first in range(len(measured) - horizon):
         window.master = ca.DM(measured[first : first + length])
         _step(mhe, measured[first + length - 1 : first + length])
         # The next window overwrites all but this one's middle sample.
-        kept = middle if first else 0
+        kept = horizon - horizon // 2 if first else 0
         nodes = mhe.opt_x_num.master.full()[: 3 * (length + 1)].reshape(-1, 3)
         force[first + kept : first + length] = nodes[1 + kept :, 1]
     return force
 
 
-def hpt_solver(analysis: Analysis) -> Callable[[float], np.ndarray]:
-    """A function from TSH's noise level to TRH at the samples, with the analysis's model and kernel."""
-    assert analysis.estimate is not None
-    problem, record = analysis.estimate._source.problem, analysis.record
-    system, statistics, states = problem.system, problem.statistics, problem.system.state_count
+def refit_solver(problem: Problem) -> Callable[[np.ndarray], np.ndarray]:
+    """Make a function from the outputs' noise levels to the first force at each sample of an hourly record.
+
+    do-mpc holds each noise constant over a step, so its problem is near ours, and not the same.
+    """
+    system = problem.system
+    statistics = problem.statistics
+    states = system.state_count
+    measured = problem.grid.measured[problem.grid.is_sample]
     model = do_mpc.model.Model("continuous")
     z = ca.vertcat(*(model.set_variable("_x", f"z{i}") for i in range(len(problem.prior.mean))))
-    precision = model.set_variable("_p", "precision")
+    model.set_variable("_p", "levels", (measured.shape[1], 1))
     arguments = ca.DM(statistics.lift) @ z, np.zeros(len(system.model.inputs)), system.constants
     rates = ca.vertcat(system.rate.symbolic(*arguments), ca.DM(statistics.process.drift) @ z[states:])
     intensities = np.concatenate([statistics.disturbance_variance, statistics.process.diffusion.diagonal()])
@@ -80,44 +71,46 @@ def hpt_solver(analysis: Analysis) -> Callable[[float], np.ndarray]:
     model.set_meas("logs", system.observe.symbolic(*arguments), meas_noise=True)
     model.setup()
 
-    mhe = _estimator(model, len(record.time_h), 1.0)
+    mhe = _estimator(model, len(measured), 1.0)
     # Two Radau elements of two points an hour, as ours.
-    mhe.settings.collocation_deg, mhe.settings.collocation_ni = 2, 2
-    precision = model.p["precision"]
+    mhe.settings.collocation_deg = 2
+    mhe.settings.collocation_ni = 2
     mhe.set_default_objective(
         P_x=np.linalg.inv(problem.prior.covariance),
-        P_v=ca.diag(ca.vertcat(precision, 1 / statistics.noise_variance[1:])),
+        P_v=ca.diag(model.p["levels"] ** -2),
         P_w=np.diag(1 / intensities[disturbed]),
     )
     for i in range(states):
         mhe.bounds["lower", "_x", f"z{i}"] = system.limits[0, i]
-    mhe.set_nl_cons("trh", -1 - (ca.DM(statistics.lift) @ model.x.cat)[-1], ub=0)
-    logs = np.log([record.values[hormone] for hormone in HORMONES]).T
-    window, weights = mhe.get_y_template(), mhe.get_p_template()
-    window.master = ca.DM(logs.ravel())
+    mhe.set_nl_cons("force", system.limits[0, states] - (ca.DM(statistics.lift) @ model.x.cat)[states], ub=0)
+    window = mhe.get_y_template()
+    window.master = ca.DM(measured.ravel())
+    parameters = mhe.get_p_template()
+    parameters["levels"] = 1.0
     mhe.set_y_fun(lambda _: window)
-    mhe.set_p_fun(lambda _: weights)
+    mhe.set_p_fun(lambda _: parameters)
     mhe.setup()
     mhe.x0 = problem.prior.mean
     mhe.set_initial_guess()
 
-    def solve(noise: float) -> np.ndarray:
-        weights["precision"] = noise**-2
+    def solve(levels: np.ndarray) -> np.ndarray:
+        parameters["levels"] = levels
         # The window stays where it is, so its prior must too.
         mhe.opt_x_num["_x", 1, -1] = problem.prior.mean
-        _step(mhe, logs[-1])
-        trh = 1 + np.hstack(mhe.opt_x_num["_x", 1:, -1]).T @ statistics.lift[-1]
-        return trh * np.ptp(record.time_h) / np.trapezoid(trh, record.time_h)
+        _step(mhe, measured[-1])
+        values = np.hstack(mhe.opt_x_num["_x", 1:, -1]).T @ statistics.lift[states]
+        return system.offset[states] + system.scale[states] * values
 
     return solve
 
 
 def _estimator(model: Any, horizon: int, step: float) -> Any:
     mhe = do_mpc.estimator.MHE(model)
-    mhe.settings.n_horizon, mhe.settings.t_step = horizon, step
-    mhe.settings.meas_from_data = mhe.settings.store_full_solution = mhe.settings.store_lagr_multiplier = (
-        False
-    )
+    mhe.settings.n_horizon = horizon
+    mhe.settings.t_step = step
+    mhe.settings.meas_from_data = False
+    mhe.settings.store_full_solution = False
+    mhe.settings.store_lagr_multiplier = False
     mhe.settings.supress_ipopt_output()
     return mhe
 

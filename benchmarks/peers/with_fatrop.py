@@ -16,6 +16,7 @@ from lfm_core.estimation.problem.grid import COLLOCATION_POINTS
 from lfm_core.estimation.problem.linearisation import RADAU, Path
 from lfm_core.kernels.state_space import discretise, square_root
 
+# Of the first barriers 1e-3, 1e-6 and 1e-8, the smallest was fastest. The tolerance is ours.
 OPTIONS = {"print_level": 0, "tol": 1e-6, "mu_init": 1e-8}
 
 
@@ -93,7 +94,9 @@ def refit_solver(problem: Problem, path: Path) -> Callable[[np.ndarray], np.ndar
 
     The problem is ours to the letter: the same grid, Radau collocation, priors and bounds.
     """
-    system, statistics, grid = problem.system, problem.statistics, problem.grid
+    system = problem.system
+    statistics = problem.statistics
+    grid = problem.grid
     states = system.state_count
     lift = ca.sparsify(ca.DM(statistics.lift))
     transitions, noises = discretise(statistics.process.drift, statistics.process.diffusion, grid.step)
