@@ -1,5 +1,7 @@
 """The Riccati passes, the filter and the banded solver against one dense Gaussian over all nodes."""
 
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import given, settings, strategies as st
 from scipy.linalg import block_diag
@@ -59,6 +61,16 @@ def test_each_solver_gives_the_dense_answer(seed, shape):
     np.testing.assert_allclose(factors.covariance(np.arange(count)), covariances, atol=1e-8)
     for found, expected in zip(predictions(chain, count), dense(chain, count - 1), strict=False):
         np.testing.assert_allclose(found[-1], expected[-1], atol=1e-8)
+
+
+def test_the_factors_of_one_chain_solve_a_nearby_one_by_repeated_correction():
+    chain = random_chain(0, 20, 3)
+    nearby = replace(chain, **{name: 1.02 * array for name, array in vars(chain).items()})
+    factors = Factorisation(chain)
+    solution = factors.solve()
+    for _ in range(12):
+        solution = factors.correct(nearby, solution)
+    np.testing.assert_allclose(solution[:, 1], dense(nearby, 20)[0], atol=1e-8)
 
 
 def test_the_filter_follows_an_unstable_system_without_noise():

@@ -63,6 +63,18 @@ class Factorisation:
             right[:, 1] += pull
         return self.solve_for(right[None])[0]
 
+    def correct(self, nearby: Chain, solution: np.ndarray) -> np.ndarray:
+        """Move a rough solution of a nearby chain towards its exact one, without factorising that chain."""
+        multipliers = solution[:, 0]
+        z = solution[:, 1]
+        residual = np.empty_like(solution)
+        residual[:, 0] = nearby.offset - z + apply(nearby.noise, multipliers)
+        residual[1:, 0] += apply(nearby.transition[1:], z[:-1])
+        misfit = nearby.precision * (nearby.target - apply(nearby.observation, z))
+        residual[:, 1] = apply(nearby.observation.mT, misfit) - multipliers
+        residual[:-1, 1] += apply(nearby.transition[1:].mT, multipliers[1:])
+        return solution + self.solve_for(residual[None])[0]
+
     def respond(self, nodes: np.ndarray, pulls: np.ndarray) -> np.ndarray:
         """Find how λ and z move under each single pull. The move in z is its covariance with pull·z[node]."""
         right = np.zeros((len(pulls), *self._right.shape))

@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,26 @@ SHORTEST_STEP = 1e-3
 # Once steps are this small, the iteration is nearly a linear map, and so many of them are extrapolated.
 NEAR = 0.1
 REMEMBERED_STEPS = 5
+# Then, too, the last factorisation serves again for as long as each step is under this share of the one
+# before.
+QUICK_CONVERGENCE = 0.3
 # A linearisation in a logarithm is trusted for a change by a factor of about two.
 TRUSTED_LOG_CHANGE = 0.8
+
+
+class Iterate(NamedTuple):
+    """The optimum of one linearised problem, with what the next iteration can reuse.
+
+    `step` leads to it, relative to 1 + each variable's size, and `size` is its largest entry. `solved` holds
+    λ and z. `multipliers` are those of the bounds, or None if none binds.
+    """
+
+    solution: Solution
+    step: np.ndarray
+    size: float
+    solved: np.ndarray
+    multipliers: np.ndarray | None
+    factors: Factorisation
 
 
 def solve_by_gauss_newton(
@@ -28,36 +47,39 @@ def solve_by_gauss_newton(
 
     It returns only at a point that meets the optimality conditions, and otherwise raises an ArithmeticError.
     """
-    system = problem.system
-    is_quadratic = system.is_linear and not problem.grid.censoring.any()
-    local = linearise(system, problem.grid, path)
+    is_quadratic = problem.system.is_linear and not problem.grid.censoring.any()
+    local = linearise(problem.system, problem.grid, path)
     length = 1.0
-    previous = None
-    multipliers = None
+    last = None
+    may_reuse = False
     recent: deque[tuple[Path, Path]] = deque(maxlen=REMEMBERED_STEPS)
-    for iteration in range(1, iterations + 1):
-        solution, multipliers = _solve_linearised(problem, local, multipliers, iteration, deadline)
-        step = np.zeros(1) if is_quadratic else (solution.path.nodes - path.nodes) / (1 + np.abs(path.nodes))
-        size = np.abs(step).max()
-        if size < tolerance:
-            lower, upper = system.disturbance_limits
+    for _ in range(iterations):
+        iterate = _solve_linearised(problem, local, path, last, may_reuse, deadline)
+        if last and may_reuse and iterate.size > QUICK_CONVERGENCE * last.size:
+            iterate = _solve_linearised(problem, local, path, last, False, deadline)
+        solution = iterate.solution
+        if is_quadratic or iterate.size < tolerance:
+            lower, upper = problem.system.disturbance_limits
             if (solution.disturbances < lower).any() or (solution.disturbances > upper).any():
                 raise Stalled("a bound on a disturbance is active")
             return solution
         if time.monotonic() > deadline:
             break
-        if previous is not None:
-            length = _relaxed(length, previous, step)
-            if size > np.abs(previous).max():
-                recent.clear()
-        if size < NEAR:
+
+        shrinkage = iterate.size / last.size if last else 0.0
+        may_reuse = iterate.size < NEAR and shrinkage < QUICK_CONVERGENCE
+        if last:
+            length = _relaxed(length, last.step, iterate.step)
+        if shrinkage > 1:
+            recent.clear()
+        if iterate.size < NEAR:
             recent.append((path, solution.path))
         if (limit := _extrapolated(recent)) is not None:
             path, local, _ = _advance(problem, path, limit, 1.0)
         else:
             length = min(length, _trusted_length(problem, local, path, solution.path))
             path, local, length = _advance(problem, path, solution.path, length)
-        previous = step
+        last = iterate
     raise Stalled("Gauss-Newton did not converge")
 
 
@@ -68,13 +90,21 @@ def disturbance_gains(problem: Problem, chain: Chain) -> np.ndarray:
 
 
 def _solve_linearised(
-    problem: Problem, local: Linearisation, earlier: np.ndarray | None, iteration: int, deadline: float
-) -> tuple[Solution, np.ndarray | None]:
-    """Solve one quadratic programme. Also gives the multipliers of its bounds, or None if none binds."""
+    problem: Problem, local: Linearisation, path: Path, last: Iterate | None, reuse: bool, deadline: float
+) -> Iterate:
+    """Solve the quadratic programme that is linearised along this path.
+
+    With `reuse`, the last factorisation stands in for this one. That changes the step a little, but not the
+    point at which the steps vanish.
+    """
     chain = build_chain(problem, local)
     lift = problem.statistics.lift
-    factors = Factorisation(chain)
-    solved = factors.solve()
+    if last and reuse:
+        factors = last.factors
+        solved = factors.correct(chain, last.solved)
+    else:
+        factors = Factorisation(chain)
+        solved = factors.solve()
     if not np.isfinite(solved).all():
         raise Stalled("the linearised problem has no finite solution")
     lower, upper = problem.limits()
@@ -82,6 +112,7 @@ def _solve_linearised(
     multipliers = None
     if (free < lower - FEASIBLE).any() or (free > upper + FEASIBLE).any():
         spaces = bounds_on_states(problem, local)
+        earlier = last.multipliers if last else None
         solved, multipliers = solve_bounded(chain, factors, solved, spaces, deadline, earlier)
     states = solved[:, 1]
     disturbances = apply(disturbance_gains(problem, chain), solved[1:, 0])
@@ -95,12 +126,13 @@ def _solve_linearised(
         local=local,
         chain=chain,
         solver="gauss-newton",
-        iterations=iteration,
+        iterations=last.solution.iterations + 1 if last else 1,
         cost=float(cost) / 2,
-        factors=factors,
+        factors=None if reuse else factors,
         may_touch_bounds=multipliers is not None,
     )
-    return solution, multipliers
+    step = (solution.path.nodes - path.nodes) / (1 + np.abs(path.nodes))
+    return Iterate(solution, step, float(np.abs(step).max()), solved, multipliers, factors)
 
 
 def _path(problem: Problem, local: Linearisation, nodes: np.ndarray, disturbances: np.ndarray) -> Path:

@@ -46,9 +46,9 @@ class Solution:
     def covariance(self, nodes: slice) -> np.ndarray:
         """Compute the covariance of z at these nodes, by Laplace's approximation."""
         chosen = np.arange(len(self.states))[nodes]
-        if self.factors is None or not 0 < len(chosen) <= FEW_NODES or self.problem.grid.censoring.any():
+        if not 0 < len(chosen) <= FEW_NODES or self.problem.grid.censoring.any():
             return self.posterior.covariance[nodes]
-        return self.factors.covariance(chosen)
+        return (self.factors or Factorisation(self.chain)).covariance(chosen)
 
 
 def band_posterior(problem: Problem, local: Linearisation) -> Posterior:
