@@ -19,7 +19,6 @@ from lfm_core import (
     results_json,
 )
 from lfm_core.clinical.findings import day_findings
-from lfm_core.clinical.fit.resolution import moving_mean
 from lfm_core.clinical.fit.secretion import fit_secretion
 from lfm_core.clinical.virtual.populations import EVERY_10_MINUTES, HOURLY, POPULATIONS
 from lfm_core.clinical.virtual.recovery import recovery
@@ -40,16 +39,22 @@ def mean_scores(name, seeds):
     return {score: np.mean([row[score] for row in rows]) for score in rows[0]}
 
 
-@pytest.mark.parametrize("half_life_h", [1.0, 1.5, 2.3])
+@pytest.mark.parametrize("half_life_h", [0.6, 1.0, 1.8])
 def test_a_cosine_of_secretion_is_recovered_from_the_tsh_that_it_gives_in_closed_form(half_life_h):
+    """Such smooth TSH does not tell its half-life, so the line is right only for the inferred one."""
     turn = 2 * np.pi / 24
-    rate = np.log(2) / half_life_h
-    tsh = 1 + 0.4 * rate / np.hypot(rate, turn) * np.cos(turn * (HOURS - 16) - np.arctan(turn / rate))
-    found = fit_secretion(Record(HOURS, {"tsh": 2 * tsh}))
-    truth = moving_mean(found.time_h, 1 + 0.4 * np.cos(turn * (found.time_h - 16)), 2.0)
-    score = recovery(found.averaged["secretion"], truth)
-    assert score.error < 0.09
-    assert score.coverage == 1
+
+    def response(half_life_h):
+        return 1 / (1 + 1j * turn * half_life_h / np.log(2))
+
+    def cosine(time_h, factor=1):
+        return 1 + 0.4 * np.real(factor * np.exp(1j * turn * (time_h - 16)))
+
+    found = fit_secretion(Record(HOURS, {"tsh": 2 * cosine(HOURS, response(half_life_h))}))
+    band = found.bands["secretion"]
+    deconvolved = cosine(found.time_h, response(half_life_h) / response(found.half_life_h))
+    assert recovery(band, deconvolved).error < 0.04
+    assert recovery(band, cosine(found.time_h)).coverage == 1
 
 
 def test_a_smooth_hourly_day_still_allows_for_pulses_and_a_smooth_dense_day_rules_them_out():
