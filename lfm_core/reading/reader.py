@@ -17,7 +17,7 @@ from lfm_core.reading.entries import Entry, Extract, Identity, Stamp, Status
 from lfm_core.reading.messages import extract_message
 from lfm_core.reading.options import HORMONE_ROLES, ReadOptions
 from lfm_core.reading.reports import extract_report
-from lfm_core.reading.results import PREVIEW_ROWS, ColumnUse, Preview, Reading, ValueRead
+from lfm_core.reading.results import ColumnUse, Preview, Reading, ValueRead
 from lfm_core.reading.tables.extract import extract_tables, preview_table
 from lfm_core.reading.text import fold, listing, place, quoted
 from lfm_core.records.record import Correction
@@ -79,7 +79,7 @@ def attempt(source: bytes | str | Path, name: str | None, options: ReadOptions) 
 
 
 def preview(source: bytes | str | Path, options: ReadOptions = _AS_WRITTEN) -> Preview:
-    """The columns, with the roles that their names suggest, and the first rows, even where `read` refuses.
+    """The columns, with the roles that their names suggest, and the rows, even where `read` refuses.
 
     Raises `InputError` only if the file cannot be opened at all.
     """
@@ -255,5 +255,5 @@ def _preview_entries(extract: Extract) -> Preview:
     for entry in extract.entries:
         if entry.label in names:
             texts[entry.row][entry.label] = entry.text
-    rows = (Row(row, [texts[row].get(name, "") for name in names]) for row in sorted(texts)[:PREVIEW_ROWS])
+    rows = (Row(row, [texts[row].get(name, "") for name in names]) for row in sorted(texts))
     return Preview((), None, columns, tuple(rows))

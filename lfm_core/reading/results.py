@@ -8,8 +8,6 @@ from lfm_core.reading.assumptions import Assumption, Standing
 from lfm_core.reading.containers.grid import Row
 from lfm_core.records.record import Record
 
-PREVIEW_ROWS = 2_000
-
 
 class ColumnUse(NamedTuple):
     """The role given to a column, or to a test that is named in a row. `name` is its key in corrections."""

@@ -81,3 +81,8 @@ def test_an_override_that_cannot_apply_is_refused(refusal, options, named):
 
 def test_roles_are_taken_in_any_case():
     assert ReadOptions(columns={"x": " FT4"}).columns == {"x": "ft4"}
+
+
+def test_the_preview_holds_the_rows_under_a_repeated_header():
+    rows = preview(b"Time,TSH\n09:00,2\nTime,TSH\n10:00,3\n").rows
+    assert rows == ((2, ["09:00", "2"]), (4, ["10:00", "3"]))

@@ -6,11 +6,11 @@ Two people are never merged, at the price of sometimes splitting one.
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from lfm_core.reading import causes
 from lfm_core.reading.assumptions import Assumption, answer_choices
-from lfm_core.reading.cells.moments import parse_moment
+from lfm_core.reading.cells.moments import SERIAL_EPOCH, moment_of, parse_moment
 from lfm_core.reading.entries import NOTE, AmountKind, Entry, Extract, Identity, assume, placed
 from lfm_core.reading.limits import MAX_PATIENTS, MAX_RESULTS, MAX_SAMPLES, check_limit
 from lfm_core.reading.options import HORMONE_ROLES
@@ -164,6 +164,8 @@ def _first(entries: list[Entry], trait: Callable[[Identity], str]) -> str:
 def _birth_and_age(text: str, first_day: date | None, order: str) -> tuple[date | None, float | None]:
     """The date of birth if it is certain, and the age at the first sample, for which a vague date will do."""
     moment = parse_moment(f"{text}-07" if len(text) == 4 else text)
+    if len(text) == 5 and text.isdecimal():
+        moment = moment_of(SERIAL_EPOCH + timedelta(int(text)))
     if not (moment and moment.day and moment.day.year):
         return None, None
     written = moment.day

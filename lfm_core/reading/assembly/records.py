@@ -194,7 +194,11 @@ def _record(
     from_total = {
         _hormone(e) for e in results if e.role in FREE_OF_TOTAL or Trait.DERIVED in e.heading.traits
     }
-    stated = [each.notice for each in (*shared, *account_of(entries)) if each.standing is Standing.STATED]
+    # A record tells of every unit that was assumed, even where that was plain.
+    assumed = (*shared, *account_of(entries))
+    stated = [
+        each.notice for each in assumed if each.standing is Standing.STATED or each.code == "unit_assumed"
+    ]
     notes = [entry for entry in entries if entry.role == NOTE and entry.remarks]
     return Record(
         time_h=np.array(time_h),

@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from statistics import median
 
 from lfm_core.errors import InputError
 from lfm_core.reading import causes
-from lfm_core.reading.assumptions import QuestionError, role_choices, unit_choices
+from lfm_core.reading.assumptions import QuestionError, Standing, role_choices, unit_choices
 from lfm_core.reading.cells.meanings import Trait
 from lfm_core.reading.cells.written_units import accepted_unit
 from lfm_core.reading.entries import Entry, assume, placed
@@ -115,6 +116,9 @@ def _assume_unit(group: list[Entry], unit: str) -> None:
     elif Trait.DOUBTFUL in first.heading.traits:
         cause = causes.UNIT_NOT_RECOGNISED
     choices = unit_choices(first.role, unit, *ACCEPTED_UNITS[first.role])
+    if first.role == "tsh" and cause is not causes.UNIT_NOT_RECOGNISED:
+        # All units of TSH give the same number, so there is nothing to check.
+        cause = replace(cause, standing=Standing.PLAIN)
     assume(
         group, cause.about(*choices, subject=first.hormone, quantity=QUANTITY_LABELS[first.role], unit=unit)
     )

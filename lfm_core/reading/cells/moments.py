@@ -11,6 +11,8 @@ from lfm_core.reading.text import LONGEST_FIELD, any_of, fold
 
 HOUR = 3600
 DAY = 24 * HOUR
+# The day from which spreadsheets count their dates.
+SERIAL_EPOCH = date(1899, 12, 30)
 # Two columns that round one time differently, as to a tenth of an hour, agree within this.
 ROUNDING_S = 400
 # Two orders of a date besides those that a user can choose. `EITHER` is read as day-first.

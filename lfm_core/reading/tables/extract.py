@@ -10,7 +10,7 @@ from lfm_core.reading.containers.grid import Row
 from lfm_core.reading.entries import Extract
 from lfm_core.reading.limits import MAX_RESULTS, check_limit
 from lfm_core.reading.options import ReadOptions
-from lfm_core.reading.results import PREVIEW_ROWS, ColumnUse, Preview
+from lfm_core.reading.results import ColumnUse, Preview
 from lfm_core.reading.tables.blocks import Block, Layout, corrected, names_of
 from lfm_core.reading.tables.by_columns import as_long
 from lfm_core.reading.tables.by_rows import extract_rows, use_of_test
@@ -71,14 +71,16 @@ def extract_tables(data: bytes, options: ReadOptions) -> Extract:
 
 
 def preview_table(data: bytes, options: ReadOptions) -> Preview:
-    """The first table's columns, with the roles that their names suggest, and its first rows."""
+    """The first table's columns, with the roles that their names suggest, and all the rows under them."""
     vocabulary = Vocabulary(options.columns)
     table = open_table(data, options, vocabulary)
-    sheet, (block, *_) = table.pages[0]
+    sheet, (block, *others) = table.pages[0]
+    names = [column.name for column in block.columns]
+    alike = [block, *(other for other in others if [column.name for column in other.columns] == names)]
     columns = [ColumnUse(column.name, column.heading.role, column.heading.unit) for column in block.columns]
     columns += [use_of_test(name, vocabulary(name)) for name in _test_names(block)]
     rows = (
-        Row(row.number, [row.cell(c.position) for c in block.columns]) for row in block.rows[:PREVIEW_ROWS]
+        Row(row.number, [row.cell(c.position) for c in block.columns]) for each in alike for row in each.rows
     )
     return Preview(table.names, sheet.name, tuple(columns), tuple(rows))
 

@@ -230,7 +230,11 @@ def _measures(block: Block, unread: list[Column], vocabulary: Vocabulary) -> lis
     elif block.with_role("value"):
         columns = (block.test, block.with_role("value")[0], *block.with_role("unit")[:1])
         for name, value, *unit in zip(*map(block.cells, columns), strict=True):
-            if vocabulary(name).topic is Topic.UNKNOWN and (written := "".join(unit) or _unit_in(name)):
+            if (
+                name
+                and vocabulary(name).topic is Topic.UNKNOWN
+                and (written := "".join(unit) or _unit_in(name))
+            ):
                 cells[name, written].append(value)
     return [
         _Measure(*key, list(filter(None, map(parse_number, texts[:GLANCE])))) for key, texts in cells.items()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
 from fractions import Fraction
 from itertools import pairwise
 from statistics import median_low
@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 from lfm_core.reading.cells.durations import UNIT_SECONDS, Amount
 from lfm_core.reading.cells.meanings import Heading, Trait
-from lfm_core.reading.cells.moments import DAY, HOUR, Moment, Seconds, moment_of
+from lfm_core.reading.cells.moments import DAY, HOUR, SERIAL_EPOCH, Moment, Seconds, moment_of
 
-_SERIAL_EPOCH = date(1899, 12, 30)
 _UNIX_EPOCH_SERIAL = 25_569
 
 
@@ -217,7 +216,7 @@ def _wraps(hours: list[float]) -> bool:
 
 def _from_serial(value: Seconds, digits: str) -> Moment:
     days, seconds = divmod(_whole_seconds(value, digits), DAY)
-    return moment_of(_SERIAL_EPOCH + timedelta(days))._replace(clock_s=seconds)
+    return moment_of(SERIAL_EPOCH + timedelta(days))._replace(clock_s=seconds)
 
 
 def _from_unix(seconds: Seconds) -> Moment:
