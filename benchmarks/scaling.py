@@ -1,4 +1,4 @@
-"""Longer records, endless streams, more patients and more cores."""
+"""How time and memory grow with longer records, endless streams, more patients and more cores."""
 
 import multiprocessing
 import os
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.timing import in_new_process, memory_mb, timed
+from benchmarks.timing import Cost, in_new_process, memory_mb, timed
 from lfm_core import (
     Matern,
     Measurements,
@@ -46,28 +46,31 @@ print(timed(analyse_cohort, EXAMPLES["cohort"].records())[0])
 
 
 def record_length() -> Iterator[str]:
-    """each in a new process, with set-up, learning and bands; medians of 3"""
-    days = {f"{n} days hourly": (_analyse, random_patient(0, 24.0 * n).record) for n in (1, 10, 100)}
-    demos = (transcription_demo(samples=count) for count in (1_500, 15_000))
-    samples = {
-        f"{len(d.measurements.time):,} samples": (_estimate, d.measurements, d.presets["default"])
-        for d in demos
-    }
-    yield from _growth(days)
-    yield from _growth(samples)
+    """a patient's hourly days, each in a new process, with set-up and bands; medians of 3"""
+    yield from _growth(
+        {f"{n} days hourly": (_analyse, random_patient(0, 24.0 * n).record) for n in (1, 10, 100)}
+    )
 
 
-def online() -> Iterator[str]:
-    """the transcription model, fed 100,000 samples one at a time"""
-    demo = transcription_demo(samples=100_000)
+def sample_count() -> Iterator[str]:
+    """the transcription model, each size in a new process, with set-up, learning and bands; medians of 3"""
+    works = {}
+    for count in (1_500, 15_000):
+        demo = transcription_demo(samples=count)
+        works[f"{count:,} samples"] = (_estimate, demo.measurements, demo.presets["default"])
+    yield from _growth(works)
+
+
+def online(sizes: Sequence[int] = (1_000, 10_000)) -> Iterator[str]:
+    """the transcription model, fed one sample at a time; CPU time"""
+    demo = transcription_demo(samples=max(sizes))
     stream = OnlineEstimator(demo.model, replace(demo.presets["default"], kernel=Matern(1.5, 1.5, 0.6)))
-    began = time.perf_counter()
-    for count, sample in enumerate(
-        zip(demo.measurements.time, demo.measurements.values["mRNA"], strict=True), 1
-    ):
-        stream.update(sample[0], {"mRNA": sample[1]})
-        if count in (1_000, 10_000, 100_000):
-            each = (time.perf_counter() - began) / count
+    samples = zip(demo.measurements.time, demo.measurements.values["mRNA"], strict=True)
+    began = time.process_time()
+    for count, (moment, value) in enumerate(samples, start=1):
+        stream.update(moment, value)
+        if count in sizes:
+            each = (time.process_time() - began) / count
             yield f"after {count:,}: {memory_mb():.1f} MB, {1000 * each:.2f} ms a sample"
 
 
@@ -101,6 +104,7 @@ def cohort_page(size: int = 1_000) -> Iterator[str]:
 
 
 def _page_times(size: int) -> list[str]:
+    """Time the opening of the Cohort page and two changes of view, for so many fitted patients."""
     from streamlit.testing.v1 import AppTest
 
     from pages.ui import state
@@ -136,7 +140,7 @@ def _single_draws(size: int) -> list[Record]:
 
 
 def _whole_study(records: Sequence[Record]) -> None:
-    """In this process alone, so that its memory is all that is used."""
+    """Analyse and export a cohort in this process alone, so that its memory is all that is used."""
     with ThreadPoolExecutor(1) as one_at_a_time:
         found = analyse_cohort(records, executor=one_at_a_time)
     assert found.study.tested
@@ -145,15 +149,16 @@ def _whole_study(records: Sequence[Record]) -> None:
 
 
 def _growth(works: dict[str, tuple[Any, ...]], repeats: int = REPEATS) -> Iterator[str]:
+    """Measure each work, a function and its arguments, and compare it with the one before."""
     before = None
     for label, work in works.items():
-        seconds, peak, added = cost = np.median([in_new_process(*work) for _ in range(repeats)], axis=0)
-        ratios = (
-            ""
-            if before is None
-            else f" ({seconds / before[0]:.1f} × the time, {added / before[2]:.1f} × the added memory)"
-        )
-        yield f"{label}: {seconds:.2f} s, peak {peak:.0f} MB, of which added {added:.0f} MB{ratios}"
+        cost = Cost(*np.median([in_new_process(*work) for _ in range(repeats)], axis=0))
+        line = f"{label}: {cost.seconds:.2f} s, peak {cost.peak_mb:.0f} MB, added {cost.added_mb:.0f} MB"
+        if before is not None:
+            longer = cost.seconds / before.seconds
+            larger = cost.added_mb / before.added_mb
+            line += f" ({longer:.1f} × the time, {larger:.1f} × the added memory)"
+        yield line
         before = cost
 
 
@@ -166,6 +171,7 @@ def _estimate(measurements: Measurements, settings: Settings) -> None:
 
 
 def _cohort_on(cores: Sequence[int]) -> float:
+    """Time the example cohort in a new process that may use only these cores."""
     command = [sys.executable, "-c", COHORT]
     return float(subprocess.check_output(command, preexec_fn=lambda: os.sched_setaffinity(0, cores)))
 

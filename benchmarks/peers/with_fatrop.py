@@ -134,7 +134,7 @@ def refit_solver(problem: Problem, path: Path) -> Callable[[np.ndarray], np.ndar
         stages.require_positive((lift @ before - lower)[bounded])
         cost += ca.sumsqr(noise) + ca.sumsqr(scores)
     stages.require_positive((lift @ nodes[-1] - lower)[bounded])
-    for k in np.flatnonzero(grid.is_sample):
+    for k in np.flatnonzero(grid.is_sample).tolist():
         outputs = system.observe.symbolic(lift @ nodes[k], grid.inputs[k], system.constants)
         cost += ca.sumsqr((outputs - grid.measured[k]) / levels)
 

@@ -173,17 +173,21 @@ def alone(monkeypatch):
     return numbers
 
 
-@settings(derandomize=True, deadline=None, max_examples=20)
-@given(
-    st.integers(0, 9999),
-    st.sampled_from(SAMPLINGS),
-    st.sampled_from([*BOUNDS]),
-    st.sampled_from(["fixed", "filtered"]),
-    st.integers(0, HORIZON - 1),
-)
-def test_every_window_is_the_dense_optimum(seed, sampling, bounds, arrival_cost, delay):
-    record, chosen = case(seed, sampling, bounds, arrival_cost, delay)
-    assert_dense(estimate(PAIR, record, chosen), record, chosen)
+@pytest.mark.parametrize("examples", [8, pytest.param(150, marks=pytest.mark.slow)])
+def test_every_window_is_the_dense_optimum(examples):
+    @settings(derandomize=True, deadline=None, max_examples=examples)
+    @given(
+        st.integers(0, 9999),
+        st.sampled_from(SAMPLINGS),
+        st.sampled_from([*BOUNDS]),
+        st.sampled_from(["fixed", "filtered"]),
+        st.integers(0, HORIZON - 1),
+    )
+    def check(seed, sampling, bounds, arrival_cost, delay):
+        record, chosen = case(seed, sampling, bounds, arrival_cost, delay)
+        assert_dense(estimate(PAIR, record, chosen), record, chosen)
+
+    check()
 
 
 @pytest.mark.parametrize(

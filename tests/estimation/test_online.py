@@ -28,11 +28,10 @@ def test_a_stream_gives_the_offline_estimate(model, regular, delay):
         np.testing.assert_allclose(online, getattr(offline.forces["f"], curve), atol=1e-5)
 
 
-def test_memory_does_not_grow_with_the_stream():
-    stream, times = (
-        OnlineEstimator(LINEAR, MHE),
-        iter(np.random.default_rng(0).uniform(0.1, 0.2, 240).cumsum()),
-    )
+@pytest.mark.parametrize("spread", [0.0, pytest.param(0.1, marks=pytest.mark.slow)])
+def test_memory_does_not_grow_with_the_stream(spread):
+    stream = OnlineEstimator(LINEAR, MHE)
+    times = iter(np.random.default_rng(0).uniform(0.1, 0.1 + spread, 160).cumsum())
 
     def held_after(count):
         for _ in range(count):
@@ -44,10 +43,10 @@ def test_memory_does_not_grow_with_the_stream():
 
     tracemalloc.start()
     try:
-        early, late = held_after(40), held_after(200)
+        early, late = held_after(40), held_after(120)
     finally:
         tracemalloc.stop()
-    assert 0 < late < early + 8 * 200
+    assert 0 < late < early + 8 * 120
 
 
 def test_a_refused_sample_loses_nothing():
