@@ -176,11 +176,15 @@ def remove_file(position: int) -> None:
     """Take a file out of the import step. With the last one, the step closes and earlier data return."""
     if rest := (*files()[:position], *files()[position + 1 :]):
         _check(replace(_sources(), files=rest))
-    elif was_accepted():
+    elif not was_accepted():
+        _close_step()
+    elif unsaved.has_handwork(state.UPLOAD):
+        report_problem(
+            "Your work on this file is not saved. Save it under Save work, and then remove the file."
+        )
+    else:
         show_instead(state.example_dataset(state.DEFAULT_EXAMPLE))
         del state.session().held[state.UPLOAD]
-    else:
-        _close_step()
 
 
 def accept(as_one_person: bool | None = None) -> None:

@@ -55,6 +55,7 @@ def test_corrections_keep_entered_doses_and_can_be_undone(open_app):
     assert record.values["ft4"][0] == pytest.approx(15 * 1.2872, rel=1e-4)
     assert [entry.micrograms_per_day for entry in record.prescriptions] == [100]
     visitor.press("Check the reading").press("Undo all corrections")
+    assert "not saved" in visitor.press("Remove this file").text
     assert visitor.press(SHOW).record.values["ft4"][0] == 15
 
 

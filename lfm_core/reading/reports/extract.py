@@ -90,7 +90,7 @@ def _entry(result: Result, fields: list[patients.Field]) -> Entry:
         number=result.number,
         unit=result.unit,
         patient=patients.label_of(details),
-        stamp=time and Stamp(time.moment, time.text, result.line, "time", "line"),
+        stamp=Stamp(time.moment, time.text, result.line, "time", "line") if time else None,
         row_word="line",
         heading=result.heading,
         identity=patients.identity_of(details),

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from lfm_core.reading.cells.durations import UNIT_SECONDS, elapsed_unit
@@ -33,14 +33,14 @@ class Field(NamedTuple):
 
 def fields_in(rows: list[Row]) -> list[Field]:
     """Each detail of a patient. It stands after its label, in the next cell, or in the column below."""
-    fields = []
+    fields: list[Field] = []
     for position, row in enumerate(rows):
-        cells = row.line.cells
-        for cell, next_cell in zip(cells, [*(cell.text for cell in cells[1:]), ""], strict=True):
-            for field in _labelled(cell.text, next_cell, row):
-                fields += (
-                    [field] if field.text else _below(field, cell, row, islice(rows, position + 1, None))
-                )
+        # The colons may have a column of their own.
+        cells = [cell for cell in row.line.cells if _WORD.search(cell.text)]
+        for cell, following in zip_longest(cells, cells[1:]):
+            for field in _labelled(cell.text, following.text if following else "", row):
+                below = islice(rows, position + 1, None)
+                fields += [field] if field.text else _below(field, cell, row, below)
     return [field._replace(text=text) for field in fields if (text := _trimmed(field))]
 
 

@@ -70,7 +70,7 @@ class EditableTable:
 
     def corrections(self, edits: Mapping[int, Mapping[str, str | None]]) -> dict[FileCell, str]:
         """The new text of each cell of the files, for edits by position and heading."""
-        corrections = {}
+        corrections: dict[FileCell, str] = {}
         for position, changes in edits.items():
             for heading, text in changes.items():
                 if not (sources := self.rows[int(position)].sources.get(heading)):
