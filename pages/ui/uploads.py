@@ -156,10 +156,10 @@ def check_again() -> None:
 
 
 def replace_file(position: int, changed: OpenFile) -> None:
-    """Correct a file. Outside the import step, that takes effect at once if the file can still be read."""
+    """Correct a file. Outside the import step that takes effect at once, unless it changes who is read."""
     before = _sources()
     after = replace(before, files=(*before.files[:position], changed, *before.files[position + 1 :]))
-    if is_checking() or not isinstance(changed.outcome, Reading):
+    if is_checking() or not isinstance(changed.outcome, Reading) or not after.has_people_of(before):
         _check(after)
     else:
         _show(after)

@@ -70,6 +70,7 @@ def test_all_questions_come_at_once_and_an_answer_can_be_changed(open_app):
     assert len(visitor.press("Check the reading").app.radio) == 2
 
 
+@pytest.mark.slow
 def test_the_cohort_page_has_the_same_step(open_app):
     visitor = open_app("Cohort").upload(
         "Patient,Date,TSH (mIU/L)\nA,03/04/2025,2\nA,05/06/2025,3\nB,01/01/2025,1"

@@ -26,6 +26,7 @@ def tuned(visitor):
     return visitor.run()
 
 
+@pytest.mark.slow
 def test_the_app_and_the_command_open_tuned_work_to_the_same_result(open_app, tmp_path, capsys):
     (tmp_path / "work.json").write_text(work := saved(tuned(open_app().upload(DAY, ONE_DRAW.format(2)))))
     assert main(["fit", str(tmp_path / "work.json"), "--json"]) == 0
@@ -38,6 +39,7 @@ def test_the_app_and_the_command_open_tuned_work_to_the_same_result(open_app, tm
     assert used.measurement_noise["tsh"] == pytest.approx(0.1)
 
 
+@pytest.mark.slow
 def test_the_browser_is_told_to_warn_only_while_something_is_unsaved(open_app):
     visitor = open_app("Tuning")
     assert GUARD not in visitor.text
