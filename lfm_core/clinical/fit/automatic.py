@@ -10,7 +10,7 @@ import numpy as np
 
 from lfm_core.clinical.fit.axis_model import AxisModel
 from lfm_core.clinical.fit.secretion import LEVEL, Secretion
-from lfm_core.clinical.fit.settings import LEAST_NOISE, AnalysisSettings, assay_noise, grid_step
+from lfm_core.clinical.fit.settings import AnalysisSettings, assay_noise, grid_step
 from lfm_core.estimation.settings import Settings
 from lfm_core.kernels import Kernel, Sum
 from lfm_core.kernels.families import summands
@@ -20,6 +20,8 @@ from lfm_core.unknown import Unknown
 
 # TRH swings this much further than secretion, since the pituitary damps it. The model's own damping is 2.
 TRH_SWING = 1.75
+# Below this relative noise, as in group means, the wiggles that remain are the model's error and not TRH.
+LEAST_NOISE = 0.02
 # Noise is taken to be at most this multiple of the assay's, so that it cannot explain everything away.
 NOISE_CEILING = 3.0
 # The standard deviation of the log of a noise level that is learned.

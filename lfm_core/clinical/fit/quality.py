@@ -13,7 +13,6 @@ from lfm_core.clinical.fit.absorption import timed_doses
 from lfm_core.clinical.fit.profile import Profile
 from lfm_core.clinical.fit.secretion import Secretion
 from lfm_core.clinical.fit.settings import (
-    LEAST_NOISE,
     AnalysisSettings,
     assay_noise,
     sample_interval,
@@ -138,14 +137,14 @@ def _is_poor(errors: np.ndarray, hormone: str, noise: float, pulses: float = 0.0
     # A root mean square of few samples is itself uncertain.
     largest = LARGEST_SCATTER[hormone] * np.hypot(noise, pulses) * (1 + 1 / np.sqrt(2 * len(errors)))
     tolerated = float(np.hypot(LARGEST_BIAS * noise, TALLEST_PULSE * pulses))
-    return misfit(errors) > largest or _has_biased_run(errors, tolerated)
+    return misfit(errors) > largest or _has_biased_run(errors, noise, tolerated)
 
 
-def _has_biased_run(errors: np.ndarray, tolerated: float) -> bool:
+def _has_biased_run(errors: np.ndarray, noise: float, tolerated: float) -> bool:
     """Whether a run of three or more samples lies to one side beyond chance, and by enough to matter."""
     if len(errors) <= 3:
         return False
-    jitter = max(float(np.sqrt(np.mean(np.diff(errors) ** 2) / 2)), LEAST_NOISE)
+    jitter = max(float(np.sqrt(np.mean(np.diff(errors) ** 2) / 2)), noise)
     by_chance = (np.sqrt(2 * np.log(len(errors))) + BIAS_MARGIN) * jitter
     totals = np.concatenate([[0.0], np.cumsum(errors)])
     # A dozen lengths of run stand for all, which keeps the cost linear.

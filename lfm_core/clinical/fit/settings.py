@@ -23,8 +23,6 @@ ASSAY_NOISE = {"tsh": 0.05, "ft4": 0.04, "ft3": 0.04}
 # The steps to which a laboratory may round TSH, in mIU/L, and the most noise that rounding is taken to add.
 RESOLUTIONS = np.array([1, 0.1, 0.01, 0.001])
 MOST_ROUNDING_NOISE = 0.2
-# Below this, as in group means, the wiggles that remain are the model's error and not TRH.
-LEAST_NOISE = 0.02
 # The gut model has no distribution phase for T4, so a tablet is followed only roughly.
 ERROR_PER_MICROGRAM = 5e-5
 # The grid has two steps between samples, within these limits.
