@@ -1,10 +1,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from filterpy.common import van_loan_discretization
 from filterpy.kalman import KalmanFilter
 
-from lfm_core import Bounds, estimate
+from lfm_core import Bounds, Measurements, Settings, estimate
+from lfm_core.estimation.estimator import estimate_as_given
 from tests.estimation import cases
 from tests.estimation.cases import FIXED, LINEAR, NONLINEAR, assert_same_band, samples
 
@@ -51,3 +53,20 @@ def test_the_extended_smoother_is_near_the_optimum_on_a_nonlinear_model():
 def test_the_smoother_knows_no_bounds():
     found = estimate(LINEAR, samples(), replace(KALMAN, bounds=Bounds(forces={"f": (0, None)})))
     assert found.forces["f"].estimate.min() < -0.3
+
+
+@pytest.mark.parametrize("method", ["kalman", "fie"])
+@pytest.mark.parametrize("rate", [1.0, 4.0])
+def test_a_saddle_without_process_noise_has_the_closed_form_band(method, rate):
+    """The samples are a·exp(−rate·t) + b·exp(rate·(t − T)), a regression whose prior hardly counts."""
+    time = 0.25 * np.arange(70)
+    values = 0.6 * np.sin(time + 1)
+    saddle = replace(cases.OSCILLATOR, parameters={"k": -(rate**2)})
+    chosen = Settings(
+        method=method, measurement_noise={"y": 0.05}, initial_spread={"x": 100, "v": 100}, step=0.25
+    )
+    band = estimate_as_given(saddle, Measurements(time, {"y": values}), chosen).states["x"]
+    modes = np.exp(rate * np.column_stack([-time, time - time[-1]]))
+    projection = modes @ np.linalg.pinv(modes)
+    np.testing.assert_allclose(band.estimate, projection @ values, atol=1e-4)
+    np.testing.assert_allclose(band.upper - band.estimate, 0.098 * projection.diagonal() ** 0.5, atol=1e-4)

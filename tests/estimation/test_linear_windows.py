@@ -227,3 +227,10 @@ def test_correlated_noise_and_disturbances_are_those_of_windows_solved_by_ipopt(
     together, singly = (estimate(PAIR, record, replace(chosen, solver=name)) for name in ("auto", "ipopt"))
     np.testing.assert_allclose(together.forces["f"].upper, singly.forces["f"].upper, atol=1e-5)
     np.testing.assert_allclose(together.disturbances["a"], singly.disturbances["a"], atol=1e-6)
+
+
+def test_an_unstable_system_without_noise_is_not_condensed(alone):
+    record, chosen = case(0, "even", "none", count=24)
+    parameters = {"aa": -1.0, "ab": 0.0, "ba": 0.0, "bb": 12.0}
+    estimate(PAIR, record, replace(chosen, parameters=parameters, process_noise={}))
+    assert len(alone) == 16

@@ -7,10 +7,9 @@ from hypothesis import given, settings, strategies as st
 from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
-from lfm_core.estimation.methods.kalman import predictions
 from lfm_core.estimation.problem.chain import Chain
 from lfm_core.estimation.solvers.banded import Factorisation
-from lfm_core.estimation.solvers.riccati import Posterior
+from lfm_core.estimation.solvers.riccati import Posterior, predictions
 
 
 def random_chain(seed, count, size):

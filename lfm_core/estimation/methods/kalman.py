@@ -24,7 +24,6 @@ from lfm_core.estimation.problem.linearisation import (
 from lfm_core.estimation.problem.statistics import Prior
 from lfm_core.estimation.solvers.gauss_newton import disturbance_gains
 from lfm_core.estimation.solvers.riccati import Posterior
-from lfm_core.estimation.solvers.scans import moments, riccati_recursion
 from lfm_core.estimation.solvers.solution import quantities, quantity_rows
 from lfm_core.kernels.state_space import transitions
 
@@ -58,23 +57,6 @@ def update(chain: Chain, node: int, belief: Prior) -> Prior:
             shrunk = covariance - gain[:, None] * shared
             covariance = shrunk - (shrunk.dot(row) - gain / precision)[:, None] * gain
     return Prior(mean, covariance)
-
-
-def predictions(chain: Chain, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Filter a chain's first `count` nodes. Gives the mean and covariance at each, before its own sample."""
-    transition = chain.transition[:count]
-    # The values that are taken in before each step. The first row, which is the prior, has none.
-    before = np.maximum(np.arange(count) - 1, 0)
-    observation = chain.observation[before]
-    weighted = observation.mT * chain.precision[before, None, :]
-    information = weighted @ observation
-    # This is the smoother's recursion in reverse, with the noise and the information in each other's place.
-    covariances = riccati_recursion(transition[::-1].mT, information[::-1], chain.noise[:count][::-1])[::-1]
-    earlier = covariances[before]
-    closed_loop = transition @ np.linalg.inv(np.eye(chain.offset.shape[1]) + earlier @ information)
-    shift = chain.offset[:count] + apply(closed_loop @ earlier, apply(weighted, chain.target[before]))
-    means, _ = moments(closed_loop, shift, np.zeros_like(closed_loop))
-    return means, covariances
 
 
 def kalman_smoother(problem: Problem) -> Track:

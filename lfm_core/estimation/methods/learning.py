@@ -191,8 +191,8 @@ def learning_cost(problem: Problem, local: Linearisation, settings: Settings) ->
             nudged = _with_value(values, place, value_at(unknown, score + NUDGE))
             nearby.append(with_setting(statistics, system, place[0], nudged[place[0]]))
 
-        if doubling and doubling.is_accurate(statistics):
-            log_likelihood, changes = doubling.log_likelihood(statistics, nearby)
+        if doubling and (found := doubling.log_likelihood(statistics, nearby)):
+            log_likelihood, changes = found
         else:
             here = Problem(system, statistics, problem.grid, statistics.prior)
             posterior = Posterior(build_chain(here, local))

@@ -12,7 +12,6 @@ from itertools import groupby
 
 import numpy as np
 
-from lfm_core.estimation.methods.kalman import predictions
 from lfm_core.estimation.methods.track import Track, deviations
 from lfm_core.estimation.methods.windows import Stride, Window, solve_window
 from lfm_core.estimation.problem.chain import Problem, build_chain
@@ -20,6 +19,7 @@ from lfm_core.estimation.problem.linearisation import linearise, resting_path
 from lfm_core.estimation.problem.statistics import Prior
 from lfm_core.estimation.settings import Settings
 from lfm_core.estimation.solvers.condensed import Condensed, Windows, bounded_quantities, is_small
+from lfm_core.estimation.solvers.riccati import predictions
 from lfm_core.estimation.solvers.solution import quantities, quantity_rows
 
 # Condensing costs about as much as solving this many windows, so a pattern must occur so often among the
@@ -50,7 +50,7 @@ class KnownPatterns:
     def gains(
         self, pattern: bytes, count: int, example: Callable[[], Problem], kept: slice
     ) -> Condensed | None:
-        """Recall or compute the gains for `count` windows like the example. None if that would not pay."""
+        """Recall or compute the gains for `count` windows like the example. None if they would not serve."""
         self._recent.extend([pattern] * count)
         if pattern not in self._gains:
             if self._recent.count(pattern) < WORTH_CONDENSING or not is_small(window := example()):
@@ -58,7 +58,8 @@ class KnownPatterns:
             if len(self._gains) >= RECENT_WINDOWS // WORTH_CONDENSING:
                 del self._gains[min(self._gains, key=self._recent.count)]
             self._gains[pattern] = Condensed(window, kept)
-        return self._gains[pattern]
+        gains = self._gains[pattern]
+        return gains if gains.is_accurate else None
 
 
 class LinearWindows:

@@ -18,7 +18,7 @@ from lfm_core.estimation.problem.chain import Problem, build_chain, discretised_
 from lfm_core.estimation.problem.linearisation import Linearisation, apply, summed_by
 from lfm_core.estimation.problem.statistics import Statistics
 from lfm_core.estimation.solvers.riccati import CANCELS
-from lfm_core.estimation.solvers.scans import transposed
+from lfm_core.estimation.solvers.scans import MOST_GROWTH, transposed
 
 
 class Links(NamedTuple):
@@ -91,12 +91,16 @@ class Doubling:
             kinds = self._rounds[-1].of
         self.joins = sum(len(pairs.first) for pairs in self._rounds)
 
-    def is_accurate(self, statistics: Statistics) -> bool:
-        """Whether the data are small enough against their noise for the likelihood to survive rounding."""
-        return bool(np.vdot(self._precisions(statistics), self._squared_targets) < CANCELS)
+    def log_likelihood(
+        self, here: Statistics, nearby: Sequence[Statistics]
+    ) -> tuple[float, np.ndarray] | None:
+        """Compute the log likelihood, and its first-order change under each of the nearby statistics.
 
-    def log_likelihood(self, here: Statistics, nearby: Sequence[Statistics]) -> tuple[float, np.ndarray]:
-        """Compute the log likelihood, and its first-order change under each of the nearby statistics."""
+        Gives None where rounding would spoil it: for data far larger than their noise, or an unstable mode
+        without noise. A Riccati pass has a remedy for both.
+        """
+        if np.vdot(self._precisions(here), self._squared_targets) > CANCELS:
+            return None
         every = [here, *nearby]
         precisions = _with_changes(np.array([self._precisions(statistics) for statistics in every]))
         normalisers = np.log(2 * np.pi / np.where(precisions != 0, precisions, 2 * np.pi)).sum(axis=2)
@@ -105,6 +109,8 @@ class Doubling:
         for pairs in self._rounds:
             links, added = _joined(links, pairs)
             costs += added
+            if np.abs(links.matrices[0, 0].diagonal(axis1=1, axis2=2)).max() > MOST_GROWTH:
+                return None
 
         # The prior comes last, since a flat one would swamp the noise of any step that it was joined to.
         mean = here.prior.mean

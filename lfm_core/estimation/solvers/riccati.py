@@ -16,6 +16,9 @@ from lfm_core.kernels.state_space import square_root
 
 # Where the squared data exceed the squared noise by this much, rounding shows in the likelihood.
 CANCELS = 1e10
+# The information about an unstable mode without noise grows exponentially, until its rounding error hides all
+# other modes. A noise of this share of the filter's variance stops that, and leaves six digits.
+TRACE_OF_NOISE = 1e-10
 
 
 class Posterior:
@@ -25,9 +28,12 @@ class Posterior:
     """
 
     def __init__(self, chain: Chain) -> None:
-        self.chain = chain
         size = chain.offset.shape[1]
         gathered = _gathered_information(chain)
+        if _is_runaway(chain, gathered[:, :size, :size]):
+            chain = _with_trace_of_noise(chain)
+            gathered = _gathered_information(chain)
+        self.chain = chain
         information = gathered[:, :size, :size]
         gradient = gathered[:, :size, size]
         self._later_misfit = gathered[0, size, size]
@@ -119,6 +125,36 @@ class Posterior:
             + prior_mean @ (self._information[0] @ prior_mean + 2 * self._gradient[0])
             - self._first_gradient @ self._spread[0] @ self._first_gradient
         )
+
+
+def predictions(chain: Chain, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Filter a chain's first `count` nodes. Gives the mean and covariance at each, before its own sample."""
+    transition = chain.transition[:count]
+    # The values that are taken in before each step. The first row, which is the prior, has none.
+    before = np.maximum(np.arange(count) - 1, 0)
+    observation = chain.observation[before]
+    weighted = observation.mT * chain.precision[before, None, :]
+    information = weighted @ observation
+    # This is the smoother's recursion in reverse, with the noise and the information in each other's place.
+    covariances = riccati_recursion(transition[::-1].mT, information[::-1], chain.noise[:count][::-1])[::-1]
+    earlier = covariances[before]
+    closed_loop = transition @ np.linalg.inv(np.eye(chain.offset.shape[1]) + earlier @ information)
+    shift = chain.offset[:count] + apply(closed_loop @ earlier, apply(weighted, chain.target[before]))
+    means, _ = moments(closed_loop, shift, np.zeros_like(closed_loop))
+    return means, covariances
+
+
+def _is_runaway(chain: Chain, information: np.ndarray) -> bool:
+    """Whether the gathered information has outgrown that of any one node by more than rounding allows."""
+    own = np.einsum("ki,kij,kij->k", chain.precision, chain.observation, chain.observation)
+    return not np.abs(information).max() <= own.max() / TRACE_OF_NOISE
+
+
+def _with_trace_of_noise(chain: Chain) -> Chain:
+    """Add to each step a noise that is negligible beside the filter's usual uncertainty."""
+    _, covariances = predictions(chain, len(chain.offset))
+    usual = np.median(np.abs(covariances.diagonal(axis1=1, axis2=2)), axis=0)
+    return replace(chain, noise=chain.noise + TRACE_OF_NOISE * np.diag(usual))
 
 
 def _gathered_information(chain: Chain) -> np.ndarray:
