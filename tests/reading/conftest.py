@@ -2,6 +2,7 @@ import io
 
 import openpyxl
 import pytest
+from hypothesis import Phase, given, settings
 
 from lfm_core.errors import InputError
 from lfm_core.reading import ReadOptions, read
@@ -51,3 +52,17 @@ def workbook():
         return output.getvalue()
 
     return build
+
+
+@pytest.fixture(params=[0.15, pytest.param(1, marks=pytest.mark.slow)], ids=["quick", "full"])
+def check_examples(request):
+    """Check a claim on seeded examples from a strategy: a few in the quick suite, and all in the slow one."""
+
+    def check(claim, strategy, count):
+        examples = round(count * request.param)
+        seeded = settings(
+            max_examples=examples, derandomize=True, deadline=None, database=None, phases=[Phase.generate]
+        )
+        seeded(given(strategy)(claim))()
+
+    return check

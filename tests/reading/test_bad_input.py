@@ -5,7 +5,7 @@ import re
 import zipfile
 
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import strategies as st
 
 from lfm_core.errors import InputError
 from lfm_core.reading import limits, preview, read
@@ -50,10 +50,8 @@ def small(workbook):
     return workbook(A=[["time", "TSH"], ["09:00", 2], ["10:00", 3]])
 
 
-@settings(max_examples=400, derandomize=True, deadline=None, database=None)
-@given(st.binary(max_size=200) | st.text(max_size=100).map(str.encode) | tables)
-def test_arbitrary_bytes_never_give_another_exception(data):
-    survives(data)
+def test_arbitrary_bytes_never_give_another_exception(check_examples):
+    check_examples(survives, st.binary(max_size=200) | st.text(max_size=100).map(str.encode) | tables, 400)
 
 
 def test_a_damaged_workbook_never_gives_another_exception(small):

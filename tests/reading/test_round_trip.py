@@ -5,13 +5,12 @@ import io
 from datetime import date, datetime, timedelta
 
 import numpy as np
-from hypothesis import Phase, given, settings, strategies as st
+from hypothesis import strategies as st
 
 from lfm_core.reading import read, template, write_record
 from lfm_core.records.hormones import DRUG_HORMONES, HORMONES
 from lfm_core.records.record import DailyDose, Dose, Record
 
-examples = settings(max_examples=150, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 SPELLINGS = {
     "tsh": (["TSH", "thyrotropin", "3016-3"], {"mIU/L": 1, "µU/mL": 1}),
     "ft4": (["fT4", "Free T4", "T4 libre"], {"pmol/L": 1, "ng/dL": 12.872, "ng/L": 1.2872}),
@@ -95,9 +94,11 @@ def transposed(heading, times, tests):
     return [[heading, "Unit", *times], *([name, unit, *cells] for name, unit, cells in tests)]
 
 
-@examples
-@given(exports())
-def test_any_dialect_reads_back(export):
+def test_any_dialect_reads_back(check_examples):
+    check_examples(export_reads_back, exports(), 150)
+
+
+def export_reads_back(export):
     data, minutes, results = export
     (found,) = read(data).records
     assert found.time_h.tolist() == [minute / 60 for minute in minutes]
@@ -133,9 +134,11 @@ def records(draw):
     )
 
 
-@examples
-@given(records())
-def test_a_written_record_reads_back(original):
+def test_a_written_record_reads_back(check_examples):
+    check_examples(record_reads_back, records(), 150)
+
+
+def record_reads_back(original):
     (found,) = read(write_record(original).encode()).records
     np.testing.assert_equal(
         vars(found) | {"notices": (), "prescriptions": (), "written_units": {}}, vars(original)

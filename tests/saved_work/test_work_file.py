@@ -127,7 +127,8 @@ def test_the_sample_of_format_1_opens_whole():
     )
     assert work.records[0].values["tsh"].tolist() == [0.01, 0.1 + 0.2, 2.0]
     assert work.settings == WORK.settings and work.selected == 1
-    assert unfolded(work.sources) == unfolded(WORK.sources)
+    file = replace(WORK.sources.files[0], options=replace(OPTIONS, answers={}))
+    assert unfolded(work.sources) == unfolded(replace(WORK.sources, files=(file,)))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -115,6 +115,9 @@ def _set_identifiers(block: Block, columns: list[Column], rows: list[RowFacts], 
     filled = filled_down(columns[0].name, standing, *choices)
     # Among numbers, "NA" is a gap. Among names, it may be somebody's initials.
     are_numbers = any(re.search(r"\d", text) for text in written)
+    gaps = {text for text in set(written) if _NOBODY.fullmatch(text) and (are_numbers or not text.isalpha())}
+    if gaps == set(written):
+        gaps = set()
     above = None
     for facts, own, text in zip(rows, written, _completed_by_name(block, columns, written), strict=True):
         if text and not own and standing is not Standing.PLAIN:
@@ -122,7 +125,7 @@ def _set_identifiers(block: Block, columns: list[Column], rows: list[RowFacts], 
         if not text and above and standing:
             facts.patient = above
             facts.assumptions.append(filled)
-        elif not text or (_NOBODY.fullmatch(text) and (are_numbers or not text.isalpha())):
+        elif not text or text in gaps:
             facts.patient_above = above
         else:
             facts.patient = above = text
