@@ -7,7 +7,7 @@ import streamlit as st
 from lfm_core.clinical.history.tsh_ft4_line import Line
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.figures.clinic.line_figure import CAPTION, line_figure
-from lfm_core.presentation.figures.section_figure import has_many_panels, section_figure
+from lfm_core.presentation.figures.section_figure import has_many_panels, is_worth_drawing, section_figure
 from lfm_core.presentation.figures.study.occasions_figure import occasions_caption, occasions_figure
 from lfm_core.presentation.figures.study.overlay import MOST_SERIES
 from lfm_core.presentation.words.caveats import ALARMS
@@ -110,13 +110,10 @@ def _show_part(result: PatientResult, outline: Outline, part: Part) -> None:
     with left:
         _show_levels(part.levels)
         with st.container(key="result-chart"):
-            room = ROOM if has_many_panels(section) else None
-            live_chart(
-                section_figure(result, section, CHART_HEIGHT),
-                "patient-chart",
-                room=room,
-                zoom_group=zoom_group,
-            )
+            if is_worth_drawing(result, section):
+                figure = section_figure(result, section, CHART_HEIGHT)
+                room = ROOM if has_many_panels(section) else None
+                live_chart(figure, "patient-chart", room=room, zoom_group=zoom_group)
         with st.container(key="result-tables"):
             details = [Fold(table.title, [table._replace(title="")]) for table in part.detail_tables]
             show_blocks([*part.wide_tables, *details])

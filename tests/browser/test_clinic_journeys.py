@@ -71,7 +71,7 @@ def test_a_first_page_holds_its_findings_despite_warnings_and_every_sheet_the_la
     record = replace(EXAMPLES[name].records()[0], person=Person(label="Ward 7 <b>"), notices=warnings)
     sheets = printed(page, report_html(analyse_cohort([record])), paper)
     assert len(sheets) > 1 and all("Ward 7 <b>" in sheet for sheet in sheets)
-    assert "Warning number 3" in sheets[0] and "Source:" in sheets[0] and "Audit trail" not in sheets[0]
+    assert "Warning number 3" in sheets[0] and "Made on" in sheets[0] and "Audit trail" not in sheets[0]
 
 
 def test_on_a_phone_the_levels_come_first_then_the_chart_and_then_the_tables(new_page):

@@ -52,6 +52,14 @@ def test_samples_are_listed_only_where_the_visits_would_lose_something():
     assert "2.77" in report_text(Record([0, 2400, 2400], {"tsh": [1.23, 2.31, 2.77]}))
 
 
+def test_a_draw_that_no_range_applies_to_gets_no_chart():
+    draw = Record([0], {"tsh": [9.5]})
+    reports = [
+        report_html(analyse_cohort([replace(draw, person=Person(age_years=age))])) for age in (40, 0.01)
+    ]
+    assert ['id="chart-0-0"' in html for html in reports] == [True, False]
+
+
 def test_a_caveat_that_two_findings_share_is_printed_once():
     findings = [Statement("tsh", "A", more="One. Shared."), Statement("ft4", "B", more="Shared. Two.")]
     assert [paragraph.text for paragraph in background_of(findings)] == [
@@ -91,7 +99,7 @@ def test_the_curves_file_keeps_its_released_columns_and_gives_a_history_its_visi
 
 def test_a_history_exports_its_chart():
     (drawing,) = svg_files(analyse_cohort([HISTORY])).values()
-    assert "Levothyroxine, a day" in drawing and "ng/dL" in drawing
+    assert all(text in drawing for text in ("Levothyroxine, a day", "mean 87.5", "ng/dL"))
 
 
 def test_a_survey_is_summarised_and_not_listed():

@@ -142,13 +142,13 @@ def _panel_limits(band: Band, others: Sequence[np.ndarray], lines: Sequence[floa
 
 
 def _two_ticks(low: float, high: float) -> list[float]:
-    """The roundest two or three values, for a panel too low for more. Plotly often gives it only one."""
+    """Two round values, for a panel too low for more. Plotly often gives it only one."""
     decade = 10 ** np.floor(np.log10(high - low))
     for step in decade * np.array([5, 4, 2, 1, 0.5]):
         ticks = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
         if len(ticks) >= 2:
             break
-    return ticks.round(10).tolist()
+    return ticks[[0, -1]].round(10).tolist()
 
 
 def _curve_traces(profile: Profile, name: str, shown: Band, axis: TimeAxis, panel: int) -> list[Spec]:

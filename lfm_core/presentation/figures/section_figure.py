@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from lfm_core.clinical.dynamic.late_response import LATE_RESPONSE
 from lfm_core.clinical.dynamic.trh_test import BASAL_WITHIN_H, LONGEST_TEST_H
 from lfm_core.clinical.fit.analysis import Analysis
+from lfm_core.clinical.history.ranges import range_at
 from lfm_core.clinical.history.visits import Visit
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.figures.clinic.draw_figure import draw_figure
@@ -40,6 +41,14 @@ def section_figure(result: PatientResult, section: Section, height: int) -> go.F
     alone = _only(analysis, visit)
     figure = trend_figure(alone, height, result.findings)
     return _with_surge(figure, visit, TimeAxis.of(alone.record, alone.record.time_h))
+
+
+def is_worth_drawing(result: PatientResult, section: Section) -> bool:
+    """Tell whether the chart adds anything. That of a single draw does not, if no range applies to it."""
+    visit = section.visit
+    if visit is None or section.kind is not Kind.SINGLE_DRAW or visit.fitted or visit.trh_tests:
+        return True
+    return any(range_at(result.analysis, visit, hormone) for hormone in visit.levels)
 
 
 def has_many_panels(section: Section) -> bool:

@@ -13,7 +13,7 @@ from lfm_core.errors import InputError
 from lfm_core.presentation.exports.html_parts import blocks_html, element, tag
 from lfm_core.presentation.exports.report.pages import captioned, chart_html, pages_html
 from lfm_core.presentation.figures.clinic.line_figure import CAPTION, line_figure
-from lfm_core.presentation.figures.section_figure import has_many_panels, section_figure
+from lfm_core.presentation.figures.section_figure import has_many_panels, is_worth_drawing, section_figure
 from lfm_core.presentation.figures.study.occasions_figure import occasions_caption, occasions_figure
 from lfm_core.presentation.words import wording
 from lfm_core.presentation.words.day.day_statements import INTERVAL_NOTE
@@ -128,9 +128,9 @@ class _Writer:
         return html
 
     def _section_chart(self, result: PatientResult, part: Part) -> str:
-        if not self._is_charted:
-            return ""
         section = part.section
+        if not (self._is_charted and is_worth_drawing(result, section)):
+            return ""
         figure = section_figure(result, section, TALL_CHART if has_many_panels(section) else LOW_CHART)
         return self._chart(figure, INTERVAL_NOTE if section.visit and section.visit.fitted else "")
 

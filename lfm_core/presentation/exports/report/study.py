@@ -21,6 +21,7 @@ from lfm_core.presentation.words.wording import counted
 
 # A list of this many people takes about five sheets.
 MOST_LISTED = 200
+NOT_LISTED = "They are too many to list here. The findings as CSV have a row for each."
 MOST_NAMED_SOURCES = 3
 
 
@@ -44,7 +45,7 @@ def study_html(
     if lists_everyone or len(cohort.patients) <= MOST_LISTED:
         html.append(_wide(cohort_table(cohort.patients)))
     else:
-        html.append(tag("p", "The findings as CSV have a row for each person.", "hpt-quiet"))
+        html.append(blocks_html([Heading("Patients"), Paragraph(NOT_LISTED, "quiet")]))
     html.append(blocks_html(closing))
     label = counted(len(cohort.patients), "patient")
     return pages_html(

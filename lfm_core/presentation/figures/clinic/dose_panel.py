@@ -104,8 +104,14 @@ def _amount_labels(course: Course, axis: TimeAxis) -> Spec:
     firsts = [step[0] for step in steps_of(course)]
     labelled = [entry for entry in firsts if entry.micrograms_per_day] if len(firsts) <= MOST_LABELLED else []
     points = [(max(entry.time_h or 0.0, axis.first_h), entry.micrograms_per_day) for entry in labelled]
-    texts = [amount_text(course.drug, entry.micrograms_per_day).split()[0] for entry in labelled]
+    texts = list(map(_short_amount, labelled))
     return style.labelled(style.marker_trace(*_xy(points), "Amount", NEUTRAL), texts, size=12) | SILENT
+
+
+def _short_amount(entry: Prescription) -> str:
+    """The daily amount without its unit. It is only a mean if the regimen needed words of its own."""
+    amount = amount_text(entry.drug, entry.micrograms_per_day).split()[0]
+    return f"mean {amount}" if entry.words else amount
 
 
 def _xy(points: Sequence[Point]) -> tuple[list[float], list[float | None]]:

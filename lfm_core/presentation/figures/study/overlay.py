@@ -57,7 +57,7 @@ def clock_axis(traces: Iterable[Spec], has_clock: bool) -> tuple[Spec, list[Spec
     if not has_clock:
         title = {"text": "Time since each first sample (h)"}
         return {"range": [first, last], "title": title, "hoverformat": ".2f"}, []
-    step = next(hours for hours in (0.25, 0.5, 1, 2, 3, 6) if (last - first) / hours <= 9)
+    step = next(hours for hours in (0.25, 0.5, 1, 2, 4, 6) if (last - first) / hours <= 7)
     ticks = np.arange(np.ceil(first / step) * step, last, step).tolist()
     place = {"type": "rect", "xref": "x", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     nights = [

@@ -2,6 +2,7 @@
 
 import math
 from datetime import date
+from itertools import compress
 
 import numpy as np
 
@@ -23,7 +24,8 @@ DIGITS = 4
 
 def source_text(source: str | None) -> str:
     """Say which files a report was made from, and when."""
-    return f"Source: {source or 'not named'}. Made on {date.today().isoformat()}."
+    made = f"Made on {date.today().isoformat()}."
+    return f"Source: {source}. {made}" if source else made
 
 
 def corrections_of(record: Record) -> list[Correction]:
@@ -51,34 +53,41 @@ def corrections_table(record: Record) -> Table | None:
 
 
 def samples_table(result: PatientResult) -> Table | None:
-    """List every sample as it was analysed, unless the levels or the table of visits already do."""
+    """List the samples as they were analysed, but for those that the levels or the visits already give."""
     analysis = result.analysis
     record = analysis.record
-    if _are_all_given(result):
+    is_given = _already_given(result)
+    if is_given.all():
         return None
     headings = ["Sample", *(_heading(analysis, hormone) for hormone in record.measured)]
     columns = [_cells(analysis, hormone) for hormone in record.measured]
     times = [_sample_time(record, time_h) for time_h in record.time_h.tolist()]
-    rows = [list(row) for row in zip(times, *columns, strict=True)]
+    rows = [list(row) for row in compress(zip(times, *columns, strict=True), ~is_given)]
     blocks = min(math.ceil(len(rows) / LONGEST_BLOCK), MOST_COLUMNS // len(headings)) or 1
     length = math.ceil(len(rows) / blocks)
     rows += [[""] * len(headings)] * (length * blocks - len(rows))
     side_by_side = [[cell for row in rows[first::length] for cell in row] for first in range(length)]
-    title = "Samples, after the corrections" if record.corrections else "Samples"
+    title = "Samples that are not given in full above" if is_given.any() else "Samples"
     return Table(title, headings * blocks, side_by_side)
 
 
-def _are_all_given(result: PatientResult) -> bool:
-    """Whether each sample is a visit of its own that is on show, with no digit lost and nothing left out."""
+def _already_given(result: PatientResult) -> np.ndarray:
+    """Mark each sample that is a visit of its own and on show, with no digit lost and nothing left out."""
     analysis = result.analysis
-    visits = result.findings.visits
-    shows_every_visit = len(visits) == 1 or any(section.kind is Kind.HISTORY for section in sections(result))
-    if not shows_every_visit or len(visits) != len(analysis.record.time_h):
-        return False
-    if any(wild.any() for wild in analysis.outliers.values()):
-        return False
-    levels = np.concatenate([_levels(analysis, hormone) for hormone in analysis.record.measured])
-    return all(wording.number(level) == wording.number(level, DIGITS) for level in levels)
+    time_h = analysis.record.time_h
+    parts = sections(result)
+    shown = [section.visit for section in parts if section.visit]
+    if any(section.kind is Kind.HISTORY for section in parts):
+        shown = list(result.findings.visits)
+    moments_h = [visit.time_h for visit in shown if visit.end_h == visit.time_h]
+    times_h, counts = np.unique(time_h, return_counts=True)
+    is_given = np.isin(time_h, moments_h) & np.isin(time_h, times_h[counts == 1])
+    for hormone in analysis.record.measured:
+        is_whole = [
+            wording.number(level) == wording.number(level, DIGITS) for level in _levels(analysis, hormone)
+        ]
+        is_given &= np.array(is_whole) & ~analysis.outliers[hormone]
+    return is_given
 
 
 def _heading(analysis: Analysis, hormone: str) -> str:
