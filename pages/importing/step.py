@@ -15,6 +15,7 @@ from lfm_core.presentation.words.inputs.reading_account import what_was_read
 from lfm_core.presentation.words.wording import counted
 from lfm_core.reading import Reading
 from lfm_core.reading.open_file import OpenFile
+from lfm_core.saved_work.sources import Sources
 from pages.importing import typing_in
 from pages.importing.questions import ask, show_questions
 from pages.importing.settings import show_settings
@@ -110,18 +111,23 @@ def _show_adding() -> None:
 
 
 def _ask_whose(files: Sequence[OpenFile]) -> bool | None:
-    """Whether reports that do not name one patient alike are one person's. None if there is no doubt."""
+    """Ask whether reports that were not joined are one person's. None if there is no doubt."""
     readings = [file.proposal for file in files if isinstance(file.proposal, Reading)]
     if len(readings) < 2 or not all(r.needs_confirmation and len(r.records) == 1 for r in readings):
         return None
     records = [reading.records[0] for reading in readings]
     names = {record.patient_id for record in records}
-    if len(names) == 1 and None not in names:
+    if len(Sources(uploads.as_proposed(files)).records) == 1:
         st.markdown("These reports name the same patient, so they make one history.")
         return None
     details = (names, {r.person.birth_date for r in records}, {r.person.sex for r in records})
     differ = any(len(set(filter(None, found))) > 1 for found in details)
-    cause = "describe their patients differently" if differ else "do not all name their patient"
+    if differ:
+        cause = "describe their patients differently"
+    elif None in names:
+        cause = "do not all name their patient"
+    else:
+        cause = "name one patient, but lack a date or repeat each other"
     is_one = uploads.is_one_person() if uploads.was_accepted() else not differ
     answers = ["One person, as one history", "Different people"]
     key = f"whose {len(files)} {differ}"

@@ -187,12 +187,16 @@ def remove_file(position: int) -> None:
         del state.session().held[state.UPLOAD]
 
 
+def as_proposed(opened: Sequence[OpenFile]) -> tuple[OpenFile, ...]:
+    """The files with the proposed answers. One without questions stays as it is, and is not read again."""
+    return tuple(file.as_proposed() if file.questions else file for file in opened)
+
+
 def accept(as_one_person: bool | None = None) -> None:
-    """End the import step with the proposed answer to each open question."""
+    """End the import step with the proposed answers. `as_one_person` is None if that was not asked."""
     draft = _sources()
     others = tuple(each for each in draft.declarations if each != ALL_ONE_PERSON or as_one_person is None)
-    answered = tuple(file.as_proposed() if file.questions else file for file in draft.files)
-    _show(Sources(answered, others), as_one_person=bool(as_one_person))
+    _show(Sources(as_proposed(draft.files), others), as_one_person=bool(as_one_person))
 
 
 def show_instead(data: state.Dataset, selected: int = 0) -> None:

@@ -63,9 +63,8 @@ def extract_report(data: bytes, options: ReadOptions) -> Extract | None:
     if not (tests := _tests(entries, rows, options)):
         raise InputError(_NO_RESULTS)
 
-    medication = list(_medication(rows, results, entries, fields))
     return Extract(
-        [*entries, *medication],
+        [*entries, *_remarks(rows, results, entries, fields)],
         facts={"File": "PDF report" if isinstance(data, Pdf) else "Text of a report"},
         assumptions=[*doubts.open, *_about_the_file(data, entries), _lines_used(results, entries, fields)],
         columns=tests,
@@ -116,25 +115,24 @@ def _tests(entries: list[Entry], rows: list[Row], options: ReadOptions) -> list[
     return list(tests.values())
 
 
-def _medication(
+def _remarks(
     rows: list[Row], results: list[Result], entries: list[Entry], fields: list[patients.Field]
 ) -> Iterator[Entry]:
-    """The drugs that other lines name, at the patient's draw if there is only one.
-
-    Pregnancy and biotin count only in the clinical details, since small print names them for everyone.
-    """
+    """The drugs that other lines name, and a pregnancy or biotin where a line is about this patient."""
     result_lines = {line for result in results for line in (result.line, *result.lines)}
-    remarks = {field.line: field.text for field in fields if field.detail is Detail.REMARK}
-    for line in (row.line for row in rows if row.line.number not in result_lines):
-        for drug in mention_entries(
-            remarks.get(line.number, line.text), line.number, "Comment", None, None, "line"
-        ):
-            drug.patient = patients.label_of(patients.details_at(line.number, fields))
-            own = [entry for entry in entries if entry.patient == drug.patient]
-            if own and drug.role != NOTE:
-                drug.identity = own[0].identity
-                drug.stamp = own[0].stamp if len({entry.moment for entry in own}) == 1 else None
-                yield drug
+    details = {field.line: field.text for field in fields if field.detail is Detail.REMARK}
+    for row in rows:
+        line = row.line.number
+        if line in result_lines:
+            continue
+        for remark in mention_entries(details.get(line, row.line.text), line, "Comment", None, None, "line"):
+            remark.patient = patients.label_of(patients.details_at(line, fields))
+            own = [entry for entry in entries if entry.patient == remark.patient]
+            if own and (remark.role != NOTE or (line not in details and patients.is_personal(row))):
+                remark.identity = own[0].identity
+                # Among several draws, it is not known to which one a remark belongs.
+                remark.stamp = own[0].stamp if len({entry.moment for entry in own}) == 1 else None
+                yield remark
 
 
 def _about_the_file(data: bytes, entries: list[Entry]) -> Iterator[Assumption]:

@@ -54,6 +54,7 @@ class Mention:
 
 
 def mentions_in(rows: list[Row], vocabulary: Vocabulary) -> Iterator[Mention]:
+    """The mentions in reading order. Each takes from the rows below only as far as the next one."""
     named = [_named_in(row, position, vocabulary) for position, row in enumerate(rows)]
     for position, row in enumerate(rows):
         following = (rows[at] for at in takewhile(lambda at: not named[at], range(position + 1, len(rows))))
@@ -136,12 +137,16 @@ def _take_columns(mentions: list[Mention], headings: Row, following: Iterator[Ro
     for count, row in enumerate(following):
         values = [value for phrase in row.phrases for value in phrase.values]
         dates = row.of_kind(Kind.DATE)[:1]
-        if not row.is_in_columns or not (values or count < _MOST_PASSED_LINES):
-            return
+        has_fields = any(word.text.endswith(":") for phrase in row.phrases for word in phrase.words)
+        if not row.is_in_columns or has_fields or not (values or count < _MOST_PASSED_LINES):
+            break
         for value in values:
             mention = by_heading.get(max(headings.line.cells, key=value.place.overlap))
             if mention and value.kind not in (Kind.DATE, Kind.CLOCK):
                 mention.add([*dates, value] if value.kind is Kind.NUMBER else [value])
+    # A table that explains patterns of results has such headings too.
+    for mention in mentions:
+        mention.is_doubtful = not (mention.of_kind(Kind.DATE) or mention.of_kind(Kind.UNIT))
 
 
 def _take_lines_below(mention: Mention, own: Row, following: Iterator[Row]) -> None:
@@ -159,7 +164,7 @@ def _take_lines_below(mention: Mention, own: Row, following: Iterator[Row]) -> N
                     return
         elif mention.of_kind(Kind.NUMBER) or row.of_kind(Kind.NUMBER) or passed == _MOST_PASSED_LINES:
             return
-        elif not _is_aside(row.phrases[0]):
+        elif not _is_aside(row):
             passed += 1
             mention.is_doubtful = True
 
@@ -193,6 +198,7 @@ def _is_method(row: Row) -> bool:
     return row.phrases[0].label.startswith("(")
 
 
-def _is_aside(phrase: Phrase) -> bool:
-    """Such as "(immunoassay)" or "Method: ECLIA", which cannot be the name of another test."""
-    return phrase.label.startswith("(") or phrase.words[-1].text.endswith(":") if phrase.words else False
+def _is_aside(row: Row) -> bool:
+    """Whether a row is like "(immunoassay)" or "Method: ECLIA", which cannot be another test's name."""
+    words = row.phrases[0].words
+    return _is_method(row) or (bool(words) and words[-1].text.endswith(":"))

@@ -11,9 +11,11 @@ from lfm_core.reading.entries import Identity
 from lfm_core.reading.reports.labels import CURRENT, Dated, Detail, dated, detail
 from lfm_core.reading.reports.page import Row
 from lfm_core.reading.reports.phrases import Kind, phrases_of
-from lfm_core.reading.text import fold, words_of
+from lfm_core.reading.text import any_of, fold, words_of
 
 _MOST_WORDS_IN_A_LABEL = 4
+_MOST_WORDS_IN_A_REMARK = 10
+_PERSONAL = any_of(r"patient patientin patiente paciente paziente pt yes ja \d+\W*(?:weeks|wks|ssw|semanas)")
 _WORD = re.compile(r"[^\s:：]+(?: ?[:：])?")
 _SEX = re.compile(
     r"\b(?:(?P<F>[fwv]|fem\w+|weiblich|mujer|vrouw)|(?P<M>m(?!\w)|male|mas\w+|mann?\w*|hombre))\b"
@@ -90,6 +92,13 @@ def age_of(details: list[Field]) -> float | None:
             unit = elapsed_unit(age["unit"]) or "years"
             return float(age["count"]) * UNIT_SECONDS[unit] / UNIT_SECONDS["years"]
     return None
+
+
+def is_personal(row: Row) -> bool:
+    """Whether a line speaks of this patient. Small print names pregnancy and biotin for everyone."""
+    text = fold(row.line.text)
+    is_short = len(text.split()) <= _MOST_WORDS_IN_A_REMARK
+    return is_short and bool(_PERSONAL.search(text)) and not row.of_kind(Kind.RANGE)
 
 
 def _dates_in(text: str) -> list[str]:

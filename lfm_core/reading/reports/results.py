@@ -47,17 +47,18 @@ class Result:
 def results_of(
     mention: Mention, rows: list[Row], times: dict[Token, WrittenTime], doubts: Doubts
 ) -> Iterator[Result]:
-    """One result, or one for each date. None if the name stands without a number."""
+    """One result, or one for each date. There is none if the name stands without a number."""
     numbers = _candidates(mention)
     above = rows[max(mention.position - _MOST_ROWS_UNDER_HEADINGS, 0) : mention.position]
     dates = mention.of_kind(Kind.DATE)
-    current = _under_current_heading(numbers, rows[mention.position], above)
+    headings = _headings(above)
+    current = _under_current_heading(numbers, rows[mention.position], headings)
     timed: list[tuple[Token, WrittenTime | None]]
     if len(dates) == len(numbers) > 1:
         timed = [(number, times[date]) for number, date in zip(numbers, dates, strict=True)]
     elif not dates and len(current) == len(numbers) and (columns := _dated_columns(above, times)):
         timed = list(_by_column(numbers, columns, rows[mention.position], mention, doubts))
-    elif current and (number := _the_result(current, mention, above, doubts)):
+    elif current and (number := _the_result(current, mention, headings, doubts)):
         is_own_date = len(dates) == 1 and (len(numbers) == 1 or mention.values[0] is dates[0])
         timed = [(number, times[dates[0]] if is_own_date else None)]
     else:
@@ -80,7 +81,7 @@ def results_of(
 
 
 def _dated_columns(above: list[Row], times: dict[Token, WrittenTime]) -> list[WrittenTime]:
-    """The dates of a cumulative table. Without the draw among them, they are earlier results'."""
+    """The dates of a cumulative table. If the draw is not among them, they head earlier results."""
     columns = column_dates(above, times)
     draws = [times[date] for row in above for date in row.of_kind(Kind.DATE)]
     draws = [time for time in draws if time.event is labels.Dated.DRAW]
@@ -103,44 +104,42 @@ def _candidates(mention: Mention) -> list[Token]:
     return numbers
 
 
-def _headings(above: list[Row]) -> list[Row]:
-    """The nearest rows above that head a table with a column of results."""
-    for position in reversed(range(len(above))):
-        row = above[position]
+def _headings(above: list[Row]) -> Row | None:
+    """The nearest row above that names at least two of a table's usual columns."""
+    kinds = (labels.CURRENT, labels.PREVIOUS, labels.REFERENCE, labels.UNIT)
+    for row in reversed(above):
         text = fold(row.line.text)
-        kinds = (labels.CURRENT, labels.PREVIOUS, labels.REFERENCE, labels.UNIT)
         if sum(bool(kind.search(text)) for kind in kinds) > 1 and not row.of_kind(Kind.NUMBER):
-            return [row]
-    return []
+            return row
+    return None
 
 
-def _under_current_heading(numbers: list[Token], own: Row, above: list[Row]) -> list[Token]:
+def _under_current_heading(numbers: list[Token], own: Row, headings: Row | None) -> list[Token]:
     """The numbers that the headings leave possible: under "Result" if any is, and never under "Previous"."""
-    headings = _headings(above)
-    if not own.is_in_columns or not headings or not headings[0].is_in_columns:
+    if not (own.is_in_columns and headings and headings.is_in_columns):
         return numbers
-    over = {
-        number: fold(cell.text) if (cell := headings[0].cell_over(number.cell)) else "" for number in numbers
-    }
-    possible = [number for number in numbers if not labels.PREVIOUS.search(over[number])]
-    current = [
-        number
-        for number in possible
-        if labels.CURRENT.search(over[number]) and not labels.REFERENCE.search(over[number])
-    ]
+    possible = []
+    current = []
+    for number in numbers:
+        cell = headings.cell_over(number.cell)
+        heading = fold(cell.text) if cell else ""
+        if not labels.PREVIOUS.search(heading):
+            possible.append(number)
+            if labels.CURRENT.search(heading) and not labels.REFERENCE.search(heading):
+                current.append(number)
     return current or possible
 
 
-def _the_result(numbers: list[Token], mention: Mention, above: list[Row], doubts: Doubts) -> Token | None:
+def _the_result(numbers: list[Token], mention: Mention, headings: Row | None, doubts: Doubts) -> Token | None:
     """The current one of several numbers. One that has a date after it is an earlier result."""
-    values = mention.values
-    dated = [value for value, after in pairwise(values) if after.kind is Kind.DATE]
+    dated = [value for value, after in pairwise(mention.values) if after.kind is Kind.DATE]
     numbers = [number for number in numbers if number not in dated] or numbers
     if len({number.text for number in numbers}) == 1 or mention.is_doubtful:
         return numbers[0]
-    headings = fold(" ".join(row.line.text for row in _headings(above)))
-    previous = labels.PREVIOUS.search(headings)
-    if previous and not labels.CURRENT.search(headings[: previous.start()]):
+    # Propose the last number if the headings begin with the earlier result.
+    text = fold(headings.line.text) if headings else ""
+    previous = labels.PREVIOUS.search(text)
+    if previous and not labels.CURRENT.search(text[: previous.start()]):
         numbers.reverse()
     choices = {number.text: number.text for number in numbers} | LEAVE_OUT
     # Numbers on lines of their own may be a column of several tests' results.

@@ -216,6 +216,8 @@ def test_the_patients_details_are_kept_and_small_print_is_not():
     (record,) = read(text.encode()).records
     assert (record.person.sex, record.contexts[0].age_years) == ("F", pytest.approx(0.25, abs=0.01))
     assert record.contexts[0].remarks == ("on biotin",) and record.prescriptions == ()
+    (pregnant,) = read(b"Drawn 2024-03-21\nTSH 2 mIU/L\nPatient is 12 weeks pregnant").records
+    assert pregnant.contexts[0].remarks == ("Patient is 12 weeks pregnant",)
     (treated,) = read(f"{text}\nMedication: levothyroxine 75 mcg daily".encode()).records
     assert [(entry.drug, entry.micrograms_per_day) for entry in treated.prescriptions] == [
         ("levothyroxine", 75)
@@ -254,6 +256,7 @@ DISTRACTIONS = [
     "A free T4 below 9 pmol/L should be repeated",
     "Thyroid function",
     "Phone 555 0100",
+    "TSH     FT4     Pattern\n<0.1    >25     overactive",
 ]
 
 
