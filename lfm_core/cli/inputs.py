@@ -12,7 +12,7 @@ from lfm_core.presentation.words.inputs.reading_account import lines_used
 from lfm_core.reading import Reading, ReadOptions
 from lfm_core.reading.containers.files import first_bytes
 from lfm_core.reading.open_file import OpenFile
-from lfm_core.reading.text import counted
+from lfm_core.reading.text import counted, fold
 from lfm_core.saved_work.sources import DECLARATIONS, Declaration, Sources, declared
 from lfm_core.saved_work.work import Work, untuned
 from lfm_core.saved_work.work_file import LARGEST_WORK_BYTES, is_saved_work, work_from_json
@@ -42,13 +42,33 @@ def work_of(arguments: argparse.Namespace) -> Work:
 
 def _read(files: list[tuple[Path, OpenFile]]) -> Work:
     """Read the laboratory's files. Questions, and a report's lines that were used, go to standard error."""
+    files = _with_own_columns(files)
     if refusals := [_refusal(path, file) for path, file in files if isinstance(file.outcome, InputError)]:
-        raise InputError(" ".join(refusals))
+        for refusal in refusals[:-1]:
+            terminal.complain(refusal)
+        raise InputError(refusals[-1])
     for path, file in files:
         if isinstance(file.outcome, Reading) and (lines := lines_used(file.outcome)):
             terminal.complain(f"{path} is a report. Check the lines that were used:", *lines)
     sources = Sources(tuple(file for _, file in files))
     return Work(sources.records, (AnalysisSettings(),) * len(sources.records), sources)
+
+
+def _with_own_columns(files: list[tuple[Path, OpenFile]]) -> list[tuple[Path, OpenFile]]:
+    """The files, each without the roles that were given to columns which only other files have."""
+    if len(files) == 1 or not files[0][1].options.columns:
+        return files
+    names = [{fold(use.name) for use in file.cells.columns} if file.cells else set() for _, file in files]
+    known = set().union(*names)
+    return [
+        (
+            path,
+            file.corrected(
+                columns={name: None for name in file.options.columns if fold(name) in known - own}
+            ),
+        )
+        for (path, file), own in zip(files, names, strict=True)
+    ]
 
 
 def _refusal(path: Path, file: OpenFile) -> str:

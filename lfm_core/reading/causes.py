@@ -435,7 +435,7 @@ STRAY_MEDICATION = _not_understood(
     "stray_medication", "Medication is listed for nobody who has results here, and was not used:"
 )
 SUM_OR_ALTERNATE = _question(
-    "sum_or_alternate", "Two amounts of {drug} may be tablets that are taken together, or on alternate days:"
+    "sum_or_alternate", "Two amounts may be tablets that are taken together, or on alternate days:"
 )
 
 # What else a message says

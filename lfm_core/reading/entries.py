@@ -148,6 +148,7 @@ class Entry:
     `text` is no number: a result is then left out, and a drug is taken in an unknown amount.
     `reference_range` is in the result's own unit. `delay_h` is the time point in a name such as
     "TSH 30 min". `words` is a regimen as it was written. `remarks` are the comments on the sample.
+    A dose that the user added `is_entered`.
 
     Assembly fills in the fields from `value` on. The user is told of a `skipped` entry unless that is
     `expected`, and of the `assumptions` of any other.
@@ -174,6 +175,7 @@ class Entry:
     period: Period | None = None
     words: str | None = None
     remarks: tuple[str, ...] = ()
+    is_entered: bool = False
     assumptions: tuple[Assumption, ...] = ()
     value: float | None = None
     censoring: int = 0

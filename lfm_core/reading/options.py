@@ -51,7 +51,8 @@ class ReadOptions:
     `start_time` is the time of day of each patient's first sample, such as "09:00".
     `sheet` names the sheet of a workbook to read.
     `values` maps a row number and a column's name or letter to the cell's new text; "" empties it. In a
-    message or a report, the columns "time" and "patient" stand for those of the row's results.
+    message or a report, the columns "time" and "patient" stand for those of the row's results. In any
+    file, a column such as "daily levothyroxine" stands for the dose at the row's draw.
     `time_zone` is the patient's, such as "Europe/Berlin", for times in UTC and for changes of summer time.
     `answers` settles the questions that none of the others does. Each question names its key and answers.
     """

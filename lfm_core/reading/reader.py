@@ -1,33 +1,31 @@
 """The steps from a file to its records: the format's entries, the user's corrections, and assembly."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from lfm_core.errors import InputError
+from lfm_core.reading.assembly.corrections import (
+    add_entered_doses,
+    correct_entries,
+    other_corrections,
+    without_entered_doses,
+)
 from lfm_core.reading.assembly.records import assemble
 from lfm_core.reading.assumptions import AmbiguousDateOrderError, Assumption, QuestionError
-from lfm_core.reading.cells.headings import Vocabulary
-from lfm_core.reading.cells.moments import parse_moment
-from lfm_core.reading.cells.numbers import parse_number
 from lfm_core.reading.containers.files import content_of
 from lfm_core.reading.containers.grid import Row
-from lfm_core.reading.entries import Entry, Extract, Identity, Stamp, Status
+from lfm_core.reading.entries import Entry, Extract
 from lfm_core.reading.messages import extract_message
 from lfm_core.reading.options import HORMONE_ROLES, ReadOptions
 from lfm_core.reading.reports import extract_report
 from lfm_core.reading.results import ColumnUse, Preview, Reading, ValueRead
 from lfm_core.reading.tables.extract import extract_tables, preview_table
-from lfm_core.reading.text import fold, listing, place, quoted
-from lfm_core.records.record import Correction
-from lfm_core.records.units import QUANTITY_LABELS
+from lfm_core.reading.text import fold, listing, quoted
 
 _AS_WRITTEN = ReadOptions()
 # Each round of questions reads the file again.
 _MOST_ROUNDS = 16
-# The doubts about a message's time, which end when the user gives it.
-_DOUBTS_OF_TIME = ("time", "time_of_report", "times_differ", "period")
 
 
 class Attempt(NamedTuple):
@@ -90,13 +88,15 @@ def preview(source: bytes | str | Path, options: ReadOptions = _AS_WRITTEN) -> P
 
 def _read_once(data: bytes, name: str | None, options: ReadOptions) -> Reading:
     """Read a file as a message, else as a report, else as tables. Raises the first open questions."""
-    if extract := extract_message(data, options) or extract_report(data, options):
-        _check_has_results(extract, options)
-        _correct_entries(extract, options)
+    of_file = without_entered_doses(options)
+    if extract := extract_message(data, of_file) or extract_report(data, of_file):
+        _check_has_results(extract, of_file)
+        correct_entries(extract, of_file)
     else:
-        extract = extract_tables(data, options)
+        extract = extract_tables(data, of_file)
+    add_entered_doses(extract, options)
     _check_names(extract, options)
-    extract.corrections += _other_corrections(extract, options)
+    extract.corrections += other_corrections(extract, options)
     records, assumptions, date_order = assemble(extract, options, name)
     facts = {**extract.facts, "Date order": date_order, "Time zone": options.time_zone}
     return Reading(
@@ -131,89 +131,6 @@ def _check_has_results(extract: Extract, options: ReadOptions) -> None:
             f'The tests are {tests}. If one is a thyroid hormone, give it the role "tsh", "ft4" or "ft3".'
         )
     raise InputError(f"No TSH, FT4 or FT3 results were found. {remedy}")
-
-
-def _correct_entries(extract: Extract, options: ReadOptions) -> None:
-    """A message or a report has no cells, so the user's corrections apply to its entries."""
-    if not options.values:
-        return
-    entries = {
-        (entry.row, fold(name)): entry
-        for entry in reversed(extract.entries)
-        for name in (entry.role, entry.label, entry.column, "time", "patient")
-        if entry.column
-    }
-    changes = []
-    for (row, column), text in options.values.items():
-        if (entry := entries.get((row, fold(column)))) is None:
-            raise InputError(f"{place(row, column)} holds no result. Check the place of the corrected value.")
-        changes += [
-            (fold(column), text, entry, other) for other in _corrected_with(entry, fold(column), extract)
-        ]
-    # A row's own correction wins over one that it shares with the rest of its draw.
-    for what, text, entry, other in sorted(changes, key=lambda change: change[2].row == change[3].row):
-        old = _correct(other, what, text)
-        if other is entry:
-            where = place(entry.row, what, entry.row_word) if what in ("time", "patient") else entry.place
-            extract.corrections.append((entry.row, Correction(where, old, text)))
-
-
-def _corrected_with(entry: Entry, what: str, extract: Extract) -> list[Entry]:
-    """The entries that a correction reaches. A time or a patient holds for all of a single draw."""
-    if what not in ("time", "patient"):
-        return [entry]
-    own = [
-        other
-        for other in extract.entries
-        if (other.patient, other.identity) == (entry.patient, entry.identity)
-    ]
-    results = [other for other in own if other.role in HORMONE_ROLES]
-    draw = [other for other in results if other.moment == entry.moment]
-    if entry not in draw or len({(other.role, other.delay_h) for other in draw}) < len(draw):
-        return [other for other in own if other.row == entry.row]
-    # The medication goes with a patient's only draw.
-    return own if what == "patient" and len(draw) == len(results) and entry.patient else draw
-
-
-def _correct(entry: Entry, what: str, text: str) -> str:
-    """Change an entry's patient, time or value, and give the text that it had."""
-    if what == "patient":
-        old = entry.patient or ""
-        entry.patient = text.strip() or None
-        entry.identity = Identity()
-    elif what == "time":
-        old = entry.stamp.text if entry.stamp else ""
-        moment = parse_moment(text)
-        if text.strip() and not (moment and moment.day):
-            raise InputError(f"{entry.place}: {quoted(text)} is not a date. Write it like 2025-03-04 08:15.")
-        entry.stamp = moment and Stamp(moment, text, entry.row, "time", entry.row_word)
-        entry.assumptions = tuple(each for each in entry.assumptions if each.reason not in _DOUBTS_OF_TIME)
-    else:
-        old = entry.text
-        entry.text = text
-        entry.number = parse_number(text)
-        entry.words = None
-        entry.status = Status.FINAL
-        entry.skipped = None if text else "emptied by a correction"
-        entry.expected = not text
-    return old
-
-
-def _other_corrections(extract: Extract, options: ReadOptions) -> Iterator[tuple[str | None, Correction]]:
-    """The corrections other than to cells, each with what the file itself says."""
-    unaided = Vocabulary({})
-    for name, role in options.columns.items():
-        yield fold(name), Correction(f"Role of {quoted(name)}", unaided(name).role, role)
-    for role, unit in options.units.items():
-        written = [(e.number and e.number.unit) or e.unit for e in extract.entries if e.role == role]
-        written += [unaided(use.name).unit for use in extract.columns if use.role == role == "time"]
-        quantity = QUANTITY_LABELS.get(role, role)
-        yield None, Correction(f"Unit of {quantity}", listing(filter(None, written)) or "none", unit)
-    for option in ("date_order", "start_time", "time_zone", "sheet"):
-        if chosen := getattr(options, option):
-            yield None, Correction(option.replace("_", " ").capitalize(), "as in the file", chosen)
-    for key, answer in options.answers.items():
-        yield None, Correction(f"Answer on {key.replace('-', ' ')}", "open", answer)
 
 
 def _with_units(columns: list[ColumnUse], entries: list[Entry]) -> tuple[ColumnUse, ...]:

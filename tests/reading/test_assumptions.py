@@ -168,6 +168,19 @@ def test_carrying_on_and_averaging_are_said(record, cells, expected, reason):
     assert (amounts(found), reasons(found)) == (expected, [reason])
 
 
+@pytest.mark.parametrize(
+    ("answer", "amount"), [("together", 112.5), ("alternating", 56.25), ("unknown", None)]
+)
+def test_two_amounts_are_read_as_answered(record, answer, amount):
+    found = record(doses("LT4 (µg/day)", "100 mcg & 12.5 mcg"), answers={"two-amounts": answer})
+    assert amounts(found) == [amount]
+
+
+def test_another_drug_in_a_tablets_strength_is_named_and_is_no_thyroid_hormone(record):
+    found = record(doses("Medication", "Atenolol 50"))
+    assert (found.prescriptions, reasons(found)) == ((), ["other_drug"])
+
+
 def test_a_regimen_keeps_its_words(record):
     found = record(doses("LT4 (µg/day)", "75", "75 mcg daily", "88/100 on alternate days"))
     assert [entry.words for entry in found.prescriptions] == [None, None, "88/100 on alternate days"]

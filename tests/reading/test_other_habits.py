@@ -43,9 +43,9 @@ def test_harmless_columns_stay_quiet(reading, text):
     [
         visits("on_thyroxine", "f", "t", "t"),
         visits("Thyroxine use", "0", "1", "1"),
-        visits("Notes", "", "Zorvex 50 daily", "Zorvex 75, feels well"),
-        visits("Notes", "", "T4 75", "on levo"),
-        visits("Megjegyzés", "", "Zorvex 50", "Zorvex 75"),
+        visits("Notes", "", "Zorvex 50 µg daily", "Zorvex 75 mcg, feels well"),
+        visits("Notes", "", "T4 75 µg", "on levo"),
+        visits("Megjegyzés", "", "Zorvex 50 µg", "Zorvex 75 µg"),
         visits("Zorvex", "0", "62", "87"),
         visits("Tabletten", "0", "1", "1.5"),
         visits("Notes", "", "propyl thiouracil", "propyl thiouracil"),

@@ -86,3 +86,28 @@ def test_roles_are_taken_in_any_case():
 def test_the_preview_holds_the_rows_under_a_repeated_header():
     rows = preview(b"Time,TSH\n09:00,2\nTime,TSH\n10:00,3\n").rows
     assert rows == ((2, ["09:00", "2"]), (4, ["10:00", "3"]))
+
+
+def test_a_dose_can_be_entered_where_the_file_has_no_cell_for_it(record, refusal):
+    text = "On Eltroxin // Date,TSH (mU/L),Note // 2022-01-15,9,Eltroxin raised // 2022-06-15,2,"
+    entered = {
+        (3, "daily levothyroxine"): "none",
+        (4, "daily levothyroxine"): "75",
+        (4, "daily carbimazole"): "5",
+    }
+    found = record(text, values=entered)
+    taken = [(entry.drug, entry.time_h, entry.micrograms_per_day) for entry in found.prescriptions]
+    assert taken == [
+        ("levothyroxine", 0, 0),
+        ("carbimazole", 151 * 24, 5000),
+        ("levothyroxine", 151 * 24, 75),
+    ]
+    assert (found.notices, found.corrections[0].old) == ((), "Eltroxin raised")
+    assert "one draw" in refusal(text, values={(2, "daily levothyroxine"): "75"})
+
+
+def test_an_entered_dose_names_its_draw_among_several_in_a_row(record):
+    found = record(
+        "ID,TSH week 0,TSH week 6 // a,9,3", values={(2, "daily levothyroxine at TSH week 6"): "50"}
+    )
+    assert [(entry.time_h, entry.micrograms_per_day) for entry in found.prescriptions] == [(42 * 24, 50)]

@@ -82,6 +82,15 @@ def test_the_command_line_lists_every_question_and_its_last_line_works(tmp_path,
     assert work_of(arguments(path, *flags)).records[0].start_date == date(2022, 2, 1)
 
 
+def test_an_answer_for_one_file_does_not_refuse_the_others(tmp_path):
+    paths = tmp_path / "asked.csv", tmp_path / "clean.csv"
+    paths[0].write_bytes(opened(ASKED["which_hormone"]).content)
+    paths[1].write_text("Date,TSH\n2022-01-20,2\n")
+    assert len(work_of(arguments(*paths, "--column", "Marker=tsh")).records) == 2
+    with pytest.raises(InputError, match="no column"):
+        work_of(arguments(*paths, "--column", "Maker=tsh"))
+
+
 def test_the_command_line_says_what_the_file_does_not(tmp_path):
     path = tmp_path / "lab.csv"
     path.write_text("Sex,Age,TSH\nF,30,2\n")

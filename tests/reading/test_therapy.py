@@ -76,7 +76,7 @@ def test_saying_none_differs_from_saying_nothing(record):
         ("Zorvex (µg)", 0, 40, 60),
         ("Dose", 0, "50 mcg", "0.1 mg"),
         ("On treatment", "no", "yes", "yes"),
-        ("Notes", "", "Zorvex 75", "thyroxine raised as free T4 is low"),
+        ("Notes", "", "Zorvex 75 µg", "thyroxine raised as free T4 is low"),
         ("Tiroxina", 0, 50, 75),
         ("Notes", "", "started T4", "Zorvex 50 mcg"),
         ("備考", "", "チラーヂンS 50μg", "チラーヂン増量"),

@@ -4,14 +4,7 @@ import re
 from collections import defaultdict
 
 from lfm_core.reading import causes
-from lfm_core.reading.assumptions import (
-    AS_READ,
-    Assumption,
-    Choice,
-    QuestionError,
-    role_choices,
-    unit_choices,
-)
+from lfm_core.reading.assumptions import AS_READ, QuestionError, answer_choices, role_choices, unit_choices
 from lfm_core.reading.cells.dosages import WEEKLY, are_tablets, parse_dosage
 from lfm_core.reading.cells.meanings import Heading, Trait
 from lfm_core.reading.cells.numbers import Number
@@ -28,7 +21,12 @@ NO_AMOUNT = "not an amount in µg; enter the dose"
 
 _AS_DRUG = {"t4": "levothyroxine", "t3": "liothyronine"}
 _SCHEDULES = {Trait.CHANGE: AmountKind.CHANGE, Trait.DAILY: AmountKind.DAILY, Trait.SINGLE: AmountKind.SINGLE}
-_TWO_AMOUNTS = re.compile(r"(\d+(?:\.\d+)?)\D{0,5}(?:and|und|et|y|e|en|&) ?(\d+(?:\.\d+)?)\D*")
+_AND = re.compile(r" (?:and|und|et|y|e|en) |&")
+_TWO_AMOUNTS = {
+    "together": "They are taken together",
+    "alternating": "They are taken on alternate days",
+    "unknown": "The amount is not known",
+}
 
 
 def find_tablets(entries: list[Entry], options: ReadOptions) -> None:
@@ -52,18 +50,28 @@ def find_tablets(entries: list[Entry], options: ReadOptions) -> None:
 
 def convert_doses(entries: list[Entry], options: ReadOptions) -> None:
     """Give each drug's entry its amount in µg and, where the file or the user says, its schedule."""
-    unclear = defaultdict(list)
-    for entry in entries:
-        if entry.role not in DRUG_ROLES or entry.skipped:
-            continue
+    doses = [entry for entry in entries if entry.role in DRUG_ROLES and not entry.skipped]
+    _settle_two_amounts(doses, options.answers.get("two-amounts"))
+    for entry in doses:
         if entry.schedule is AmountKind.REMARK:
             _convert_remark(entry)
-        elif entry.number is None and entry.schedule is AmountKind.UNSTATED and _is_sum_or_mean(entry.text):
-            unclear[entry.text].append(entry)
         else:
-            _convert(entry, options.units.get(entry.role))
-    if unclear:
-        raise QuestionError(*(placed(_sum_or_mean(text, group), group) for text, group in unclear.items()))
+            # A unit that was chosen for the file's doses is not that of a dose which the user entered.
+            _convert(entry, None if entry.is_entered else options.units.get(entry.role))
+
+
+def _settle_two_amounts(doses: list[Entry], answer: str | None) -> None:
+    """Ask about cells such as "50 and 25", which say nothing of the days on which each amount is taken."""
+    cells = [entry for entry in doses if entry.number is None and entry.schedule is not AmountKind.REMARK]
+    unclear = [entry for entry in cells if _AND.search(fold(entry.text)) and parse_dosage(entry.text) is None]
+    unclear = [entry for entry in unclear if parse_dosage(_AND.sub(" + ", fold(entry.text)))]
+    if unclear and answer not in _TWO_AMOUNTS:
+        question = causes.SUM_OR_ALTERNATE.about(*answer_choices("two-amounts", _TWO_AMOUNTS))
+        raise QuestionError(placed(question, unclear))
+    for entry in unclear if answer != "unknown" else ():
+        entry.number = parse_dosage(
+            _AND.sub(" + " if answer == "together" else " alternating ", fold(entry.text))
+        )
 
 
 def _are_doses(group: list[Entry], drug: str, is_needed: bool) -> bool:
@@ -77,30 +85,6 @@ def _are_doses(group: list[Entry], drug: str, is_needed: bool) -> bool:
     # No level is 0, and few are multiples of 5.
     has_pauses = 0 in amounts and any(amounts) and all(amount == 1 or amount % 5 == 0 for amount in amounts)
     return has_pauses or (are_tablets(amounts, drug) and (len(group) > 1 or not is_needed))
-
-
-def _is_sum_or_mean(text: str) -> bool:
-    """Whether a cell joins two amounts with "and", and says nothing of their days."""
-    return bool(_TWO_AMOUNTS.fullmatch(fold(text[:60]))) and parse_dosage(text) is None
-
-
-def _sum_or_mean(text: str, entries: list[Entry]) -> Assumption:
-    """The question on two amounts in one cell. Each answer writes the cell so that it is clear."""
-    one, other = re.findall(r"\d+(?:\.\d+)?", fold(text))
-    unit = next(iter(MASS.findall(fold(text))), "")
-    rewritten = {
-        f"Together, {float(one) + float(other):g} a day": f"{one} + {other} {unit}",
-        "On alternate days": f"{one}/{other} {unit} on alternate days",
-        "The amount is not known": "unknown",
-    }
-    choices = [
-        Choice(
-            words,
-            ReadOptions(values={(entry.row, entry.column): " ".join(cell.split()) for entry in entries}),
-        )
-        for words, cell in rewritten.items()
-    ]
-    return causes.SUM_OR_ALTERNATE.about(*choices, drug=entries[0].role)
 
 
 def _convert_remark(entry: Entry) -> None:

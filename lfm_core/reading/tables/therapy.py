@@ -10,14 +10,14 @@ from lfm_core.reading.assumptions import AS_READ, Assumption, role_choices
 from lfm_core.reading.cells.dosages import are_tablets, dosages_in, is_denial, parse_dosage
 from lfm_core.reading.cells.drugs import drugs_named, take_drugs
 from lfm_core.reading.cells.headings import Vocabulary
-from lfm_core.reading.cells.meanings import LAST_TOPICS, Topic, topic_of
+from lfm_core.reading.cells.meanings import Topic
 from lfm_core.reading.cells.numbers import Number, is_missing
-from lfm_core.reading.cells.written_units import DAILY, MASS, is_dose_unit, names_measurement
+from lfm_core.reading.cells.written_units import MASS, is_dose_unit, names_measurement
 from lfm_core.reading.containers.grid import Row
 from lfm_core.reading.entries import CIRCUMSTANCES
 from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES
 from lfm_core.reading.tables.blocks import Block, Column
-from lfm_core.reading.text import LONGEST_FIELD, any_of, fold, quoted
+from lfm_core.reading.text import any_of, fold, quoted
 
 _DOSE_IN_TEXT = re.compile(
     r"(?:\d ?(?:ug|mcg|mkg|mi[ck]rogram\w*)|\b0[.,]\d+ ?mg)(?![a-z])(?! ?/ ?(?:[dm]?l|g|24|100))"
@@ -25,7 +25,6 @@ _DOSE_IN_TEXT = re.compile(
 _SUPPLEMENT = re.compile(
     r"\b(?:vit\w*\.? ?[a-k]\d{0,2}|b12|biotin\w*|fol\w+(?: acid)?|selen\w*) [\d.,]+ ?[a-z]+"
 )
-_BRAND_AND_STRENGTH = re.compile(r"([^\W\d_]{5,}|\bt4) (\d{2,3}) ?(?:$|[;,.](?!\d))")
 _INJECTION = any_of(r"trh protirelin\w* th?yr\w+liberin\w*")
 # What is measured in a day's urine is given in µg a day too.
 _EXCRETION = any_of(
@@ -166,19 +165,10 @@ def _signs_by_text(
 
 def _in_cell(text: str, column: Column) -> list[Sign]:
     """The signs in one cell. Under a heading about medication, vaguer words are enough."""
-    topic = column.heading.topic
     if re.search(r"[^\W\d_]{2}|[Tt][34]", text) and (signs := signs_in(text)):
         return signs
-    if topic is Topic.DRUG and _VAGUELY_THYROID.search(fold(text)) and not is_denial(text):
-        return [SOME_HORMONE]
-    return [SOME_HORMONE] if topic in _ABOUT_MEDICATION and _names_a_tablet(text) else []
-
-
-def _names_a_tablet(text: str) -> bool:
-    """Whether a text ends in an unknown word and a tablet's strength, as "Zorvex 75" does."""
-    match = _BRAND_AND_STRENGTH.search(DAILY.sub("", fold(text[-LONGEST_FIELD:])))
-    is_other = match and (topic_of(match[1], LAST_TOPICS) or CIRCUMSTANCES.search(match[1]))
-    return bool(match and are_tablets([float(match[2])]) and not is_other)
+    is_vague = column.heading.topic is Topic.DRUG and _VAGUELY_THYROID.search(fold(text))
+    return [SOME_HORMONE] if is_vague and not is_denial(text) else []
 
 
 def _names_test(text: str, column: Column, block: Block, vocabulary: Vocabulary) -> bool:
@@ -204,8 +194,7 @@ def _whole_column(block: Block, column: Column, texts: list[str], results: list[
     if column.heading.topic not in _MAY_BE_DOSES or _EXCRETION.search(fold(column.name)):
         return []
     unnamed = list(filterfalse(drugs_named, texts[:_GLANCE]))
-    are_brands = column.heading.topic is Topic.UNKNOWN and unnamed and all(map(_names_a_tablet, unnamed))
-    return [SOME_HORMONE] if are_brands or _holds_doses(block, column, _amounts(unnamed), results) else []
+    return [SOME_HORMONE] if _holds_doses(block, column, _amounts(unnamed), results) else []
 
 
 def _holds_doses(block: Block, column: Column, numbers: list[Number], results: list[Row]) -> bool:
