@@ -175,9 +175,12 @@ def _show_cautions(result: PatientResult, range_note: str, warnings: Sequence[No
     """Show what the verdicts rest on, with the ways to change that: the ranges, and any suspect cell."""
     with st.container(key="result-cautions", gap="xsmall"):
         cautions = [notice for notice in warnings if notice.code not in ALARMS]
-        show_blocks([*cautions, Paragraph(range_note, "quiet")])
+        # This container keeps the menu below in its place, and so open, while warnings come and go.
+        with st.container(gap="xsmall"):
+            show_blocks(cautions)
+            show_suspects(result.analysis)
+            show_blocks([Paragraph(range_note, "quiet")])
         ranges_menu(state.dataset(), [result], units_of(result.analysis))
-        show_suspects(result.analysis)
 
 
 def _small_print(result: PatientResult, file_notes: Sequence[Notice]) -> list[Block]:
