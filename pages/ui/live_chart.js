@@ -103,7 +103,8 @@ async function draw(chart) {
   const scale = Math.min(Math.max(innerWidth / GROWS_FROM[largeText ? "large" : "usual"], 1), 1.6);
   const { data, layout, frames } = parsed(figure, scale);
   const free = room === null ? "0px" : `100vh - ${room}px - var(--more-room, 0px)`;
-  const height = `max(${layout.height + (innerWidth < NARROW ? NARROW_EXTRA : 0)}px, ${free})`;
+  const isNarrow = innerWidth < NARROW;
+  const height = `max(${layout.height + (isNarrow ? NARROW_EXTRA : 0)}px, ${free})`;
   chart.style.height = `var(--chart-height, ${height})`;
   const size = { width: chart.clientWidth, height: chart.clientHeight, uirevision: zoomGroup };
   const shown = JSON.stringify([figure, size, themed(layout, chart).font]);
@@ -111,6 +112,12 @@ async function draw(chart) {
   chart.shown = shown;
   data.forEach((trace, place) => (trace.uid = `number${place}`));
   clearInterval(chart.player?.timer);
+  // Plotly leaves a legend where it was when its number of rows changes, so such a chart starts afresh.
+  if (chart.lefts && chart.isNarrow !== isNarrow) {
+    Plotly.purge(chart);
+    chart.lefts = null;
+  }
+  chart.isNarrow = isNarrow;
   await Plotly.react(chart, {
     data,
     // A new revision makes Plotly draw again what a preview has moved, even if the figure is the same.
