@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from lfm_core import AnalysisSettings, InputError, Record, analyse, analyse_cohort, results_json
+from lfm_core.cli import main
 from lfm_core.clinical.groups.persons import as_one_person
 from lfm_core.clinical.history.remarks import Pregnancy, interferents_in, pregnancy_in
 from lfm_core.clinical.result import shown_with, with_findings
@@ -47,6 +48,11 @@ def codes(patient):
         ("pregnant, no symptoms", None),
         ("no goitre, pregnant", None),
         ("pregnant after IVF", None),
+        ("stopped methimazole as pregnant", None),
+        ("no symptoms 12 weeks pregnant", 12),
+        ("was found to be pregnant", None),
+        ("pregnancy confirmed 3 days ago", None),
+        ("pregnant so target 0.5-2.5", None),
         ("pregnant, not on treatment", None),
         ("pregnant, TPO negative", None),
         ("pregnant TPO neg", None),
@@ -87,6 +93,8 @@ def test_a_pregnancy_is_read_with_its_week(remark, weeks):
         "nonpregnant",
         "not currently pregnant",
         "no longer pregnant",
+        "not known to be pregnant",
+        "no está embarazada",
         "Pregnant: no",
         "Pregnant (Y/N): N",
         "Pregnant: 0",
@@ -133,6 +141,7 @@ def test_what_only_mentions_pregnancy_is_none(remark):
         ("takes vit. B7 for hair", ("biotin",)),
         ("advised to stop biotin", ("biotin",)),
         ("no iron, biotine 100 mg", ("biotin",)),
+        ("stopped iron and started biotin", ("biotin",)),
         ("biotin not stopped", ("biotin",)),
         ("Biotin: yes", ("biotin",)),
         ("on heparin", ("heparin",)),
@@ -245,3 +254,22 @@ def test_joined_files_keep_the_person_of_each():
     assert stages(as_one_person([dated(2020, is_pregnant=True), dated(2022)])) == ["pregnant", "adult"]
     with pytest.raises(InputError, match="different dates of birth"):
         as_one_person([dated(2020, birth_date=date(1980, 1, 1)), dated(2022, birth_date=date(1981, 1, 1))])
+
+
+@pytest.mark.parametrize(
+    ("flags", "sides"),
+    [
+        ("", ["within", None]),
+        ("--age 6", [None, None]),
+        ("--pregnant", [None, None]),
+        ("--age 6 --reference-range tsh=0.4:4", ["within", None]),
+        ("--reference-range ft4=0.9:1.7", ["within", "below"]),
+        ("--reference-range ft4=9:19", ["within", "within"]),
+    ],
+)
+def test_the_command_line_says_who_the_patient_is_and_which_range_is_theirs(flags, sides, tmp_path, capsys):
+    path = tmp_path / "draw.csv"
+    path.write_text("TSH (mIU/L),FT4 (ng/dL)\n2.3,0.8\n")
+    assert main(["fit", str(path), "--json", *flags.split()]) == 0
+    levels = json.loads(capsys.readouterr().out)["patients"][0]["visits"][0]["levels"]
+    assert [level["against_range"] for level in levels.values()] == sides

@@ -78,6 +78,8 @@ def test_an_index_is_explained_beside_its_number_and_a_withheld_one_has_no_row()
     (table,) = brief_tables(result, sections(result)[0])
     assert table.rows == [["TSH index (the pituitary's output of TSH, allowing for FT4)", "2.71"]]
     assert "SPINA-GT is withheld on levothyroxine." in table.more
+    untreated = result_of(replace(record, prescriptions=()))
+    assert brief_tables(untreated, sections(untreated)[0])[0].rows[-1][1] == "2.71 (published: 1.3 to 4.1)"
 
 
 def test_notes_on_the_file_are_folded_and_an_unknown_warning_is_not():

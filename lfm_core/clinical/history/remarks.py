@@ -9,10 +9,14 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+# A longer text is a letter or a leaflet, and only its beginning is read.
+LONGEST_REMARK = 2_000
+
+# The words for pregnancy in many languages, and its shorthand: 28/40, GA, SSW and SA.
 _PREGNANCY = re.compile(
     r"pregnan(?!cies)\w*|\bpreg\b|\bgestation\w*|\bgesta[cçnz]\w*|\bgr[aá]vid(?!a ?\d|ity)\w*|\btrimenon"
     r"|\b(1st|2nd|3rd|first|second|third) trimester|^trimest\w*|\bantenatal|\b\d{1,2}(\+\d)?/40\b"
-    r"|^ga\b(?=.*\d)|\w*schwanger\w*|(?<![a-z])ssw\b|enceinte|grossesse|\b\d{1,2} ?sa\b|embaraz\w*|incinta"
+    r"|^ga\b(?=.*\d)|\b\w*schwanger\w*|(?<![a-z])ssw\b|enceinte|grossesse|\b\d{1,2} ?sa\b|embaraz\w*|incinta"
     r"|zwanger\w*|ciąż\w*|t[eě]hotn\w*|t[eě]hoten\w*|raskaana|raskaus\w*|terhes\w*|hamile\w*|\bgebe(lik)?\b"
     r"|беремен\w*|вагітн\w*|έγκυ\w*|εγκυμ\w*|妊娠|妊婦|[怀懷]?孕|임신|حامل"
 )
@@ -35,27 +39,35 @@ _INTERFERENTS = {
     "macro-TSH": re.compile(r"ma[ck]ro[- ]?tsh"),
 }
 
-# Up to two words may stand between these and what they deny, as in "not known to be pregnant".
-_DENIED_BEFORE = re.compile(
-    r"(\b(not|non|no|never|denies|without|off|stopped|discontinued|negative|nicht|keine?|ohne|pas|sans|sin"
-    r"|não|sem|senza|niet|geen|ikke|inte|ej|ei|nie|не|нет|без)\b[- ](\w+ ){0,3}|\bnon|[未非无無否不避])$"
+# Only these may stand between a word and what it qualifies, as in "not known to be pregnant". With any word
+# allowed, "stopped methimazole as pregnant" would deny the pregnancy.
+_FILLERS = (
+    r"[- ]((a|an|any|the|her|of|for|on|to|be|get|become|known|currently|current|longer|yet|taking|using|signs?"
+    r"|evidence|high-dose|mehr|der|einer?|de|di|du|la|le|une?|del|est[aá]|toma) ){0,3}$"
 )
+_DENIED_BEFORE = re.compile(
+    r"\b(not|non|no|never|denies|without|off|stopped|discontinued|negative|nicht|keine?|ohne|pas|sans|sin"
+    rf"|não|sem|senza|niet|geen|ikke|inte|ej|ei|nie|не|нет|без){_FILLERS}|(\bnon|[未非无無否不避])$"
+)
+_NO = r"(no|nein|non|não|nee|nej|nie|нет|false|none|否|なし|无|değil)"
 _DENIED_AFTER = re.compile(
-    r"^( ?\(.*?\))?[^:=]*[:=] ?(n|0|f|-+|–|n/?a|none|not\b.*)$"
-    r"|^( test| status| use)?\W*(no|nein|non|não|nee|nej|nie|нет|false|none|否|なし|无|değil)\W*$"
-    r"|^[^:=]*[:=] ?(no|nein|non|não|nee|nej|nie|нет|false|否|なし|无)\b"
+    # An answer, as in "Pregnant (Y/N): N" or "pregnant? no".
+    rf"^[^:=]*[:=] ?((n|0|f|-+|–|n/?a)$|(not|{_NO})\b)|^( test| status| use)?\W*{_NO}\W*$"
+    # A verdict, as in "pregnancy test negative" or "biotin 10 mg stopped".
     r"|^( (test|status|interference|is|was|has been|now|\d+ ?mg))*\W*(neg|negati\w+|excluded|ruled out|denied"
-    r"|stopped|discontinued|held|paused|abgesetzt|pausiert|ausgeschlossen|arrêtée?|exclue)\b|^-free|していない"
+    r"|stopped|discontinued|held|paused|abgesetzt|pausiert|ausgeschlossen|arrêtée?|exclue)\b"
+    r"|^-free|していない"
 )
 # A pregnancy that is wished for, past, or someone else's.
 _NOT_NOW_BEFORE = re.compile(
-    r"\b(plans?|planning|wish\w*|wants?|was|trying|hop\w+|consider\w*|before|pre|prior|previous|past|last|history|h/o"
-    r"|after|post|if|avoid|vor|nach|geplante|avant|après|désir|projet|antes|deseo|busca|планир\w*"
-    r"|wife|partner|mother|maternal|sister|daughter)\b[- ](\w+ ){0,3}$"
+    r"\b(plans?|planning|wish\w*|wants?|trying|hop\w+|consider\w*|if|avoid|geplante|désir|projet|deseo|busca"
+    r"|планир\w*|was|before|pre|prior|previous|past|last|history|h/o|after|post|vor|nach|avant|après|antes"
+    rf"|(wife|partner|mother|maternal|sister|daughter)( is)?){_FILLERS}"
 )
 _NOT_NOW_AFTER = re.compile(
-    r"^\W*(plan\w*|desired|wish\w*|geplant|at birth|age at birth|test\W*$|in (19|20)\d\d|.*\bago\b)"
-    r"|^[^:=]*[:=] ?(unknown|\?)?$|^ status: [2-9]$|^(希望|前)"
+    r"^\W*(plan\w*|desired|wish\w*|geplant|希望|前|(age )?at birth|in (19|20)\d\d|.*\byears? ago)"
+    # A test or a field that has no answer, or only a survey's code.
+    r"|^ test\W*$|^[^:=]*[:=] ?(unknown|\?)?$|^ status: [2-9]$"
 )
 _WISH = re.compile(r"wunsch|wens")
 # Laboratories append the same advice and the same table of ranges to everyone's result.
@@ -64,6 +76,7 @@ _GENERAL_ADVICE = re.compile(
 )
 _ABOUT_RANGES = re.compile(r"\d[.,]\d+ ?(-|–|to) ?\d|\b(ranges?|intervals?|reference|referenz\w*)\b")
 
+# A gestational age, as in "12+3 weeks", "28/40" or "week: 12", but not the "in 4 weeks" of the next visit.
 _WEEK_WORD = r"(?:weeks?|wks?|w|ssw|sa|wochen?|semanas?|semaines?|settiman[ae]|weken|недел\w*|[周週주])"
 _WEEKS = re.compile(
     rf"(?<!in )(?<![\d.+])(\d{{1,2}})(?:\+\d|\.\d?|th)? ?(?:{_WEEK_WORD}(?![a-z])|/40)"
@@ -111,7 +124,9 @@ def interferents_in(remarks: Iterable[str]) -> tuple[str, ...]:
 
 
 def _plain(remark: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", remark).casefold().replace("_", " ").split())
+    return " ".join(
+        unicodedata.normalize("NFKC", remark[:LONGEST_REMARK]).casefold().replace("_", " ").split()
+    )
 
 
 def _clauses(text: str) -> Iterator[str]:
@@ -124,7 +139,7 @@ def _says_pregnant(clause: str) -> bool | None:
     if _PREGNANCY_IS_OVER.search(clause) and "pregnant" not in clause:
         return False
     match = _PREGNANCY.search(clause)
-    if match is None or _ABOUT_RANGES.search(clause):
+    if match is None or (_ABOUT_RANGES.search(clause) and not clause.startswith("pregnant ")):
         return None
     if _is_denied(match):
         return False

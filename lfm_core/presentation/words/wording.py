@@ -7,8 +7,6 @@ import numpy as np
 from lfm_core.clinical.findings import doubt_about
 from lfm_core.clinical.findings.uncertain import Uncertain
 from lfm_core.clinical.fit.analysis import Analysis
-from lfm_core.clinical.fit.settings import AnalysisSettings
-from lfm_core.presentation.words.units import chosen_units
 from lfm_core.records.clock import clock_text, date_at, describe_time
 from lfm_core.records.hormones import LABELS
 from lfm_core.records.record import Record
@@ -22,11 +20,6 @@ STATUS_WORDS = {
     "levels_only": "Levels only",
     "failed": "Failed",
 }
-
-
-def shown_factor(name: str, settings: AnalysisSettings) -> float:
-    """Superseded by `Units.factor`."""
-    return chosen_units(settings).factor(name)
 
 
 def number(value: float, digits: int = 3) -> str:

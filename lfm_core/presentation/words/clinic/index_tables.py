@@ -21,7 +21,10 @@ def indices_table(analysis: Analysis, visit: Visit) -> Table | None:
     rows: list[list[str]] = []
     for name in given:
         index = INDICES[name]
-        rows.append([Cell(index.label, index.meaning), f"{_value_text(visit, name)} {index.unit}".strip()])
+        value = f"{_value_text(visit, name)} {index.unit}".strip()
+        is_comparable = not visit.medication.acting and _is_of_free_hormones(analysis, name)
+        published = f"published: {wording.from_to(*index.reference_range)}" if is_comparable else ""
+        rows.append([Cell(index.label, index.meaning), Cell(value, published)])
     more = _background(analysis, [visit], given)
     return Table("Calculated indices", ["", "Value"], rows, " ".join(_assumptions([visit])), more)
 
@@ -58,6 +61,10 @@ def _value_text(visit: Visit, name: str) -> str:
     return ABSENT if value is None else wording.number(value)
 
 
+def _is_of_free_hormones(analysis: Analysis, name: str) -> bool:
+    return not analysis.record.from_total.intersection(INDICES[name].hormones)
+
+
 def _assumptions(visits: Sequence[Visit]) -> list[str]:
     """Say of each index which hormone it assumes is not taken, where nobody has said so."""
     assumed = {name: drug for visit in visits for name, drug in visit.assumed_absent.items()}
@@ -67,9 +74,7 @@ def _assumptions(visits: Sequence[Visit]) -> list[str]:
 def _background(analysis: Analysis, visits: Sequence[Visit], given: Sequence[str]) -> str:
     """Give the published ranges, and say why an index is missing although its levels are there."""
     sentences = []
-    comparable = [
-        name for name in given if not analysis.record.from_total.intersection(INDICES[name].hormones)
-    ]
+    comparable = [name for name in given if _is_of_free_hormones(analysis, name)]
     if comparable:
         ranges = [f"{INDICES[n].label} {wording.from_to(*INDICES[n].reference_range)}" for n in comparable]
         sentences.append(
