@@ -143,8 +143,8 @@ def test_ordinary_variation_reassures_only_near_the_range(tsh, beyond):
 def test_small_steps_that_add_up_are_not_passed_off_as_ordinary():
     drifting, steady = (words(history([0, 50, 100], tsh=tsh)) for tsh in ([2, 3, 4.5], [2, 3, 2.5]))
     assert (
-        "from 2 to 4.5 mIU/L (+125 %). Since day 1, small steps add up" in drifting
-        and "small steps" not in steady
+        "from 2 to 4.5 mIU/L (+125 %). Since day 1, the steps add up" in drifting
+        and "steps add up" not in steady
     )
 
 
@@ -235,3 +235,10 @@ def test_the_lines_interval_is_scipys_and_leaves_out_limits_and_unsettled_visits
 )
 def test_no_line_is_drawn_where_the_data_support_none(tsh, ft4, why):
     assert findings(history(range(0, 10 * len(tsh), 10), tsh=tsh, ft4=ft4)).line is why
+
+
+@pytest.mark.parametrize(
+    ("ft4", "is_drift"), [([17, 13, 11.5], True), ([17, 13, 12.8], False), ([11, 15, 13], False)]
+)
+def test_a_steady_course_is_told_even_if_its_last_step_is_ordinary(ft4, is_drift):
+    assert ("steps add up" in words(history([0, 30, 60], tsh=[5, 5, 5], ft4=ft4))) == is_drift

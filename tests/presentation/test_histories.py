@@ -30,7 +30,7 @@ EXPECTED = {
     "pituitary, on levothyroxine": ("TSH is low at 0.06", "with the dose", "not responded"),
     "high FT4, TSH not suppressed": ("TSH is not low, although FT4 is high", "not responded", "dose"),
     "thyroiditis in its phases": ("TSH has fallen since 2022-05-09", "−85 %", "dose|not responded"),
-    "creeping up": ("slowly risen since 2016", "small steps add up", "is within ordinary"),
+    "creeping up": ("gradually risen since 2016", "the steps add up", "is within ordinary"),
     "another laboratory": ("another laboratory may play a part", "time of day", "not responded|FT4 is low"),
     "a child on levothyroxine": ("TSH is 3.2 mIU/L", "with the dose", "is high|within|ordinary|TSH index"),
     "a child with the laboratory's ranges": ("TSH is high at 5.1", "^$", "SPINA|eneric|adult is assumed"),

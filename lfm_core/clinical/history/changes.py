@@ -8,6 +8,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import pairwise, takewhile
 
 from lfm_core.clinical.history.circumstances import Stage
 from lfm_core.clinical.history.dose_effects import DoseStep, Timing, dose_steps
@@ -184,19 +185,30 @@ def changes_of(visits: Sequence[Visit], from_total: Collection[str]) -> tuple[Ma
 
 
 def slow_change(visits: Sequence[Visit], hormone: str) -> Change | None:
-    """Find a drift: the latest run of small changes, if together they exceed ordinary variation."""
+    """Find a drift up to the last visit, whose steps together exceed ordinary variation.
+
+    Its steps are each small, or else all go one way by at least half of ordinary variation. A new dose begins
+    another course, so no drift crosses one.
+    """
     measured = [visit for visit in visits if hormone in visit.levels]
-    first = len(measured) - 1
-    while first > 0 and _is_small(change_between(hormone, measured[first - 1], measured[first])):
-        first -= 1
-    whole = change_between(hormone, measured[first], measured[-1])
-    return whole if whole.beyond_variation else None
+    backwards = (change_between(hormone, *pair) for pair in reversed(list(pairwise(measured))))
+    steps = list(takewhile(_is_on_one_course, backwards))
+    small = list(takewhile(lambda step: not step.is_large, steps))
+    steady = list(takewhile(lambda step: step.direction == steps[0].direction and _is_sizeable(step), steps))
+    for run in (small, steady):
+        if len(run) > 1 and (whole := change_between(hormone, run[-1].before, measured[-1])).beyond_variation:
+            return whole
+    return None
 
 
-def _is_small(change: Change) -> bool:
-    """Tell whether a change can be a step of a drift. A new dose begins another course."""
+def _is_on_one_course(change: Change) -> bool:
     has_new_dose = any(step.timing is Timing.BETWEEN for step in change.steps)
-    return change.percent is not None and change.is_of_an_adult and not (change.is_large or has_new_dose)
+    return change.percent is not None and change.is_of_an_adult and not has_new_dose
+
+
+def _is_sizeable(change: Change) -> bool:
+    """Tell whether a change is at least half of the reference change value, on the logarithmic scale."""
+    return abs(math.log(change.ratio or 1)) >= math.log(variation_limits(change.hormone)[1]) / 2
 
 
 def _varies_with_the_hour(change: Change) -> bool:

@@ -42,8 +42,8 @@ _INTERFERENTS = {
 # Only these may stand between a word and what it qualifies, as in "not known to be pregnant". With any word
 # allowed, "stopped methimazole as pregnant" would deny the pregnancy.
 _FILLERS = (
-    r"[- ]((a|an|any|the|her|of|for|on|to|be|get|become|known|currently|current|longer|yet|taking|using|signs?"
-    r"|evidence|high-dose|mehr|der|einer?|de|di|du|la|le|une?|del|est[aá]|toma) ){0,3}$"
+    r"[- ]((a|an|any|the|her|of|for|on|to|be|get|become|known|currently|current|longer|yet|taking|using"
+    r"|signs?|evidence|high-dose|mehr|der|einer?|de|di|du|la|le|une?|del|est[aá]|toma) ){0,3}$"
 )
 _DENIED_BEFORE = re.compile(
     r"\b(not|non|no|never|denies|without|off|stopped|discontinued|negative|nicht|keine?|ohne|pas|sans|sin"

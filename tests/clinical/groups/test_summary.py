@@ -81,8 +81,8 @@ def test_people_are_grouped_by_any_column_with_few_values_and_each_group_is_summ
 def test_the_terminal_gives_the_summary_first_and_a_list_only_of_a_few(survey):
     _, records = survey
     many, few = (summary_text(analyse_cohort(chosen)) for chosen in (records, records[:5]))
-    assert len(many.splitlines()) < 20 and "Single draw" not in many and "--tidy" in many
-    assert few.index("Median") < few.index("Single draw")
+    assert len(many.splitlines()) < 20 and "Patients" not in many and "--tidy" in many
+    assert few.index("Median") < few.index("Patients")
 
 
 def test_a_files_own_warning_stands_at_the_top_of_the_json_and_in_no_patient():

@@ -111,7 +111,8 @@ def _trh_test(test: TrhTest | None) -> Document | None:
 
 
 def _surge(surge: Surge | None) -> Document | None:
-    if surge is None:
+    """Give the surge's figures. There is none where TSH was no higher at night than at its lowest by day."""
+    if surge is None or surge.percent <= 0:
         return None
     figures = {
         "nadir": surge.nadir,

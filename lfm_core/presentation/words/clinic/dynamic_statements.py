@@ -65,13 +65,10 @@ def trh_test_statements(test: TrhTest, profile: Profile | None, stage: Stage) ->
 
 def trh_test_table(test: TrhTest, unit: str) -> Table:
     """Give a TRH test's figures, and say when the injection is taken to have been given."""
-    peak = _sample(test, test.peak_position)
     area = test.incremental_auc
     rows = [
-        [f"Basal TSH ({unit})", _sample(test, 0)],
-        [f"Peak ({unit})", f"{peak} at {_peak_minutes(test)}" if test.has_risen else peak],
+        [f"Basal and peak TSH ({unit})", f"{_sample(test, 0)} and {_sample(test, test.peak_position)}"],
         [f"Rise ({unit})", _against_basal(test, operator.sub)],
-        ["Fold rise", _against_basal(test, operator.truediv)],
         [
             f"Area above basal, to {test.minutes[-1]:.0f} min (mIU·min/L)",
             BEYOND_LIMIT if area is None else number(area, 4),
@@ -80,9 +77,7 @@ def trh_test_table(test: TrhTest, unit: str) -> Table:
     wait_minutes = round(60 * (test.injection_h - test.series.time_h[0]))
     when = f"{wait_minutes} min after" if wait_minutes else "right after"
     known = [row for row in rows if row[1] != BEYOND_LIMIT]
-    return Table(
-        "TRH test", ["", "Value"], known, f"{EVIDENCE_WORDS[test.evidence]}, {when} the basal sample."
-    )
+    return Table("TRH test", [], known, f"{EVIDENCE_WORDS[test.evidence]}, {when} the basal sample.")
 
 
 def night_sentence(surge: Surge, unit: str) -> str:
@@ -111,7 +106,7 @@ def surge_statement(surge: Surge, stage: Stage) -> Statement:
 
 
 def surge_table(record: Record, surge: Surge, unit: str) -> Table:
-    """Give the nadir and the peak with their hours, and the surge if there is one."""
+    """Give the nadir and the peak with their hours."""
 
     def hours(span: tuple[float, float]) -> str:
         return from_to(*span, lambda time_h: clock_text((record.start_clock_h or 0.0) + time_h))
@@ -120,12 +115,8 @@ def surge_table(record: Record, surge: Surge, unit: str) -> Table:
         [f"Lowest by day ({unit})", f"{number(surge.nadir)}, {hours(surge.nadir_span)}"],
         [f"Highest by night ({unit})", f"{number(surge.peak)}, {hours(surge.peak_span)}"],
     ]
-    if surge.is_clear:
-        rows.append(["Surge", surge_size(surge)])
     gap = ", across a missed draw" if surge.skips_a_draw else ""
-    return Table(
-        "TSH by day and night", ["", "Value"], rows, f"Each is the mean of three hourly samples{gap}."
-    )
+    return Table("TSH by day and night", [], rows, f"Each is the mean of three hourly samples{gap}.")
 
 
 def _against_basal(test: TrhTest, compare: Callable[[float, float], float], digits: int = 3) -> str:

@@ -53,7 +53,7 @@ def history_course(result: PatientResult) -> str:
         expected = PARTICIPLES[lead.expected_direction]
         return f"{label} has not clearly {expected} since {since}, although {dose_summary(lead)}."
     if drift := _drift(result, lead):
-        return f"{label} has slowly {PARTICIPLES[drift.direction]} since {_day(result, drift.before)}."
+        return f"{label} has gradually {PARTICIPLES[drift.direction]} since {_day(result, drift.before)}."
     if lead.beyond_variation is False:
         return f"{label} has not clearly changed since {since}."
     return f"Since {since}, {course_text(result.analysis, lead)}."
@@ -109,7 +109,7 @@ def _hormone_statements(result: PatientResult, latest: list[Change]) -> list[Sta
 def _change_statement(result: PatientResult, change: Change, is_drift: bool) -> Statement:
     since = _day(result, change.before)
     if is_drift:
-        sentences = [f"Since {since}, small steps add up to more than ordinary variation."]
+        sentences = [f"Since {since}, the steps add up to more than ordinary variation."]
     elif change.beyond_variation is None:
         sentences = [f"The earlier result is from {since}."]
     else:

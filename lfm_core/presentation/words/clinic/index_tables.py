@@ -26,7 +26,7 @@ def indices_table(analysis: Analysis, visit: Visit) -> Table | None:
         published = f"published: {wording.from_to(*index.reference_range)}" if is_comparable else ""
         rows.append([Cell(index.label, index.meaning), Cell(value, published)])
     more = _background(analysis, [visit], given)
-    return Table("Calculated indices", ["", "Value"], rows, " ".join(_assumptions([visit])), more)
+    return Table("Calculated indices", [], rows, " ".join(_assumptions([visit])), more)
 
 
 def indices_by_visit(result: PatientResult) -> Table | None:

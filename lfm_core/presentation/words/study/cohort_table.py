@@ -37,10 +37,12 @@ MOST_WORDINGS = 3
 
 
 def cohort_rows(patients: Sequence[PatientResult]) -> list[Row]:
-    """Give a row for each patient, without the columns that are empty for everyone."""
+    """Give a row for each patient, without the columns that are empty for everyone, or a status that all share."""
     units = common_units(patients[0].analysis.settings, (result.analysis.record for result in patients))
     rows = [_row(result, position, units) for position, result in enumerate(patients)]
     headings = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+    if len({row["Status"] for row in rows}) == 1:
+        headings.remove("Status")
     return [{name: row[name] for name in headings} for row in rows]
 
 

@@ -8,7 +8,7 @@ from lfm_core.clinical.groups.occasions import numbered, occasion_label
 from lfm_core.clinical.groups.quantities import Finding, Quantity, Scale
 from lfm_core.clinical.history.indices import INDICES
 from lfm_core.clinical.result import PatientResult
-from lfm_core.presentation.words.parts import ABSENT, Table
+from lfm_core.presentation.words.parts import ABSENT, Cell, Table
 from lfm_core.presentation.words.patient.sections import shown_notices
 from lfm_core.presentation.words.study.quantity_words import difference_text, quantity_heading, value_text
 from lfm_core.presentation.words.study.study_words import OF_THE_NIGHT
@@ -18,7 +18,7 @@ from lfm_core.records.clock import date_at
 from lfm_core.records.record import Notice
 
 NAMES_IN_A_SENTENCE = {
-    "secretion_night_to_day": "secretion at night against the day",
+    "secretion_night_to_day": "the night's share of secretion",
     "surge_percent": "the nocturnal surge",
     "secretion_amplitude": "the daily swing of secretion",
     "secretion_peak_clock_h": "the rhythm's peak",
@@ -83,7 +83,7 @@ def change_opening(occasions: Sequence[PatientResult], first: int, second: int) 
     clear = [change for change in clear if change.quantity.key not in repeated]
     clear.sort(key=lambda change: change.quantity.hormone is None)
     moves = listed([_move_text(change) for change in clear]) or "no finding changed beyond its uncertainty"
-    return f"From {titles[first]} to {titles[second]}, {moves}."
+    return f"From “{titles[first]}” to “{titles[second]}”, {moves}."
 
 
 def _move_text(change: FindingChange) -> str:
@@ -112,7 +112,7 @@ def _change_row(change: FindingChange, units: Units) -> list[str]:
         quantity_heading(quantity, units),
         _finding_text(quantity, change.first, units),
         _finding_text(quantity, change.second, units),
-        f"{difference} *" if _stands_out(change) else difference,
+        Cell(f"{difference}\N{NO-BREAK SPACE}*", marked=True) if _stands_out(change) else difference,
     ]
 
 
