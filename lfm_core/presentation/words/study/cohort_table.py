@@ -37,7 +37,7 @@ MOST_WORDINGS = 3
 
 
 def cohort_rows(patients: Sequence[PatientResult]) -> list[Row]:
-    """Give a row for each patient, without the columns that are empty for everyone, or a status that all share."""
+    """Give a row for each patient, without any column that is empty, nor a status that all share."""
     units = common_units(patients[0].analysis.settings, (result.analysis.record for result in patients))
     rows = [_row(result, position, units) for position, result in enumerate(patients)]
     headings = [name for name in rows[0] if any(row[name] is not None for row in rows)]
