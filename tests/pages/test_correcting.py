@@ -98,6 +98,17 @@ def test_an_edit_in_the_understood_table_corrects_a_messages_time_and_patient():
     assert row == {"Row": "4", "Patient": "71", "Time": "2024-05-18 07:30", "TSH": "2.1 mIU/L"}
 
 
+def test_a_dose_that_a_remark_leaves_open_is_entered_in_the_understood_table():
+    file = OpenFile(
+        "a.csv", b"Date,TSH (mIU/L),Comment\n2025-01-20,8,on Euthyrox\n2025-06-20,2,on Euthyrox\n"
+    )
+    assert "Enter the dose" in file.outcome.stated[0].message
+    edits = understood_table([file]).corrections({0: {"Levothyroxine": "50"}, 1: {"Levothyroxine": "75 µg"}})
+    corrected = file.corrected(values={(cell.row, cell.column): text for cell, text in edits.items()})
+    assert understood_table([corrected]).frame["Levothyroxine"].tolist() == ["50 µg daily", "75 µg daily"]
+    assert corrected.outcome.is_clean
+
+
 def test_a_suspect_value_is_corrected_under_its_warning_and_stays_in_view(open_app):
     levels = [f"{hour},{2 + hour / 100 if hour != 12 else 21.2}" for hour in range(25)]
     visitor = open_app().upload("\n".join(["time_h,TSH (mIU/L)", *levels]))

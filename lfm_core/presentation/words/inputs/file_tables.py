@@ -144,15 +144,17 @@ def _within_limit(rows: list[TableRow]) -> list[TableRow]:
 
 
 def _draws(values: Sequence[ValueRead]) -> list[list[ValueRead]]:
-    """The values of each person and time. A second value of one hormone gets a row of its own."""
+    """The values of each person and time. A repeat gets a row of its own, unless it is a draw's dose."""
     draws: dict[tuple, list[ValueRead]] = defaultdict(list)
     repeats: dict[tuple, int] = defaultdict(int)
     hours = {(value.patient, value.time_text): value.time_h for value in values if value.time_h is not None}
+    sampled = {(value.patient, value.time_text) for value in values if value.role in HORMONE_ROLES}
     for value in values:
-        time_h = hours.get((value.patient, value.time_text)) if value.time_h is None else value.time_h
-        draw = value.patient, value.time_text, time_h
+        written = value.patient, value.time_text
+        draw = (*written, hours.get(written) if value.time_h is None else value.time_h)
         draws[*draw, repeats[*draw, value.role]].append(value)
-        repeats[*draw, value.role] += 1
+        if value.role in HORMONE_ROLES or written not in sampled:
+            repeats[*draw, value.role] += 1
     return list(draws.values())
 
 
@@ -163,6 +165,7 @@ def _understood_rows(
     records = defaultdict(list)
     for record in reading.records:
         records[record.patient_id].append(record)
+    drugs = _daily_drugs(reading)
     times_in_row = defaultdict(set)
     for value in reading.values:
         times_in_row[value.row].add(value.time_text)
@@ -172,15 +175,27 @@ def _understood_rows(
             continue
         row = TableRow(_texts(values, records[values[0].patient]) | {FILE: file.name}, is_marked=is_marked)
         for value in values:
-            # In a table, a dose may come from a remark or a count of tablets, so its own cell is corrected.
-            if reading.lines or value.role in HORMONE_ROLES:
-                row.sources[_HEADINGS[value.role]] = [FileCell(position, value.row, value.column)]
+            row.sources[_HEADINGS[value.role]] = [FileCell(position, value.row, value.column)]
+        # The dose at a draw may come from a remark or an earlier row, so an edit enters it anew.
+        if result := next((value for value in values if value.role in HORMONE_ROLES and value.value), None):
+            for drug in drugs:
+                entered = FileCell(position, result.row, f"daily {drug} at {result.column}")
+                row.sources[_HEADINGS[drug]] = [entered]
         # A table has cells for the patient and the time. A message or a report takes them by row.
         if reading.lines:
             row.sources[PATIENT] = [FileCell(position, value.row, "patient") for value in values]
             if all(len(times_in_row[value.row]) == 1 for value in values):
                 row.sources[TIME] = [FileCell(position, value.row, "time") for value in values]
         yield row
+
+
+def _daily_drugs(reading: Reading) -> set[str]:
+    """The drugs whose daily dose can be entered at each draw. Single doses are corrected in their cells."""
+    drugs = {value.role for value in reading.values if value.role in DRUGS}
+    # A dose whose drug is not known has no value, but needs a column in which to enter it.
+    if not drugs and any(each.code in ("medication_mentioned", "unread_dose") for each in reading.stated):
+        return {"levothyroxine"}
+    return drugs - {dose.drug for record in reading.records for dose in record.doses}
 
 
 def _texts(values: list[ValueRead], namesakes: Collection[Record]) -> dict[str, str]:
