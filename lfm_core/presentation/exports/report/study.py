@@ -25,11 +25,7 @@ NOT_LISTED = "They are too many to list here. The findings as CSV have a row for
 MOST_NAMED_SOURCES = 3
 
 
-def study_html(
-    cohort: Cohort,
-    closing: Sequence[Block],
-    lists_everyone: bool,
-) -> str:
+def study_html(cohort: Cohort, closing: Sequence[Block], lists_everyone: bool) -> str:
     """Write the cohort's pages, with the `closing` blocks last. A long list needs `lists_everyone`."""
     study = cohort.study
     html = [tag("p", f"{cohort_counts(cohort.patients)}. {source_text(_sources(cohort))}", "hpt-quiet")]
@@ -47,25 +43,19 @@ def study_html(
     else:
         html.append(blocks_html([Heading("Patients"), Paragraph(NOT_LISTED, "quiet")]))
     html.append(blocks_html(closing))
-    label = counted(len(cohort.patients), "patient")
-    return pages_html(
-        f"Study of {label}" if study.compares else f"Summary of {label}", study.is_simulated, "".join(html)
-    )
+    patients = counted(len(cohort.patients), "patient")
+    label = f"Study of {patients}" if study.compares else f"Summary of {patients}"
+    return pages_html(label, study.is_simulated, "".join(html))
 
 
 def _comparison(cohort: Cohort) -> str:
+    """What differs, the curves, and the first table, which fill the first sheet; then the rest."""
     study = cohort.study
     units = cohort_units(cohort)
     tables = [_wide(table) for table in study_tables(study, units)]
+    head: list[Block] = [Heading("Comparison"), Paragraph(f"{subgroup_counts(study)}."), *study.notices]
     html = [
-        _on_paper(
-            [
-                Heading("Comparison"),
-                Paragraph(f"{subgroup_counts(study)}."),
-                *study.notices,
-                *study_statements(study, units),
-            ]
-        ),
+        _on_paper([*head, *study_statements(study, units)]),
         captioned(groups_figure(study, 300), "groups", groups_caption(study)),
         *tables[:1],
         captioned(dots_figure(study, units), "dots", dots_caption(study)),
@@ -75,6 +65,7 @@ def _comparison(cohort: Cohort) -> str:
 
 
 def _distributions(cohort: Cohort) -> str:
+    """Each hormone's picture side by side, over the table of its numbers."""
     if (table := summary_table(cohort)) is None:
         return ""
     figures = distribution_figures(cohort)
