@@ -74,16 +74,8 @@ class Sources:
         An earlier release may have read a file without asking. If no answer gives its reading, the records
         stand alone, and these sources are empty.
         """
-        proposed = tuple(file.as_proposed() if file.questions else file for file in self.files)
-        candidates = [proposed]
-        for position, file in enumerate(self.files):
-            for choice in (choice for question in file.questions for choice in question.choices[1:]):
-                candidates.append(
-                    (*proposed[:position], file.answered(choice).as_proposed(), *proposed[position + 1 :])
-                )
-        return next(
-            (each for files in candidates if (each := replace(self, files=files)).gave(records)), Sources()
-        )
+        candidates = (replace(self, files=files) for files in _under_each_answer(self.files))
+        return next((sources for sources in candidates if sources.gave(records)), Sources())
 
     def has_people_of(self, other: "Sources") -> bool:
         """Whether a position means the same person in both, before anything is declared."""
@@ -122,6 +114,18 @@ def with_handwork(fresh: Record, as_read: Record, edited: Record) -> Record:
         name: given for name, given in vars(edited.person).items() if given != getattr(as_read.person, name)
     }
     return replace(with_entries_of(fresh, edited), group=group, person=replace(fresh.person, **entered))
+
+
+def _under_each_answer(files: tuple[OpenFile, ...]) -> Iterator[tuple[OpenFile, ...]]:
+    """The files under their proposed answers, and then with each other answer in turn."""
+    proposed = tuple(file.as_proposed() if file.questions else file for file in files)
+    yield proposed
+    for position, file in enumerate(files):
+        stated = file.proposal.stated if isinstance(file.proposal, Reading) else ()
+        choices = [choice for question in file.questions for choice in question.choices[1:]]
+        choices += [choice for each in stated for choice in each.choices[1:] if choice.options.answers]
+        for choice in choices:
+            yield *proposed[:position], file.answered(choice).as_proposed(), *proposed[position + 1 :]
 
 
 def _with_reports_joined(files: Sequence[OpenFile]) -> list[tuple[str, list[Record]]]:

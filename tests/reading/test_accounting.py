@@ -95,9 +95,9 @@ def test_no_remedy_for_recurring_times_pools_people(reading, refusal, role, reco
     assert all(len(set(record.time_h)) == len(record.time_h) for record in found)
 
 
-def test_an_arm_under_an_unknown_name_is_named(reading):
+def test_an_arm_under_an_unknown_name_is_kept_and_can_group(reading):
     text = "Subject,Ryhmä,TSH (mU/L) // 1,ctrl,2 // 2,ctrl,1 // 3,hypo,9 // 4,hypo,8"
-    assert '"Ryhmä"' in reading(text).records[0].notices[0].message
+    assert (reading(text).records[0].person.attributes, reading(text).stated) == ({"Ryhmä": "ctrl"}, ())
     assert [r.group for r in reading(text, columns={"Ryhmä": "group"}).records] == ["ctrl"] * 2 + ["hypo"] * 2
 
 

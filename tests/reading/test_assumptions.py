@@ -50,6 +50,16 @@ def test_a_gap_among_identifiers_is_left_out_and_named(reading, gap):
     assert [reasons(record) for record in found.records] == [[], ["no_patient"], []]
 
 
+def test_a_gap_under_one_repeated_identifier_is_left_out_too(record):
+    found = record(by_patient("31", "31", ""))
+    assert (found.values["tsh"].tolist(), reasons(found)) == ([1, 2], ["no_patient"])
+
+
+def test_a_comment_that_denies_the_dose_beside_it_is_quoted(record):
+    found = record(doses("LT4 (µg/day);Comment", "75;stopped levothyroxine in May"))
+    assert (amounts(found), "stopped levothyroxine" in found.notices[0].message) == ([75], True)
+
+
 def test_a_gap_goes_to_the_patient_above_if_the_user_says_so(reading):
     text = by_patient("31", "32", "", "33")
     assert people(reading(text, answers={"blank-patient": "above"}))["32"] == [2, 3]
@@ -160,6 +170,7 @@ def test_a_dose_in_words(record, cells, expected):
     [
         ((50, 75, ""), [50, 75], "carried_on"),
         ((50, 50, ""), [50, 50, None], "not_repeated"),
+        ((50, "N/A"), [50, None], "unusable_cell"),
         (("75/100",), [87.5], "alternate_days"),
     ],
 )

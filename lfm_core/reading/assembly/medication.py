@@ -119,7 +119,7 @@ def _standing_statements(said: list[Entry], results: list[Entry], sample_times: 
             continue
         if not is_remark:
             _settle_schedule(column, sample_times)
-        _drop_impossible_amounts(column)
+        _drop_doubtful_amounts(column)
         if is_remark:
             _settle_remarks(column, sample_times)
         standing += _without_single_doses(column)
@@ -163,8 +163,12 @@ def _is_noted_between_visits(entry: Entry, sample_times: list[float]) -> bool:
     return is_cell and entry.time_h is not None and not _neighbours(entry.time_h, sample_times)
 
 
-def _drop_impossible_amounts(column: list[Entry]) -> None:
+def _drop_doubtful_amounts(column: list[Entry]) -> None:
+    """Make an amount unknown if no prescription gives it, or if "N/A" stands among a patient's doses."""
+    is_treated = any(entry.value for entry in column)
     for entry in column:
+        if is_treated and entry.text.lower() == "n/a":
+            entry.skip(NO_AMOUNT)
         is_single = entry.schedule is AmountKind.SINGLE and entry.role in DRUG_HORMONES
         lowest, highest = _POSSIBLE_SINGLE if is_single else _POSSIBLE_DAILY[entry.role]
         if entry.value and not lowest <= entry.value <= highest:

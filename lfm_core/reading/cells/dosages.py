@@ -108,6 +108,11 @@ def is_denial(text: str) -> bool:
     return number is not None and number.value == 0
 
 
+def has_denial(text: str) -> bool:
+    """Whether a word such as "not" or "stopped" stands anywhere in a text."""
+    return bool(_DENIAL.search(fold(text[:_PIECE])))
+
+
 def are_tablets(amounts: Collection[float], drug: str = "levothyroxine") -> bool:
     """Whether these are all 0 or amounts that tablets come in, as measurements hardly ever are."""
     # Half tablets are rounded either way, but only a 0 among them shows that they are no ages.

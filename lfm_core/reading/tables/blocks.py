@@ -136,7 +136,8 @@ class Block:
         is_habit = blanks > 1 and not any(text and text == below for text, below in pairwise(cells))
         if not blanks or (is_habit and followed == written - bool(cells[-1])):
             return Standing.PLAIN
-        if len(set(cells)) == 2 or (is_habit and (followed > written / 2 or blanks > written)):
+        is_one_text = len(set(cells)) == 2 and blanks >= written
+        if is_one_text or (is_habit and (followed > written / 2 or blanks > written)):
             return Standing.STATED
         return None
 

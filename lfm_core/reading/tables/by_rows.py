@@ -6,12 +6,23 @@ from itertools import chain
 
 from lfm_core.errors import InputError
 from lfm_core.reading import causes
+from lfm_core.reading.cells.dosages import has_denial, is_denial
 from lfm_core.reading.cells.headings import Vocabulary
 from lfm_core.reading.cells.meanings import Heading, Topic, Trait
 from lfm_core.reading.cells.moments import parse_moment
 from lfm_core.reading.cells.numbers import Number, is_missing
 from lfm_core.reading.containers.grid import Row
-from lfm_core.reading.entries import CIRCUMSTANCES, NOTE, AmountKind, Entry, Extract, Period, Stamp, remark_on
+from lfm_core.reading.entries import (
+    CIRCUMSTANCES,
+    NOTE,
+    AmountKind,
+    Entry,
+    Extract,
+    Period,
+    Stamp,
+    assume,
+    remark_on,
+)
 from lfm_core.reading.options import DRUG_ROLES, RESULT_ROLES, TIME_ROLES, ReadOptions
 from lfm_core.reading.results import ColumnUse
 from lfm_core.reading.tables.blocks import Block, Column, RowFacts
@@ -182,13 +193,19 @@ def _mentions(
                 entry.assumptions = (unread_dose(label, column.heading.topic),)
             mentions.append(entry)
             dose_rows.add(position)
+        elif column.heading.topic is Topic.REMARK and has_denial(text):
+            doses = (
+                entry for entry in by_row[position] if entry.role == sign.drug and not is_denial(entry.text)
+            )
+            assume(doses, causes.BESIDE_ORDERS.about(quote=text, drug=sign.drug))
     return mentions, list(loose.values())
 
 
 def _notes(block: Block, rows: list[RowFacts]) -> Iterator[Entry]:
     """Notes of a pregnancy that is listed as a test, and of a nameless row for the patient above it."""
+    is_cohort = len({facts.patient for facts in rows} - {None}) > 1
     for facts in rows:
-        if facts.is_active and facts.patient_above:
+        if is_cohort and facts.is_active and facts.patient_above:
             note = Entry(facts.row.number, "", "", NOTE, "", None, None, facts.patient_above, None)
             note.assumptions = (causes.NO_PATIENT,)
             yield note

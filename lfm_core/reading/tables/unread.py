@@ -184,9 +184,9 @@ def _are_labels(column: Column, cells: list[str], draws: list[Draw], has_patient
     has_unit = stated_unit(column.name) or names_measurement(column.name)
     if has_unit or looks_like_moments(cells) or set(map(fold, values)) <= {"am", "pm"}:
         return False
-    # A survey has one draw from each person, and many coded answers that can merge nobody.
-    is_survey = has_patient and len({draw[:2] for draw in draws}) == len({draw.whose for draw in draws})
-    if is_survey and all(map(str.isdecimal, values)):
+    # A column with one text for each patient can merge nobody, and is offered for grouping them.
+    pairs = {(draw.whose, cell) for draw, cell in zip(draws, cells, strict=True)}
+    if has_patient and len(pairs) == len(dict(pairs)):
         return False
     if _recurs(cells, draws) or "" in cells:
         return (not has_patient or len(values) <= MOST_GROUPS) and _are_names(values, Counter(cells))
