@@ -69,9 +69,8 @@ def assemble(extract: Extract, options: ReadOptions, source: str | None) -> Asse
         if start_clock_h is not None:
             start.clock_h = start_clock_h
         records.append(_record(own, start, order, shared, _Origin(source, extract.simulated, corrections)))
-    return Assembled(
-        tuple(records), _once_each(of_file, list(chain(*(own for own, _ in tested)))), date_order
-    )
+    assumptions = _once_each(of_file, [entry for own, _ in tested for entry in own])
+    return Assembled(tuple(records), assumptions, date_order)
 
 
 def _results(entries: list[Entry]) -> list[Entry]:
@@ -161,19 +160,11 @@ def _corrections(extract: Extract, tested: list[tuple[list[Entry], Start]]) -> l
     def places(entries: list[Entry]) -> set[int | str]:
         return {place for entry in entries for place in (entry.row, fold(entry.label), fold(entry.column))}
 
-    taken = places(extract.entries)
-    found = []
-    for own, _ in tested:
-        own_places = places(own)
-        found.append(
-            tuple(
-                made
-                for place, made in extract.corrections
-                if place in own_places
-                or (place not in taken and (len(tested) == 1 or not isinstance(place, int)))
-            )
-        )
-    return found
+    # In a cohort, a row that has no entry left may have been anyone's.
+    unowned = {place for place, _ in extract.corrections} - places(extract.entries)
+    shared = {place for place in unowned if len(tested) == 1 or not isinstance(place, int)}
+    concerned = (places(own) | shared for own, _ in tested)
+    return [tuple(made for place, made in extract.corrections if place in own) for own in concerned]
 
 
 def _record(

@@ -158,8 +158,10 @@ def _passed_over(block: Block, columns: list[Column], sure: list[Column]) -> lis
     if not others or (role in FREE_OF_TOTAL and block.with_role(FREE_OF_TOTAL[role])):
         return []
     choices = role_choices(others[0].name, "ignore", role)
-    words = {"column": names_of(others, 6), "quantity": QUANTITY_LABELS[role], "role": role}
-    return [causes.DOUBTFUL_NAME.about(*choices, subject=FREE_OF_TOTAL.get(role, role), quote=None, **words)]
+    hormone = FREE_OF_TOTAL.get(role, role)
+    names = names_of(others, 6)
+    quantity = QUANTITY_LABELS[role]
+    return [causes.DOUBTFUL_NAME.about(*choices, subject=hormone, column=names, quantity=quantity, role=role)]
 
 
 def _value_columns(block: Block, test: Column, rows: list[Row]) -> tuple[list[Column], list[Column]]:
@@ -228,16 +230,17 @@ def _as_rivals(block: Block, columns: list[Column]) -> list[list[Column]]:
     # Each is compared with the first, and with the one before it, whose rows the first may leave blank.
     for one, other in dict.fromkeys([*((columns[0], other) for other in columns[1:]), *pairwise(columns)]):
         if not _are_same_results(block, one, other):
-            role = one.heading.role
-            both = Choice(
-                "They are repeats of one sample", ReadOptions(columns={one.name: role, other.name: role})
-            )
-            choices = *role_choices(other.name, "ignore"), *role_choices(one.name, "ignore"), both
-            words = {"one": quoted(one.name), "other": quoted(other.name), "quantity": QUANTITY_LABELS[role]}
-            raise QuestionError(
-                causes.RIVAL_RESULTS.about(*choices, subject=None, quote=None, role=role, **words)
-            )
+            raise QuestionError(_about_rivals(one, other))
     return [columns]
+
+
+def _about_rivals(one: Column, other: Column) -> Assumption:
+    role = one.heading.role
+    both = Choice("They are repeats of one sample", ReadOptions(columns={one.name: role, other.name: role}))
+    choices = *role_choices(other.name, "ignore"), *role_choices(one.name, "ignore"), both
+    return causes.RIVAL_RESULTS.about(
+        *choices, one=quoted(one.name), other=quoted(other.name), quantity=QUANTITY_LABELS[role], role=role
+    )
 
 
 def _preference(block: Block, column: Column) -> tuple[bool, bool, bool]:
