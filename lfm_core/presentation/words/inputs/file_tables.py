@@ -155,7 +155,7 @@ def _draws(values: Sequence[ValueRead]) -> list[list[ValueRead]]:
         draws[*draw, repeats[*draw, value.role]].append(value)
         if value.role in HORMONE_ROLES or written not in sampled:
             repeats[*draw, value.role] += 1
-    return list(draws.values())
+    return sorted(draws.values(), key=lambda draw: draw[0].row)
 
 
 def _understood_rows(
