@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from scipy.optimize import minimize
 
-from lfm_core import Constant, Matern, Measurements, Unknown, estimate
+from lfm_core import Constant, Matern, Measurements, Model, Settings, Unknown, estimate
 from lfm_core.estimation.methods import learning
 from lfm_core.estimation.problem.defaults import complete
 from lfm_core.estimation.problem.linearisation import linearise
@@ -88,15 +88,39 @@ def test_the_gradient_covers_sums_of_kernels_and_process_noise(model, count):
     np.testing.assert_allclose(cost(scores)[1], slopes_of(lambda point: cost(point)[0], scores), rtol=1e-4)
 
 
-def test_doubling_keeps_its_gradient_under_a_flat_prior_and_precise_data(monkeypatch):
+def test_doubling_keeps_its_gradient_under_a_wide_prior_and_precise_data(monkeypatch):
     time = 0.25 * np.arange(300)
     record = Measurements(time, {"y": 3 + np.sin(time) + np.random.default_rng(0).normal(0, 1e-3, 300)})
-    asked = replace(LEARNING, measurement_noise={"y": Unknown(1e-3)}, initial_spread={"x": 1e6})
+    asked = replace(LEARNING, measurement_noise={"y": Unknown(1e-3)}, initial_spread={"x": 30})
     _, by_doubling = cost_of(LINEAR, record, asked)(np.zeros(3))
     monkeypatch.setattr(learning, "FEW_NODES", np.inf)
     _, by_riccati = cost_of(LINEAR, record, asked)(np.zeros(3))
     assert not np.array_equal(by_doubling, by_riccati)
     np.testing.assert_allclose(by_doubling, by_riccati, atol=1e-3)
+
+
+@pytest.mark.parametrize("scores", [(0, 0, 0), (3, 12, 0), (6, 20, -2), (-3, 16, 0)])
+def test_a_wild_trial_step_gets_the_likelihood_of_a_riccati_pass(scores, monkeypatch):
+    """Two lightly damped masses, with the force on one and an accelerometer on the other."""
+
+    def dynamics(x, u, force, p):
+        spring = 400 * (x["b"] - x["a"]) + 0.5 * (x["b'"] - x["a'"])
+        return [x["a'"], x["b'"], spring - 400 * x["a"], force["f"] - spring]
+
+    masses = Model(
+        states=["a", "b", "a'", "b'"],
+        forces=["f"],
+        outputs=["y"],
+        dynamics=dynamics,
+        observe=lambda x, u, force, p: dynamics(x, u, force, p)[2],
+    )
+    time = 0.02 * np.arange(300)
+    record = Measurements(time, {"y": np.sin(9 * time) + np.random.default_rng(0).normal(0, 0.1, 300)})
+    asked = Settings(kernel=Matern(2.5, Unknown(0.3), Unknown(1.0)), measurement_noise={"y": Unknown(0.1)})
+    found, _ = cost_of(masses, record, asked)(np.array(scores, float))
+    monkeypatch.setattr(learning, "FEW_NODES", np.inf)
+    expected, _ = cost_of(masses, record, asked)(np.array(scores, float))
+    assert found == pytest.approx(expected, abs=1e-3)
 
 
 def test_plain_maximum_likelihood_owes_nothing_to_the_priors():

@@ -20,6 +20,12 @@ from lfm_core.estimation.problem.statistics import Statistics
 from lfm_core.estimation.solvers.riccati import CANCELS
 from lfm_core.estimation.solvers.scans import MOST_GROWTH, transposed
 
+# Where I + Q·J has a large diagonal, the data pin down a variance, and rounding errors grow by that factor.
+# On a lightly damped structure, these limits for a step and for the prior kept the log likelihood right to
+# 1e-4.
+STIFFEST_STEP = 1e6
+STIFFEST_PRIOR = 1e11
+
 
 class Links(NamedTuple):
     """A link costs zᵀ·J·z + 2·gᵀ·z at its first node, and leads on to A·z + b + N(0, Q).
@@ -89,35 +95,44 @@ class Doubling:
                 kinds = np.append(kinds, 0)
             self._rounds.append(Kinds(kinds[::2], kinds[1::2]))
             kinds = self._rounds[-1].of
-        self.joins = sum(len(pairs.first) for pairs in self._rounds)
+        self._pair_counts = np.concatenate([pairs.counts for pairs in self._rounds])
+        self.joins = len(self._pair_counts)
 
     def log_likelihood(
         self, here: Statistics, nearby: Sequence[Statistics]
     ) -> tuple[float, np.ndarray] | None:
         """Compute the log likelihood, and its first-order change under each of the nearby statistics.
 
-        Gives None where rounding would spoil it: for data far larger than their noise, or an unstable mode
-        without noise. A Riccati pass has a remedy for both.
+        Gives None where rounding would spoil it: for data, a force or a prior far larger than the noise, or
+        an unstable mode without noise. A Riccati pass copes with all of these.
         """
         if np.vdot(self._precisions(here), self._squared_targets) > CANCELS:
             return None
-        every = [here, *nearby]
+        try:
+            return self._log_likelihood([here, *nearby])
+        except FloatingPointError:
+            return None
+
+    def _log_likelihood(self, every: Sequence[Statistics]) -> tuple[float, np.ndarray]:
         precisions = _with_changes(np.array([self._precisions(statistics) for statistics in every]))
         normalisers = np.log(2 * np.pi / np.where(precisions != 0, precisions, 2 * np.pi)).sum(axis=2)
         costs = np.sum(precisions * self._squared_targets, axis=(1, 2)) + normalisers @ self._links.counts
         links = self._first_links(every, precisions)
+        stiffenings = []
         for pairs in self._rounds:
-            links, added = _joined(links, pairs)
+            links, added, stiffened = _joined(links, pairs)
+            stiffenings.append(stiffened)
             costs += added
-            if np.abs(links.matrices[0, 0].diagonal(axis1=1, axis2=2)).max() > MOST_GROWTH:
-                return None
+            _require_below(links.matrices[0], MOST_GROWTH)
+        costs += _log_determinants(np.concatenate(stiffenings, axis=1)) @ self._pair_counts
 
         # The prior comes last, since a flat one would swamp the noise of any step that it was joined to.
-        mean = here.prior.mean
+        mean = every[0].prior.mean
         covariance = _with_changes(np.array([statistics.prior.covariance for statistics in every]))
         J = links.matrices[2, :, -1]
         g = links.vectors[:, 0, : len(mean)]
         stiffened = np.eye(len(mean)) + covariance @ J
+        _require_below(stiffened, STIFFEST_PRIOR)
         shrink = np.linalg.inv(stiffened)
         first = shrink @ mean - apply(shrink @ covariance, g)
         costs += (apply(J, first) + g) @ mean + np.sum(g * first, axis=1) + _log_determinants(stiffened)
@@ -145,33 +160,44 @@ class Doubling:
         return Links(matrices, vectors)
 
 
-def _joined(links: Links, pairs: Kinds) -> tuple[Links, np.ndarray]:
-    """Join the links in pairs. Also gives what the nodes between them add to −2·log likelihood."""
+def _joined(links: Links, pairs: Kinds) -> tuple[Links, np.ndarray, np.ndarray]:
+    """Join the links in pairs.
+
+    The nodes between them add to −2·log likelihood. So this also gives their least cost, and for each kind of
+    pair the matrix I + Q·J, whose log determinant each such pair adds.
+    """
     first_A, first_Q, first_J = links.matrices.take(pairs.first, axis=2)
     second_A, second_Q, second_J = links.matrices.take(pairs.second, axis=2)
     changes, _, size, _ = first_A.shape
     stiffened = np.eye(size) + first_Q @ second_J
+    _require_below(stiffened, STIFFEST_STEP)
     shrink = np.linalg.inv(stiffened)
-    spread = shrink @ first_Q
-    closed_loop = shrink @ first_A
-    A = second_A @ closed_loop
-    Q = second_A @ spread @ second_A.mT + second_Q
-    J = first_A.mT @ second_J @ closed_loop + first_J
+    # The first link's b and the second's g meet at the node between. From those two, these matrices give the
+    # slope of the cost there, its most probable state, and what the first g and the second b gain.
+    to_slope = np.concatenate([second_J @ shrink, shrink.mT], axis=3)
+    to_state = np.concatenate([shrink, -shrink @ first_Q], axis=3)
+    to_g = first_A.mT @ to_slope
+    to_b = second_A @ to_state
+    A = to_b[..., :size] @ first_A
+    Q = second_Q - to_b[..., size:] @ second_A.mT
+    J = first_J + to_g[..., :size] @ first_A
 
     vectors = links.vectors
     if vectors.shape[1] % 2:
         vectors = np.concatenate([vectors, np.zeros((changes, 1, 2 * size))], axis=1)
     vectors = vectors.reshape(changes, -1, 4 * size)
-    # The first link's b and the second's g meet at the node between. They give the slope of the cost there
-    # and its most probable state, and from those what is added to the first link's g and the second's b.
     meeting = vectors[..., size:-size]
-    to_slope = np.concatenate([second_J @ shrink, shrink.mT], axis=3)
-    to_state = np.concatenate([shrink, -spread], axis=3)
-    gains = np.concatenate([to_slope, to_state, first_A.mT @ to_slope, second_A @ to_state], axis=2)
-    found = pairs.apply(gains, meeting)
-    joined = found[..., 2 * size :] + np.concatenate([vectors[..., :size], vectors[..., -size:]], axis=2)
+    found = pairs.apply(np.concatenate([to_slope, to_state, to_g, to_b], axis=2), meeting)
+    joined = np.concatenate([vectors[..., :size], vectors[..., -size:]], axis=2)
+    joined += found[..., 2 * size :]
     cost = np.einsum("ski,ski->s", meeting, found[..., : 2 * size])
-    return Links(np.array([A, Q, J]), joined), cost + _log_determinants(stiffened) @ pairs.counts
+    return Links(np.array([A, Q, J]), joined), cost, stiffened
+
+
+def _require_below(matrices: np.ndarray, limit: float) -> None:
+    """Check the diagonal entries, which unlike the others do not depend on the units."""
+    if not np.abs(matrices[0].diagonal(axis1=-2, axis2=-1)).max() <= limit:
+        raise FloatingPointError("rounding would spoil the likelihood")
 
 
 def _with_changes(values: np.ndarray) -> np.ndarray:
