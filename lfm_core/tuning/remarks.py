@@ -75,7 +75,7 @@ def run_warnings(subject: Subject, run: Run) -> list[str]:
     """A patient's own warnings about the fit, and then the estimator's, with nothing said twice."""
     notices = run.analysis.notices if run.analysis else ()
     clinical = [notice for notice in notices if notice.code in PATIENT_CODES]
-    said = {(notice.code, notice.subject) for notice in clinical}
+    said: set[tuple[str | None, str | None]] = {(notice.code, notice.subject) for notice in clinical}
     said |= {(notice.reason, None) for notice in clinical}
     others = [notice for notice in run.estimate.notices if (notice.code, notice.subject) not in said]
     return [notice.message for notice in clinical] + [_reworded(subject, notice) for notice in others]

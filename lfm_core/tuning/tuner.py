@@ -50,6 +50,9 @@ class Tuner:
         seconds: How long the run took.
     """
 
+    choices: Choices
+    preset: str | None
+
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
         self.run: Run | None = None

@@ -45,12 +45,13 @@ def test_what_cannot_hold_is_refused_with_a_remedy(fit, arguments, cause):
     assert (status, output) == (2, "") and cause in errors
 
 
-def test_two_days_of_one_person_give_two_rows_and_a_figure(fit, tmp_path):
+def test_two_days_of_one_person_give_two_rows_and_their_figures(fit, tmp_path):
     ill = DATA_FOLDER / "simulated-underactive.csv"
     status, output, _ = fit(ill, HEALTHY, "--one-person", "--tidy", "tidy.csv", "--figures", "figures")
     assert status == 0 and "From simulated-underactive to simulated-healthy" in output
     assert len((tmp_path / "tidy.csv").read_text().splitlines()) == 3
-    assert [path.name for path in (tmp_path / "figures").iterdir()] == ["patient-1.svg"]
+    figures = {path.name for path in (tmp_path / "figures").iterdir()}
+    assert figures == {"patient-1.svg", "patient-1-2.svg", "patient-1-3.svg"}
 
 
 def test_medication_takes_effect_from_its_date(fit, tmp_path):

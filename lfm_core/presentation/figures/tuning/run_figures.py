@@ -23,7 +23,6 @@ from lfm_core.tuning.sweep import Sweep
 from lfm_core.tuning.text import quantity_label
 from lfm_core.tuning.tuner import BEFORE, Pin
 
-TRUTH = "Truth"
 # More samples than this hide the curve, unless they are drawn small.
 MANY_SAMPLES = 200
 # Further below the best than this, a log likelihood only flattens the part of the curve that matters.
