@@ -29,7 +29,7 @@ OF_THE_LEVEL = {"ln_tsh_level", "spina_gt", "tsh_index"}
 Pool = Sequence[PatientResult]
 
 
-def groups(pool_size: int = POOL_SIZE, names: Sequence[str] = ("healthy", "bursts")) -> Iterator[str]:
+def groups(pool_size: int = POOL_SIZE, names: Sequence[str] = ("healthy",)) -> Iterator[str]:
     """200 studies of 14 against 14 hourly days, drawn from pools of 80 people who are fitted once"""
     for name in names:
         seeds = range(FIRST_SEED, FIRST_SEED + pool_size)

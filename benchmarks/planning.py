@@ -29,7 +29,7 @@ from lfm_core.clinical.virtual.scenario import Scenario
 
 SEEDS = range(1, 6)
 TOLERATED = np.arange(3, 31) / 100
-SCORED = ("healthy", "central", "bursts")
+SCORED = ("healthy", "bursts")
 FULL_FITS = 50
 FITS = ("full", "quick")
 
@@ -43,12 +43,11 @@ class Scores(NamedTuple):
 
 
 def stability() -> Iterator[str]:
-    """The page's answers under five seeds."""
-    for population in SCORED:
-        scenarios = [Scenario(population=population, seed=seed) for seed in SEEDS]
-        yield f"{population}, interval: {_interval_advice(scenarios)}"
-        yield f"{population}, 13 draws: {_time_advice(scenarios)}"
-        yield f"{population}, half the rhythm: {_size_advice(scenarios)}"
+    """The page's answers for healthy people, under five seeds."""
+    scenarios = [Scenario(seed=seed) for seed in SEEDS]
+    yield f"interval: {_interval_advice(scenarios)}"
+    yield f"13 draws: {_time_advice(scenarios)}"
+    yield f"half the rhythm: {_size_advice(scenarios)}"
 
 
 def stand_in() -> Iterator[str]:
