@@ -80,8 +80,8 @@ def test_an_age_or_a_pregnancy_ends_the_generic_verdict_and_the_label_names_the_
 @pytest.mark.slow
 def test_a_dense_day_in_a_history_offers_all_visits(open_app):
     day = "".join(f"2025-03-04 {hour:02d}:00,{2 + hour / 20},1.1\n" for hour in range(8, 20))
-    visitor = open_app().upload(VISITS + day)
-    assert "<h3>Visits</h3>" not in visitor.text
+    visitor = open_app().upload(VISITS + day).press("Show the result")
+    assert "mean of 12 draws" in visitor.text and "<h3>Visits</h3>" not in visitor.text
     assert "<h3>Visits</h3>" in visitor.set("segmented_control", "Part", 1).text
 
 
