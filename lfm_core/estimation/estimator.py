@@ -9,7 +9,7 @@ from lfm_core.errors import InputError
 from lfm_core.estimation.extension import extended
 from lfm_core.estimation.measurements import Measurements, with_output_name
 from lfm_core.estimation.methods.running import Progress as Progress, ignore
-from lfm_core.estimation.model import Model, names
+from lfm_core.estimation.model import Model, check_names, names
 from lfm_core.estimation.problem.defaults import complete
 from lfm_core.estimation.problem.grid import Grid, build_grid
 from lfm_core.estimation.problem.linearisation import linearise, resting_path
@@ -76,6 +76,8 @@ def _estimate(
     for argument, kind in ((model, Model), (measurements, Measurements), (given, Settings)):
         require_type(argument, kind)
     measurements = with_output_name(measurements, names(model.outputs))
+    # Checked before the model is extended, so that the message lists only the user's own outputs.
+    check_names("output", measurements.values, names(model.outputs))
     model, given = extended(model, given)
     settings = complete(model, measurements, given)
     assert settings.step is not None

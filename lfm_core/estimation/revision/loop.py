@@ -56,8 +56,8 @@ SIGNAL_AND_NOISE = (
 # deviations, which puts it well outside the band.
 CLOSE_SCORE = 2.0
 QUITE_DIFFERENT = 3.0
-# Only a guard against a cycle: halving a step and a jump's width to their limits takes about half as many.
-MOST_ROUNDS = 32
+# Only a guard against a cycle. A fit that needs every alternative once takes about half as many.
+MOST_ROUNDS = 20
 
 
 class Revision(NamedTuple):
@@ -94,14 +94,8 @@ def revised(task: Task) -> Source:
         # Every revision is judged against the noise, which mere weights do not state.
         return unrevised(task)
     task = replace(task, report=_never_falling(task.report))
-    if jumps_of(task.model) and task.given.method != "fie":
-        # Narrowing a jump takes many fits, for which the other methods are too slow or too frail.
-        whole = replace(task.completed, method="fie")
-        state = _settled(replace(task, given=replace(task.given, method="fie"), completed=whole))
-        by_method = state.fit.varied(settings=replace(state.fit.source.asked, method=task.given.method))
-        state = state._replace(fit=by_method.fitted(task))
-    else:
-        state = _settled(task)
+    is_by_way_of_fie = bool(jumps_of(task.model)) and task.given.method != "fie"
+    state = _settled_by_fie(task) if is_by_way_of_fie else _settled(task)
     source = _with_band_factor(task, state.fit.source)
     return replace(source, remarks=(*source.remarks, *state.rivals))
 
@@ -121,6 +115,17 @@ def _settled(task: Task) -> Revision:
     return state
 
 
+def _settled_by_fie(task: Task) -> Revision:
+    """Revise by full information estimation, and use the user's method only for the last fit.
+
+    Narrowing a jump takes many fits, for which the other methods are too slow or too frail.
+    """
+    given = replace(task.given, method="fie")
+    state = _settled(replace(task, given=given, completed=replace(task.completed, method="fie")))
+    last = state.fit.varied(settings=replace(state.fit.source.asked, method=task.given.method))
+    return state._replace(fit=last.fitted(task))
+
+
 def _first_fit(task: Task) -> Fit:
     """Fit with the automatic priors. A nonlinear model that fails gets a finer grid and a better start."""
     model, settings = sized_model_and_settings(task)
@@ -135,9 +140,8 @@ def _first_fit(task: Task) -> Fit:
         finer = resolution.divided(task, first, 4) or first
         problem = problem_for(system, finer.grid, finer.settings)
         try:
-            return replace(finer, start=Located(problem, restarts.path_along_data(problem, deadline))).fitted(
-                task
-            )
+            start = Located(problem, restarts.path_along_data(problem, deadline))
+            return replace(finer, start=start).fitted(task)
         except FAILURES:
             raise _explained(task, error) from None
 
