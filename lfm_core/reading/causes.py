@@ -153,9 +153,6 @@ DOUBTFUL_NAME = _skipped(
     "{column} was not read, as it may be something other than {quantity}.",
     'To read it, give it the role "{role}".',
 )
-GARBLED_NAME = _skipped(
-    "garbled_name", "The name {column} is garbled.", 'To read it, give it the role "ft4" or "ft3".'
-)
 POSSIBLE_HORMONE = _unread_column(
     "possible_hormone",
     "{column} was not recognised, and was left out.",
@@ -278,8 +275,6 @@ DOTTED_TIMES = _time(
     "If they are decimal hours, set the unit of time to h.",
 )
 WINDOWS = _time("form_of_time", "Column {column} gives windows of time. The start of each was used.")
-WORD_FOR_ZERO = _time("form_of_time", "{text} stands before the time points, and was read as time 0.")
-NAME_FOR_ZERO = _layout("qualified_names", WORD_FOR_ZERO.what)
 TIMED_BY = _time("form_of_time", "No column is named as a time, so the samples were timed by {column}.")
 TIME_POINT_UNIT = _layout("qualified_names", "{names} were read as time points in {unit}.")
 NO_TIME_OF_DAY = _unit("no_time_of_day", "The time of day of the other samples was assumed for a date alone:")

@@ -93,4 +93,5 @@ def test_a_file_without_hormones_lists_what_was_found_and_expected(refusal):
 
 @pytest.mark.parametrize("name", ["FT? (pmol/L)", "FTâ‚„"])
 def test_a_name_garbled_by_its_encoding_is_reported(record, name):
-    assert "garbled" in record(f"time,TSH mU/L,{name} // 09:00,2,15").notices[0].message
+    (notice,) = record(f"time,TSH mU/L,{name} // 09:00,2,15").notices
+    assert (notice.reason, name in notice.message) == ("possible_hormone", True)

@@ -98,9 +98,9 @@ def test_newest_first_is_sorted(record, header, times):
     assert (found.time_h.tolist(), found.values["tsh"].tolist()) == ([0, 2, 4], [3, 2, 1])
 
 
-def test_hours_beside_dates_are_times_of_day(record):
+def test_hours_beside_dates_count_from_each_date(record):
     found = record(table("Date;Hour", "2025-03-04;20|2025-03-05;2"))
-    assert (found.time_h.tolist(), found.start_clock_h) == ([0, 6], 20)
+    assert (found.time_h.tolist(), found.start_clock_h) == ([0, 6], None)
 
 
 def test_one_time_of_day_throughout_needs_dates(refusal):

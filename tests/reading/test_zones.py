@@ -88,6 +88,7 @@ def test_dates_that_a_spreadsheet_may_have_swapped_are_pointed_out(record):
     [
         ("Zeit [Woche(n)]", (0, 2), [0, 336]),
         ("Time [hour(s)]", (0, 5), [0, 5]),
+        ("Zeit", ("nüchtern", "30 min", "60 min"), [0, 0.5, 1]),
         ("Timepoint", ("Predose", "0.5 h post-dose"), [0, 0.5]),
         ("Date", ("2023年2月3日", "2023年2月5日"), [0, 48]),
         ("검사일", ("2023년 2월 3일 오전 9:00", "2023년 2월 3일 오후 3:30"), [0, 6.5]),
@@ -104,7 +105,6 @@ def test_plain_times_are_read_without_a_warning(record, header, times, hours):
     [
         ("Time", ("7.00", "7.30", "8.00"), [0, 0.5, 1]),
         ("Time", (7, 7.3, 8, 8.3), [0, 0.5, 1, 1.5]),
-        ("Zeit", ("nüchtern", "30 min", "60 min"), [0, 0.5, 1]),
         ("Date", ("2023-02", "März 2023", "04/2023"), [0, 28 * 24, 59 * 24]),
         ("Date", ("Feb-23", "03.2023"), [0, 28 * 24]),
         ("Date", ("2210-02-03", "2210-02-05"), [0, 48]),

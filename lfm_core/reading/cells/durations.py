@@ -31,7 +31,8 @@ _AMOUNT = re.compile(
     r"|\d{1,13})?(?:[.,]\d{1,24})?(?:e[-+]?\d\d?)?) ?(?P<after>[a-z]+\.?|')?"
 )
 _BASELINE = re.compile(
-    r"baseline|basale?|base?|bl|start|inclusion|(pre|before)[ _-]?(dose|test|trh|treatment|therapy)?"
+    r"baseline|basale?|base?|bl|start|inclusion|fasting|nuchtern"
+    r"|(pre|before)[ _-]?(dose|test|trh|treatment|therapy)?"
 )
 _SINCE = re.compile(r"[ _-]?\b(post|after|nach|apres|follow[ -]?up)\b[ _-]?(dose|trh|treatment|therapy)?")
 # These letters are units only beside a number.

@@ -28,15 +28,11 @@ class Parting(Enum):
 
 @dataclass(frozen=True)
 class NameSeries:
-    """What the qualifiers in `labels` stand for. `hours` are those of time points.
-
-    `start` is a label that was taken for time 0 by its place alone.
-    """
+    """What the qualifiers in `labels` stand for. `hours` are those of time points."""
 
     parting: Parting | None = None
     labels: tuple[str, ...] = ()
     hours: Mapping[str, float] = field(default_factory=dict)
-    start: str | None = None
 
     def apply(self, entries: list[Entry]) -> list[Assumption]:
         """Give each entry the time, the occasion or the person that its name stands for."""
@@ -78,8 +74,6 @@ class NameSeries:
             yield causes.TIME_POINT_UNIT.about(
                 names=names, unit="months" if max(self.hours.values()) > 500 else "minutes"
             )
-        if self.start:
-            yield causes.NAME_FOR_ZERO.about(text=quoted(self.start))
 
 
 def find_series(headings: Iterable[Heading], has_time: bool, has_patient: bool) -> NameSeries:
@@ -91,19 +85,12 @@ def find_series(headings: Iterable[Heading], has_time: bool, has_patient: bool) 
     counts = Counter(role for role, _ in pairs)
     labels = tuple(dict.fromkeys(label for role, label in pairs if counts[role] > 1))
     if len(set(hours.values())) > 1:
-        return _timed_series(labels, hours, has_time)
+        # Among visits that are days apart, a word such as "exit" is one more, at a time that is not known.
+        if has_time or max(hours.values()) <= 24 or all(label in hours for label in labels):
+            return NameSeries(Parting.TIME_POINTS, tuple(hours), hours)
+        return NameSeries(Parting.OCCASIONS, labels)
     parting = _parting(labels, has_time, has_patient)
     return NameSeries(parting, labels) if parting else NameSeries()
-
-
-def _timed_series(labels: tuple[str, ...], hours: dict[str, float], has_time: bool) -> NameSeries:
-    """The series of names with time points. An unknown word before them is their start."""
-    words = [label for label in labels if label not in hours]
-    if words and words == [labels[0]] and min(hours.values()) > 0:
-        return NameSeries(Parting.TIME_POINTS, (*words, *hours), {words[0]: 0.0, **hours}, start=words[0])
-    if words and not has_time and max(hours.values()) > 24:
-        return NameSeries(Parting.OCCASIONS, labels)
-    return NameSeries(Parting.TIME_POINTS, tuple(hours), hours)
 
 
 def long_series(entries: list[Entry], has_time: bool, has_patient: bool) -> NameSeries:

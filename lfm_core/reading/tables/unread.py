@@ -48,8 +48,6 @@ _MAY_PART = (
     None,
 )
 _MATERIAL = any_of(r"serum plasma blood blut")
-# The subscript of FT₄ does not survive most code pages.
-_GARBLED_NAME = re.compile(r"(?i:f|free )[Tt][?\x80-\uffff]")
 # The typical levels of patients: in SI units, and as bare numbers in any accepted unit.
 _USUAL_LEVELS = {"tsh": (0.01, 150.0), "ft4": (4.0, 60.0), "ft3": (1.5, 25.0)}
 _USUAL_NUMBERS = {"tsh": (0.01, 150.0), "ft4": (0.4, 35.0), "ft3": (1.5, 12.0)}
@@ -79,11 +77,10 @@ def doubts_about(
             doubt = _about(causes.SHARED_IDENTIFIER, [column.name], "patient")
             assume((entry for entry in entries if entry.patient in shared), doubt)
     measures = _measures(block, unnamed, vocabulary)
-    if names := [measure.name for measure in measures if _GARBLED_NAME.match(measure.name)]:
-        yield _about(causes.GARBLED_NAME, names, "ft4", "ft3")
+
     # A level that is derived from a total does not make up for the free hormone.
     absent = set(HORMONES) - {entry.role for entry in entries}
-    if names := [m.name for m in measures if m.name not in names and any(_could_be(h, m) for h in absent)]:
+    if names := [m.name for m in measures if any(_could_be(h, m) for h in absent)]:
         yield _about(causes.POSSIBLE_HORMONE, names, *HORMONES)
     if names := other_drugs(block, unnamed, vocabulary):
         yield _about(causes.OTHER_DRUG, names, "group", *DRUG_ROLES)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from itertools import filterfalse, groupby, pairwise
+from itertools import filterfalse, pairwise
 
 from lfm_core.reading import causes
 from lfm_core.reading.assumptions import AS_READ, Assumption, unit_choices
@@ -88,26 +88,8 @@ def _numeric(
     if found.is_dotted:
         choices = AS_READ, *unit_choices("time", "h")
         doubts.append(causes.DOTTED_TIMES.about(*choices, text=quoted(max(amounts, key=len))))
-    if found.unit and (start := _opening_word(column.cells, found.moments)):
-        found.moments[start] = Moment(elapsed_s=0)
-        doubts.append(causes.WORD_FOR_ZERO.about(text=quoted(start)))
     return replace(
         column, moments=found.moments, unit=found.unit, assumed=found.assumed, doubts=tuple(doubts)
-    )
-
-
-def _opening_word(cells: list[str], moments: dict[str, Moment]) -> str | None:
-    """One word, such as "Predose", that always stands where a series' time 0 would."""
-    filled = [cell for cell, _ in groupby(filter(None, cells))]
-    times = {text: moment.elapsed_s or 0 for text, moment in moments.items()}
-    word = filled[0]
-    earliest = min(times.values())
-    if word in times or earliest <= 0 or re.search(r"\d", word):
-        return None
-    return (
-        word
-        if all(times.get(after) == earliest for cell, after in pairwise(filled) if cell == word)
-        else None
     )
 
 

@@ -42,7 +42,7 @@ def _timed_by(column: Column, block: Block, options: ReadOptions) -> Times | Non
     timed = next(iter(found.columns.values()), None)
     if timed is None:
         return None
-    name = quoted(column.name) + ("" if column.heading.topic is Topic.UNKNOWN else f", in {unit}")
+    name = f"{quoted(column.name)}, in {unit}"
     doubt = causes.TIMED_BY.about(*role_choices(column.name, "time", "ignore"), column=name)
     return Times({TimeKind.ELAPSED: replace(timed, doubts=(doubt,))}, set())
 
@@ -105,11 +105,11 @@ def _running_column(block: Block, rows: list[Row]) -> Column | None:
     """An age, a week of pregnancy or a year that runs on from each of a patient's rows to the next."""
     weeks = [column for column in block.about(Topic.PREGNANCY) if column.heading.unit]
     years = [column for column in block.columns if Trait.YEAR in column.heading.traits]
-    spelt_out = [column for column in block.about(Topic.UNKNOWN) if _has_time_units(column, rows)]
+
     people = block.with_role("patient")
     if block.varying(rows, Topic.SEX, Topic.BIRTH) and not people:
         return None
-    for column in (*block.about(Topic.DURATION), *weeks, *block.about(Topic.AGE), *years, *spelt_out):
+    for column in (*block.about(Topic.DURATION), *weeks, *block.about(Topic.AGE), *years):
         series = _series(block, column, rows)
         repeated = [cells for cells in series if len(cells) > 1]
         if not (repeated and all(map(_is_monotonic, repeated))):
@@ -125,12 +125,6 @@ def _running_column(block: Block, rows: list[Row]) -> Column | None:
         choices = role_choices(column.name, *(("patient", "time") if people else ("time", "patient")))
         raise QuestionError(causes.VISITS_OR_PEOPLE.about(*choices, column=quoted(column.name)))
     return None
-
-
-def _has_time_units(column: Column, rows: list[Row]) -> bool:
-    """Whether the cells are such as "8w3d" and "Week 6". "D1" may as well be a donor."""
-    cells = [row.cell(column.position) for row in rows[:30]]
-    return len(cells) > 1 and bool(time_points(cells)) and not any(re.fullmatch(r"\D\d+", c) for c in cells)
 
 
 def _series(block: Block, column: Column, rows: list[Row]) -> list[list[str]]:
