@@ -20,7 +20,7 @@ from lfm_core.estimation.solvers.bounded import FEASIBLE
 from lfm_core.estimation.solvers.daqp import LeastDistance
 from lfm_core.estimation.solvers.escape import acting_forces, tolerated_forces
 from lfm_core.estimation.solvers.gauss_newton import disturbance_gains
-from lfm_core.estimation.solvers.scans import MOST_GROWTH
+from lfm_core.estimation.solvers.scans import MOST_GROWTH, largest_diagonal
 from lfm_core.estimation.solvers.solution import quantity_rows
 from lfm_core.kernels.state_space import square_root
 
@@ -101,7 +101,7 @@ class Condensed:
         # The data pull on the first state z₀ by data·pull_on_start − information·z₀.
         self.information = -multipliers[0, :, :size]
         self.pull_on_start = multipliers[0, :, data].T.copy()
-        self.is_accurate = np.abs(z[..., :size].diagonal(axis1=1, axis2=2)).max() < MOST_GROWTH
+        self.is_accurate = largest_diagonal(z[..., :size]) < MOST_GROWTH
         self.kept_from_start = z[kept, :, :size].copy()
         self.kept_covariance = factors.covariance(np.arange(nodes)[kept])
 

@@ -18,12 +18,10 @@ from lfm_core.estimation.problem.chain import Problem, build_chain, discretised_
 from lfm_core.estimation.problem.linearisation import Linearisation, apply, summed_by
 from lfm_core.estimation.problem.statistics import Statistics
 from lfm_core.estimation.solvers.riccati import CANCELS
-from lfm_core.estimation.solvers.scans import MOST_GROWTH, transposed
+from lfm_core.estimation.solvers.scans import MOST_GROWTH, STIFFEST_STEP, largest_diagonal, transposed
 
-# Where I + Q·J has a large diagonal, the data pin down a variance, and rounding errors grow by that factor.
-# On a lightly damped structure, these limits for a step and for the prior kept the log likelihood right to
-# 1e-4.
-STIFFEST_STEP = 1e6
+# The limit on the diagonal of I + P·J, for the prior's covariance P. On a lightly damped structure, the log
+# likelihood was right to 1e-4 up to here.
 STIFFEST_PRIOR = 1e11
 
 
@@ -195,8 +193,7 @@ def _joined(links: Links, pairs: Kinds) -> tuple[Links, np.ndarray, np.ndarray]:
 
 
 def _require_below(matrices: np.ndarray, limit: float) -> None:
-    """Check the diagonal entries, which unlike the others do not depend on the units."""
-    if not np.abs(matrices[0].diagonal(axis1=-2, axis2=-1)).max() <= limit:
+    if not largest_diagonal(matrices[0]) <= limit:
         raise FloatingPointError("rounding would spoil the likelihood")
 
 

@@ -34,19 +34,23 @@ class Posterior:
             chain = _with_trace_of_noise(chain)
             gathered = _gathered_information(chain)
         self.chain = chain
-        information = gathered[:, :size, :size]
-        gradient = gathered[:, :size, size]
-        self._later_misfit = gathered[0, size, size]
 
-        self._stiffened = np.eye(size) + chain.noise @ information
-        shrink = np.linalg.inv(self._stiffened)
+        # These matrices act on (z, 1). Solving for their last column too keeps digits that a product would
+        # lose.
+        self._stiffened = np.tile(np.eye(size + 1), (len(gathered), 1, 1))
+        self._stiffened[:, :size] += chain.noise @ gathered[:, :size]
+        inverse = np.linalg.inv(self._stiffened)
+        shrink = inverse[:, :size, :size]
         self._closed_loop = shrink @ chain.transition
         self._spread = shrink @ chain.noise
-        self._shift = apply(shrink, chain.offset) - apply(self._spread, gradient)
-        # The same information and gradient, about a node's state before its step's noise is added.
-        self._information = information @ shrink
-        self._gradient = apply(shrink.mT, gradient)
-        self._first_gradient = gradient[0]
+        self._shift = apply(shrink, chain.offset) + inverse[:, :size, size]
+
+        # The gathered information again, about where each step would lead without its noise.
+        passed = gathered @ inverse
+        self._information = passed[:, :size, :size]
+        self._gradient = passed[:, :size, size]
+        start = np.append(chain.offset[0], 1.0)
+        self._misfit = float(start @ passed[0] @ start)
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -56,12 +60,14 @@ class Posterior:
             # The same chain, measured from its own mean, has no large terms to cancel.
             offset = self._predicted - self.mean
             target = chain.target - apply(chain.observation, self.mean)
-            misfit = Posterior(replace(chain, offset=offset, target=target))._misfit()
+            misfit = Posterior(replace(chain, offset=offset, target=target))._misfit
         else:
-            misfit = self._misfit()
+            misfit = self._misfit
         counted = chain.precision[chain.precision > 0]
         determinants = np.linalg.slogdet(self._stiffened).logabsdet.sum() + np.log(2 * np.pi / counted).sum()
-        return float(-(misfit + determinants) / 2)
+        # The misfit is a sum of squares. If absurd settings drown it in rounding error, they must not gain by
+        # it.
+        return float(-(abs(misfit) + determinants) / 2)
 
     @property
     def mean(self) -> np.ndarray:
@@ -116,15 +122,6 @@ class Posterior:
     def _predicted(self) -> np.ndarray:
         """Where each step would lead from the mean before it, without noise."""
         return apply(self.chain.transition, _before(self.mean)) + self.chain.offset
-
-    def _misfit(self) -> float:
-        """Twice the least cost of the whole chain: that of the later nodes, carried through the prior."""
-        prior_mean = self.chain.offset[0]
-        return float(
-            self._later_misfit
-            + prior_mean @ (self._information[0] @ prior_mean + 2 * self._gradient[0])
-            - self._first_gradient @ self._spread[0] @ self._first_gradient
-        )
 
 
 def predictions(chain: Chain, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -17,11 +17,18 @@ FEWEST_NODES = 12
 MOST_ROWS = 12
 # Over a long joined step, an unstable mode without noise would drown the others in rounding error.
 MOST_GROWTH = 1e3
+# Joining multiplies rounding errors by about the diagonal of I + Q·J, which is large for very precise data.
+STIFFEST_STEP = 1e6
 
 
 def transposed(matrices: np.ndarray) -> np.ndarray:
     """Transpose each matrix into a new array, by which NumPy multiplies faster than by a view."""
     return np.ascontiguousarray(matrices.mT)
+
+
+def largest_diagonal(matrices: np.ndarray) -> float:
+    """Find the largest diagonal entry. Unlike the others, those do not depend on the states' units."""
+    return float(np.abs(matrices.diagonal(axis1=-2, axis2=-1)).max())
 
 
 def riccati_recursion(A: np.ndarray, Q: np.ndarray, J: np.ndarray) -> np.ndarray:
@@ -31,14 +38,17 @@ def riccati_recursion(A: np.ndarray, Q: np.ndarray, J: np.ndarray) -> np.ndarray
     own sample, G is the information from that sample and all later ones. The last A and Q have no effect.
     """
     count, rows, _ = J.shape
-    if count < FEWEST_NODES or rows > MOST_ROWS or np.abs(A.diagonal(axis1=1, axis2=2)).max() > MOST_GROWTH:
+    if count < FEWEST_NODES or rows > MOST_ROWS or largest_diagonal(A) > MOST_GROWTH:
         return _riccati_loop(A, Q, J)
     identity = np.eye(rows)
     first = slice(0, count - 1, 2)
     second = slice(1, count, 2)
     pairs = slice(count // 2)
 
-    shrink = np.linalg.inv(identity + Q[first] @ J[second])
+    stiffened = identity + Q[first] @ J[second]
+    if largest_diagonal(stiffened) > STIFFEST_STEP:
+        return _riccati_loop(A, Q, J)
+    shrink = np.linalg.inv(stiffened)
     closed_loop = shrink @ A[first]
     # A node that is left over at the end stays as it is.
     joined_A = A[::2].copy()
@@ -61,8 +71,8 @@ def _riccati_loop(A: np.ndarray, Q: np.ndarray, J: np.ndarray) -> np.ndarray:
     G = J.copy()
     for k in range(len(J) - 2, -1, -1):
         later = G[k + 1]
-        _, _, closed_loop, _ = dgesv(identity + Q[k].dot(later), A[k])
-        G[k] += A[k].T.dot(later.dot(closed_loop))
+        _, _, shrink, _ = dgesv(identity + Q[k].dot(later), identity)
+        G[k] += A[k].T.dot(later.dot(shrink)).dot(A[k])
     return G
 
 
