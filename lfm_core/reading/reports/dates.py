@@ -68,9 +68,9 @@ def _written_time(date: Token, clock: Token | None, label: str) -> WrittenTime:
     assert moment and moment.day, "a token is a date only if it parses as one"
     day = moment.day
     text = date.text
-    if clock and (time_of_day := parse_moment(clock.text.removeprefix("T"))):
+    if clock and (time_of_day := parse_moment(clock.text.lstrip("T@"))):
         moment = time_of_day._replace(day=day)
-        text = f"{date.text} {clock.text.removeprefix('T')}"
+        text = f"{date.text} {clock.text.lstrip('T@')}"
     return WrittenTime(text, moment, day, date.line, date.place, label, dated(label))
 
 

@@ -90,8 +90,10 @@ def _named_in(row: Row, position: int, vocabulary: Vocabulary) -> list[Mention]:
 
 
 def _leading_date(before: list[Phrase]) -> list[Token]:
-    """The date with which a line begins, as in "14/03/2024  TSH  2.1"."""
-    return before[0].of_kind(Kind.DATE)[:1] if before and not before[0].words else []
+    """The date with which a line begins, as in "Labs 14/03/2024: TSH 2.1"."""
+    if not before or labels.dated(before[0].label) is not labels.Dated.UNKNOWN:
+        return []
+    return before[0].of_kind(Kind.DATE)[:1]
 
 
 def _take(mention: Mention, phrase: Phrase) -> bool:

@@ -68,7 +68,7 @@ _DATE = (
     rf"|{_MONTH}[ -]\d\d?(?:st|nd|rd|th)?,?[ -]\d{{4}}|\d{{4}} ?[年년] ?\d\d? ?[月월] ?\d\d? ?[日일])"
     r"(?![\d]|[.,]\d)"
 )
-_CLOCK = r"T?\d\d?[:h]\d\d(?::\d\d)?(?: ?[AaPp]\.?[Mm]\b\.?| ?Uhr| ?h(?:rs)?\b|Z|\+\d\d:?\d\d)?(?![\d:])"
+_CLOCK = r"[T@]?\d\d?[:h]\d\d(?::\d\d)?(?: ?[AaPp]\.?[Mm]\b\.?| ?Uhr| ?h(?:rs)?\b|Z|\+\d\d:?\d\d)?(?![\d:])"
 _RANGE = rf"{_DECIMAL} ?(?:[-–—−~〜]+|to|bis|[aà]|tot|\.\.+) ?{_DECIMAL}(?![\d/]|[.,]\d)"
 # A number that is part of a name, as in "3. Generation" and "TSH 30 min", or that is a code, as "01" is.
 _NAMING_NUMBER = r"(?i:\d\.? ?gen\w*|\d{1,3} ?(?:min\w*|')|0\d+(?![.,]?\d)|\d{4,5}-\d\b|\d[.)](?= ))"
@@ -94,7 +94,7 @@ def _is_concentration(text: str) -> bool:
 # At each place in a cell, the first pattern that matches and whose text passes the check gives the token.
 _PATTERNS: list[tuple[Kind, re.Pattern[str], Callable[[str], object]]] = [
     (Kind.DATE, re.compile(_DATE), parse_date),
-    (Kind.CLOCK, re.compile(_CLOCK), lambda text: parse_moment(text.removeprefix("T"))),
+    (Kind.CLOCK, re.compile(_CLOCK), lambda text: parse_moment(text.lstrip("T@"))),
     (Kind.RANGE, re.compile(_RANGE), parse_range),
     (Kind.WORD, re.compile(_NAMING_NUMBER), bool),
     (Kind.NUMBER, re.compile(rf"{_DECIMAL}(?: ?(?:未満|以下|以上))?"), parse_number),
