@@ -1,12 +1,14 @@
 """A virtual patient as a user describes one, and how well that patient's TRH and secretion are recovered."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lfm_core.band import Band
 from lfm_core.clinical.findings import DayFindings, day_findings
 from lfm_core.clinical.fit.analysis import Analysis, analyse
+from lfm_core.clinical.fit.profile import Profile
 from lfm_core.clinical.fit.resolution import moving_mean
 from lfm_core.clinical.virtual.populations import POPULATIONS
 from lfm_core.clinical.virtual.recovery import Recovery, recovery
@@ -19,6 +21,9 @@ from lfm_core.records.hormones import INFERRED
 # These keep a fit within seconds, so that the page follows its controls.
 LONGEST_H = 72
 MOST_OWN_TIMES = 300
+# Errors are always those of the mean over this long, at which an hourly day is shown. Closer samples are
+# shown in finer detail, and an error of that detail would make them look worse.
+SCORED_WINDOW_H = 2.0
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,8 @@ class Trial:
     """A virtual patient and their analysis, which never saw the truth.
 
     `truth` is the patient's, with "trh" and "secretion" at the resolution at which the estimates are shown.
-    `recoveries` score those two, and are empty if the samples gave no curve.
+    `recoveries` score those two, and are empty if the samples gave no curve. Their coverage is that of the
+    band as shown, and their error and correlation are those of the mean over SCORED_WINDOW_H.
     """
 
     patient: VirtualPatient
@@ -84,13 +90,19 @@ def run_trial(scenario: Scenario, progress: Progress | None = None) -> Trial:
     truth = dict(patient.truth)
     if (profile := analysis.profile) is None:
         return Trial(patient, analysis, truth, {}, DayFindings())
-    recoveries = {}
-    for name in INFERRED:
-        truth[name] = moving_mean(patient.time_h, truth[name], profile.window_h)
-        recoveries[name] = recovery(
-            profile.shown[name], np.interp(profile.time_h, patient.time_h, truth[name])
-        )
+    recoveries = {name: _recovery(patient, profile, name) for name in INFERRED}
+    truth |= {name: moving_mean(patient.time_h, truth[name], profile.window_h) for name in INFERRED}
     return Trial(patient, analysis, truth, recoveries, day_findings(analysis))
+
+
+def _recovery(patient: VirtualPatient, profile: Profile, name: str) -> Recovery:
+    def true_mean(window_h: float | None) -> np.ndarray:
+        averaged = moving_mean(patient.time_h, patient.truth[name], window_h)
+        return np.interp(profile.time_h, patient.time_h, averaged)
+
+    line = moving_mean(profile.time_h, profile.curves[name].estimate, SCORED_WINDOW_H)
+    of_the_line = recovery(Band(line, line, line), true_mean(SCORED_WINDOW_H))
+    return replace(of_the_line, coverage=recovery(profile.shown[name], true_mean(profile.window_h)).coverage)
 
 
 def parse_times(text: str) -> tuple[float, ...]:

@@ -6,11 +6,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lfm_core.clinical.fit.resolution import moving_mean
-from lfm_core.clinical.virtual.planning.draw_intervals import SCORED_WINDOW_H, IntervalScore
+from lfm_core.clinical.virtual.planning.draw_intervals import IntervalScore
 from lfm_core.clinical.virtual.planning.draw_times import Proposal
 from lfm_core.clinical.virtual.planning.people import People
 from lfm_core.clinical.virtual.planning.power import FINDINGS, SIZES, WANTED_POWER, Power, at_size
 from lfm_core.clinical.virtual.planning.quick_fit import cell_times
+from lfm_core.clinical.virtual.scenario import SCORED_WINDOW_H
 from lfm_core.presentation.figures import style
 from lfm_core.presentation.figures.style import COLOURS, NEUTRAL, Spec
 from lfm_core.presentation.figures.time_axis import TimeAxis

@@ -7,13 +7,13 @@ import numpy as np
 from lfm_core.clinical.fit.resolution import RESOLVING_INTERVAL_H
 from lfm_core.clinical.groups.differences import SIGNIFICANCE
 from lfm_core.clinical.virtual.planning.draw_intervals import (
-    SCORED_WINDOW_H,
     IntervalScore,
     sparsest_within,
     too_close_to_call,
 )
 from lfm_core.clinical.virtual.planning.draw_times import Proposal
 from lfm_core.clinical.virtual.planning.power import FINDINGS, SIZES, STUDIES, Power, at_size, size_needed
+from lfm_core.clinical.virtual.scenario import SCORED_WINDOW_H
 from lfm_core.presentation.words.wording import share_text
 from lfm_core.records.clock import clock_text
 

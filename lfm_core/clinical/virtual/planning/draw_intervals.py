@@ -13,13 +13,11 @@ from lfm_core.clinical.fit.resolution import moving_mean
 from lfm_core.clinical.fit.sampling import fitted_span
 from lfm_core.clinical.virtual.planning.people import People, simulate_people, stage
 from lfm_core.clinical.virtual.planning.quick_fit import QuickFit
-from lfm_core.clinical.virtual.scenario import Scenario
+from lfm_core.clinical.virtual.scenario import SCORED_WINDOW_H, Scenario
 from lfm_core.estimation.estimator import Progress
 from lfm_core.records.record import Record
 
 INTERVALS_H = (1 / 6, 0.25, 0.5, 1.0, 2.0, 3.0, 4.0)
-# This is the window at which an hourly day is shown.
-SCORED_WINDOW_H = 2.0
 PEOPLE = 1000
 
 
