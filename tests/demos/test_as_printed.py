@@ -43,6 +43,7 @@ def test_the_papers_smoother_climbs_the_plain_likelihood_of_60_samples(seed):
     assert dense_likelihood(training, learned) > max(dense_likelihood(training, o) for o in others) - 0.005
 
 
+@pytest.mark.slow
 def test_the_papers_mhe_keeps_the_middle_of_each_window():
     demo = transcription_demo(samples=110)
     found, measured = demo.run("paper"), demo.measurements.values["mRNA"]
@@ -78,6 +79,7 @@ def test_the_papers_ballistic_preset_is_a_minimum_of_its_cost():
     assert ours[:, 2] == pytest.approx(theirs[:, 2], abs=0.01 * np.ptp(theirs[:, 2]))
 
 
+@pytest.mark.slow
 def test_the_papers_hpt_preset_is_its_problem_with_the_missing_hormones_at_rest():
     model, record = hpt_model(), EXAMPLES["published-day"].records()[0]
 

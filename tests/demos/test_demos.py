@@ -27,6 +27,7 @@ def test_the_papers_transcription_preset_solves_every_window_within_its_bound():
 
 
 @pytest.mark.parametrize("demo", [DEMOS["transcription"](samples=100), DEMOS["ballistic"](5)])
+@pytest.mark.slow
 def test_only_the_presets_that_state_noise_levels_have_a_band(demo):
     for preset in demo.presets:
         assert demo.run(preset).forces[demo.force_name].has_interval == (preset != "paper")
@@ -41,12 +42,14 @@ def test_the_interior_error_ignores_a_tenth_at_each_end():
     assert demo.mean_squared_error(found) == pytest.approx((10 * 100**2 + 41 * 4) / 51)
 
 
+@pytest.mark.slow
 def test_the_ballistic_default_recovers_most_of_the_force():
     demos = [DEMOS["ballistic"](seed) for seed in range(9)]
     shares = [d.mean_squared_error(d.run("default")) / np.mean(d.truth["acceleration"] ** 2) for d in demos]
     assert np.median(shares) < 1 / 3
 
 
+@pytest.mark.slow
 def test_the_papers_ballistic_preset_tracks_the_target_from_a_poor_guess():
     demo = DEMOS["ballistic"](1)
     found = demo.run("paper")

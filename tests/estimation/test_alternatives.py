@@ -164,9 +164,12 @@ PROBLEMS = {
     "process noise": a_spring_in_turbulence,
 }
 NAMES = [alternative.name for alternative in (*loop.PRIORS_AND_START, *loop.SIGNAL_AND_NOISE)]
+LONG = [name for name in NAMES if name.endswith(("held at their guesses", "solver", "process noise"))]
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.slow) if name in LONG else name for name in NAMES]
+)
 def test_its_problem_is_solved_with_the_alternative(name):
     assert PROBLEMS[name]()
 

@@ -6,9 +6,9 @@ import pytest
 from benchmarks.gallery import score
 from benchmarks.gallery_problems import (
     PROBLEMS,
+    batch_reactor,
     draughty_oven,
     insulin_secretion,
-    pendulum,
     sliding_block,
     wandering_sensor,
 )
@@ -20,7 +20,7 @@ DUE = {wandering_sensor: {"added_noise"}, draughty_oven: {"added_noise"}, slidin
 @pytest.mark.parametrize(
     "problem",
     [
-        problem if problem is pendulum else pytest.param(problem, marks=pytest.mark.slow)
+        problem if problem is batch_reactor else pytest.param(problem, marks=pytest.mark.slow)
         for problem in PROBLEMS
     ],
     ids=lambda problem: problem.__name__,

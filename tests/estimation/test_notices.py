@@ -51,7 +51,16 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize(("due", "model", "values", "settings"), CASES)
+def quick_once(cases):
+    """Mark as slow all but the first case of each code."""
+    codes = [case[0].split()[0] for case in cases]
+    return [
+        pytest.param(*case, marks=[pytest.mark.slow] if code in codes[:index] else [])
+        for index, (code, case) in enumerate(zip(codes, cases, strict=True))
+    ]
+
+
+@pytest.mark.parametrize(("due", "model", "values", "settings"), quick_once(CASES))
 def test_a_fault_gets_its_notice(due, model, values, settings):
     found = estimate(model, Measurements(TIME, {"y": values}), settings)
     assert any(f"{notice.code} {notice.subject}".startswith(due) for notice in found.notices)
@@ -59,7 +68,7 @@ def test_a_fault_gets_its_notice(due, model, values, settings):
 
 
 @pytest.mark.parametrize("method", ["fie", "mhe", "kalman"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2))])
 def test_a_sound_result_has_none(seed, method):
     values = np.random.default_rng(seed).normal(LEVEL, 0.03)
     chosen = Settings(
@@ -69,6 +78,7 @@ def test_a_sound_result_has_none(seed, method):
 
 
 @pytest.mark.parametrize("method", ["fie", "mhe"])
+@pytest.mark.slow
 def test_a_parameter_that_a_force_can_make_up_for_is_named(method):
     # Any drain fits the gauge exactly, with an inflow to match.
     leaky = replace(DRAINED, dynamics=lambda x, u, f, p: [f["f"] - p["k"] * x["x"]])
@@ -80,6 +90,7 @@ def test_a_parameter_that_a_force_can_make_up_for_is_named(method):
 
 
 @pytest.mark.parametrize(("guess", "due"), [(1.0, []), (50.0, ["first_guess"])])
+@pytest.mark.slow
 def test_a_parameter_that_a_second_output_settles_is_found(guess, due):
     series = Model(
         states=["x", "spilt"],

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from lfm_core import Force, Measurements, Model, Settings, Unknown, estimate
 
 P53_IN_THE_PAPERS_FIGURE = [0, 1.6, 2.6, 2.5, 2.6, 1.6, 0.9]
 
 
+@pytest.mark.slow
 def test_p53_is_recovered_from_its_targets(studies):
     table = pd.read_csv(studies / "barenco-p53-targets.csv").pivot(
         index=["replicate", "time_h"], columns="gene"

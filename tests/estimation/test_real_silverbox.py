@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from lfm_core import Measurements, Model, Settings, estimate
 
@@ -19,6 +20,7 @@ CIRCUIT = Model(
 )
 
 
+@pytest.mark.slow
 def test_the_input_is_recovered_from_the_output_alone(studies):
     table = pd.read_csv(studies / "silverbox.csv")
     time, true, measured = (

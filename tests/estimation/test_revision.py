@@ -48,6 +48,7 @@ def test_the_step_is_refined_for_an_input_that_varies_between_samples():
 
 
 @pytest.mark.parametrize(("noise", "method"), [({}, "fie"), ({"y": 0.1}, "fie"), ({}, "mhe")])
+@pytest.mark.slow
 def test_a_saddle_is_left(noise, method):
     model, record, true = reactor(0.0, scale=1.0)
     found = estimate(model, record, Settings(method=method, measurement_noise=noise))
@@ -66,6 +67,7 @@ def test_no_first_guess_is_a_tight_prior_in_any_unit(guess, unit):
 
 @pytest.mark.parametrize("chosen", [{}, {"y": Unknown(1.0)}])
 @pytest.mark.parametrize("noise", [1e-3, 1e-5])
+@pytest.mark.slow
 def test_learned_noise_has_no_floor_where_an_input_explains_the_roughness(noise, chosen):
     pushes, level, kept = np.random.default_rng(0).normal(0, 10, 150), np.zeros(150), np.exp(-0.5)
     for k in range(149):
