@@ -22,7 +22,7 @@ def transcription_mhe(model: Matrices, measured: np.ndarray, horizon: int) -> np
     root = np.linalg.cholesky(with_forces[forces], upper=True).copy()
 
     shapes = {"h": ca.Sparsity.diag(length), "a": ca.Sparsity.dense(length, length)}
-    solver = ca.conic("window", "daqp", shapes, {"daqp": {"primal_tol": 1e-9}})
+    solver = ca.conic("window", "daqp", shapes, {"inputs_check": False, "daqp": {"primal_tol": 1e-9}})
     buffer, solve = solver.buffer()
     lowest, multipliers, scores = np.zeros((3, length))
     endless = np.full(length, np.inf)

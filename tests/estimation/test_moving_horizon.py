@@ -54,9 +54,10 @@ def test_progress_rises_to_one():
     assert reports[-1] == 1
 
 
-def test_a_window_that_fails_is_named():
+@pytest.mark.parametrize("limit", [{"states": {"x": (-1, 1)}}, {"outputs": {"y": (-1, 1)}}])
+def test_a_window_that_fails_is_named(limit):
     record = samples(regular=True)
     spiked = Measurements(record.time, {"y": record.values["y"] + 5 * (np.arange(30) == 20)})
-    bounds = Bounds(states={"x": (-1, 1)}, residuals={"y": (-0.5, 0.5)})
+    bounds = Bounds(**limit, residuals={"y": (-0.5, 0.5)})
     with pytest.raises(EstimationError, match=r"Window 13 \(from time 3 to 5\)"):
         estimate(LINEAR, spiked, replace(MHE, bounds=bounds))

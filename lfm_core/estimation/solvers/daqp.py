@@ -60,4 +60,6 @@ def _solver(variables: int, bounds: int) -> Any:
     if not ca.has_conic(PLUGIN):
         return None
     shapes = {"h": ca.Sparsity.diag(variables), "a": ca.Sparsity.dense(bounds, variables)}
-    return ca.conic("nearest", PLUGIN, shapes, {"error_on_fail": False, PLUGIN: {"primal_tol": FEASIBLE}})
+    # Bounds that contradict each other must not raise here, since the caller finds the cause and names it.
+    options = {"error_on_fail": False, "inputs_check": False, PLUGIN: {"primal_tol": FEASIBLE}}
+    return ca.conic("nearest", PLUGIN, shapes, options)
