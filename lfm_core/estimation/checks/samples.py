@@ -43,6 +43,9 @@ HALF = 0.501
 # Values that were rounded again when they were written miss whole steps by up to this share of one.
 WHOLE_STEP = 0.25
 MOST_DIGITS = 9
+# The relative error of a 32-bit number, and that of a 64-bit one after some arithmetic.
+SINGLE_PRECISION = 1e-7
+ARITHMETIC = 1e-10
 TURNS = {2 * np.pi: "2π", 360.0: "360"}
 # A wrapped angle leaps by a whole turn less its usual change, which must be under this share of a turn.
 USUAL_TURN = 0.3
@@ -63,6 +66,7 @@ def sample_notices(source: Source) -> Iterator[Notice]:
 
 
 def _about_wrapping(output: str, time: np.ndarray, values: np.ndarray) -> Iterator[Notice]:
+    """Look for leaps of a whole turn, among changes that are otherwise far smaller."""
     changes = np.abs(np.diff(values))
     for turn, label in TURNS.items():
         is_leap = np.abs(changes - turn) < USUAL_TURN * turn
@@ -148,16 +152,15 @@ def _improbably_exact(misses: np.ndarray, rounding: float) -> int:
 def _rounding_error(values: np.ndarray) -> float:
     """The most by which a value can have been rounded, by the sensor or by the format of its number."""
     size = float(np.abs(values).max()) or 1.0
-    # A sensor with a coarse step leaves its distinct values whole steps apart. By chance, half are.
+    # A coarse sensor leaves nearly all its distinct values whole steps apart, where chance leaves only half.
     gaps = np.diff(np.unique(values), append=values.max())
-    step = float(gaps[gaps > 0].min(initial=size))
+    step = float(gaps[gaps > ARITHMETIC * size].min(initial=size))
     if np.mean(np.abs(gaps / step - np.round(gaps / step)) > WHOLE_STEP) < 0.1:
         return HALF * step
     for last_place in 10.0 ** (np.floor(np.log10(size)) - np.arange(MOST_DIGITS)):
         if np.allclose(values / last_place, np.round(values / last_place), rtol=0, atol=1e-4):
             return HALF * last_place
-    # The precision of 32 bits, or that of 64 after some arithmetic.
-    return size * (1e-7 if np.array_equal(values, values.astype(np.float32)) else 1e-10)
+    return size * (SINGLE_PRECISION if np.array_equal(values, values.astype(np.float32)) else ARITHMETIC)
 
 
 def _looks_continuous(values: np.ndarray) -> bool:
@@ -174,9 +177,8 @@ def _about_held_input(source: Source, name: str) -> Iterator[Notice]:
     """Solve again with a smooth input running straight between its samples, and see whether that matters."""
     problem, path = source.basis()
     column = list(source.model.inputs).index(name)
-    straight = Interpolated(
-        problem.grid.time[problem.grid.is_sample], problem.grid.inputs[problem.grid.is_sample, column]
-    )
+    is_sample = problem.grid.is_sample
+    straight = Interpolated(problem.grid.time[is_sample], problem.grid.inputs[is_sample, column])
     if not _looks_continuous(straight.values) or (held := full_track(source)) is None:
         return
     grid = with_input_functions(problem.grid, {column: straight})

@@ -25,7 +25,7 @@ from lfm_core.estimation.solvers.solution import quantity_rows
 from lfm_core.estimation.source import Source
 from lfm_core.unknown import score_limits, score_of
 
-# With more samples, what is learned is so sure that the factor stays below SMALLEST.
+# With more samples, a learned noise level is sure to within 4 %, and the factor is not worth its cost.
 FEW_SAMPLES = 300
 # The step by which the cost's curvature is measured, in standard deviations of the priors.
 PROBE = 0.02
