@@ -11,7 +11,6 @@ from benchmarks.timing import timed
 from lfm_core.clinical.fit.resolution import moving_mean
 from lfm_core.clinical.fit.secretion import fit_secretion
 from lfm_core.clinical.virtual.planning.draw_intervals import (
-    SCORED_WINDOW_H,
     score_intervals,
     sparsest_within,
 )
@@ -25,7 +24,7 @@ from lfm_core.clinical.virtual.planning.draw_times import (
 from lfm_core.clinical.virtual.planning.people import SEEDS_PER_PLAN
 from lfm_core.clinical.virtual.planning.power import at_size, power_from, power_of, size_needed
 from lfm_core.clinical.virtual.planning.quick_fit import CELL_H, QuickFit, night_to_day
-from lfm_core.clinical.virtual.scenario import Scenario
+from lfm_core.clinical.virtual.scenario import SCORED_WINDOW_H, Scenario
 
 SEEDS = range(1, 6)
 TOLERATED = np.arange(3, 31) / 100

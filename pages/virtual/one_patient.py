@@ -6,7 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lfm_core.clinical.virtual.populations import POPULATIONS
-from lfm_core.clinical.virtual.scenario import Scenario, Trial, run_trial
+from lfm_core.clinical.virtual.scenario import SCORED_WINDOW_H, Scenario, Trial, run_trial
 from lfm_core.presentation.figures.patient_figure import Overlay, patient_figure
 from lfm_core.presentation.words.planning import interval_text
 from lfm_core.presentation.words.wording import share_text
@@ -73,12 +73,16 @@ def _show_scores(trial: Trial) -> None:
     with st.container(horizontal=True):
         for name, score in trial.recoveries.items():
             curve = CURVES[name]
-            st.metric(
-                f"Error of {curve}", share_text(score.error), help="Root mean square, relative to its mean."
-            )
+            scored = f"the {SCORED_WINDOW_H:g}-hour mean of {curve}"
+            explained = f"The root-mean-square error of {scored}, relative to the mean of the whole record."
+            st.metric(f"Error of {curve}", share_text(score.error), help=explained)
             st.metric(
                 "Correlation",
                 None if score.correlation is None else f"{score.correlation:.2f}",
-                help=f"Of estimated with true {curve}. A flat curve has none.",
+                help=f"Of the estimate with the truth, for {scored}. A flat curve has none.",
             )
-            st.metric("Inside its band", share_text(score.coverage), help=f"The share of true {curve}.")
+            st.metric(
+                "Inside its band",
+                share_text(score.coverage),
+                help=f"The share of true {curve} that lies inside the band on the chart.",
+            )

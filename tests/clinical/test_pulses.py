@@ -77,7 +77,11 @@ def test_most_true_pulses_are_found_and_the_share_is_nearly_unbiased():
 
 @pytest.mark.parametrize(
     ("second", "reason"),
-    [({}, None), ({"noise": 0.02}, "assay noise differs"), ({"every": 2}, "every 10 and 20 min")],
+    [
+        pytest.param({}, None, marks=pytest.mark.slow),
+        ({"noise": 0.02}, "assay noise differs"),
+        pytest.param({"every": 2}, "every 10 and 20 min", marks=pytest.mark.slow),
+    ],
 )
 def test_groups_are_compared_on_pulses_only_if_they_were_measured_alike(second, reason):
     comparisons = pulse_comparisons(

@@ -9,6 +9,7 @@ from lfm_core.clinical.findings.cosinor import sample_cosinor
 from lfm_core.clinical.findings.rhythm import rhythm_p
 
 HOURS = np.arange(25.0)
+OTHER_SAMPLING = (np.arange(145) / 6, np.arange(0, 25.0, 3), np.arange(100.0))
 
 
 def drifting(generator, hours):
@@ -21,7 +22,9 @@ def drifting(generator, hours):
     )
 
 
-@pytest.mark.parametrize("hours", [HOURS, np.arange(145) / 6, np.arange(0, 25.0, 3), np.arange(100.0)])
+@pytest.mark.parametrize(
+    "hours", [HOURS, *(pytest.param(hours, marks=pytest.mark.slow) for hours in OTHER_SAMPLING)]
+)
 @pytest.mark.parametrize("clock_h", [9.0, None])
 def test_drift_is_taken_for_a_rhythm_at_most_one_time_in_twenty(hours, clock_h):
     generator = np.random.default_rng(1)

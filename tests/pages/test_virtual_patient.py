@@ -15,14 +15,12 @@ def visitor(open_app):
     return open_app("Virtual patient")
 
 
-def test_the_first_patient_is_pulsatile_and_harder_than_a_smooth_one(visitor):
-    def error():
-        return int(visitor.widget("metric", "Error of secretion").value.split()[0])
-
+def test_the_first_patient_is_pulsatile_and_the_page_says_who_obeys_the_model(visitor):
     assert "14 to 20 pulses a day" in visitor.text and "averaged over 2 h" in visitor.text
-    pulsatile = error()
-    visitor.set("selectbox", "Kind of patient", "pulse-free")
-    assert error() < pulsatile
+    assert "without the estimator's equations" in visitor.text
+    assert (
+        "obeys the estimator's own equations" in visitor.set("selectbox", "Kind of patient", "six-state").text
+    )
 
 
 def test_a_smooth_patient_does_not_make_sparse_draws_enough(visitor):

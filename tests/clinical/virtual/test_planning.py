@@ -7,6 +7,8 @@ from scipy import stats
 from lfm_core import InputError
 from lfm_core.clinical.fit.sampling import LONGEST_INTERVAL_H
 from lfm_core.clinical.groups.differences import difference
+from lfm_core.clinical.virtual.kinetics import Clearance
+from lfm_core.clinical.virtual.planning import quick_fit
 from lfm_core.clinical.virtual.planning.draw_intervals import (
     IntervalScore,
     score_intervals,
@@ -32,7 +34,9 @@ BURSTS = Scenario(population="bursts")
 SMOOTH = Scenario(population="proportional")
 
 
-def test_the_quick_fit_undoes_the_delay_and_damping_of_a_wave():
+def test_the_quick_fit_undoes_the_delay_and_damping_of_a_wave(monkeypatch):
+    # A wave says nothing of the half-life, so the fit is given the true one.
+    monkeypatch.setattr(quick_fit, "CLEARANCES", (Clearance((70 / 60,)),))
     times, speed, clearance = np.arange(0, 24.1, 0.5), 2 * np.pi / 24, np.log(2) / (70 / 60)
     tsh = 1 + 0.4 * (clearance / (clearance + 1j * speed) * np.exp(1j * speed * times)).real
     fit = QuickFit(times)
@@ -76,7 +80,10 @@ def test_a_lucky_sparse_schedule_is_not_the_advice():
     assert [schedule.interval_h for schedule in too_close_to_call(schedules, 0.1)] == [3]
 
 
-@pytest.mark.parametrize(("draws", "start_clock_h"), [(7, 9.0), (9, 9.0), (13, 0.0), (20, 17.0)])
+@pytest.mark.parametrize(
+    ("draws", "start_clock_h"),
+    [(9, 9.0), *(pytest.param(*case, marks=pytest.mark.slow) for case in [(7, 9.0), (13, 0.0), (20, 17.0)])],
+)
 def test_proposed_times_can_be_fitted_and_favour_the_night(draws, start_clock_h):
     scenario = replace(BURSTS, start_clock_h=start_clock_h)
     training, test = training_and_test_people(scenario, 200)
