@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from data.clinic_examples import LABEL, NORTH
 from lfm_core.clinical.virtual.populations import POPULATIONS
 from lfm_core.records.hormones import HORMONES
 from lfm_core.records.record import Record
 
-LABEL = "# These values are simulated.\n"
-RESULT_HEADINGS = "Date,Time,TSH (mIU/L),FT4 (pmol/L),FT3 (pmol/L)\n"
+RESULT_HEADINGS = "Date,Time,TSH (mIU/L),FT4 (pmol/L),FT3 (pmol/L),TSH range,FT4 range,FT3 range\n"
 GROUP_SIZE = 14
 # The share of the usual daily rhythm that each group keeps.
 RHYTHMS = {"controls": 1.0, "patients": 0.15}
@@ -20,7 +20,7 @@ def result_rows(record: Record, day: datetime) -> Iterator[str]:
     for position, time_h in enumerate(record.time_h):
         moment = day + timedelta(hours=(record.start_clock_h or 0.0) + time_h)
         results = ",".join(f"{record.values[hormone][position]:.3g}" for hormone in HORMONES)
-        yield f"{moment:%Y-%m-%d,%H:%M},{results}\n"
+        yield f"{moment:%Y-%m-%d,%H:%M},{results},{','.join(NORTH)}\n"
 
 
 def two_groups() -> str:

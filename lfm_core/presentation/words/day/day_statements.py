@@ -41,6 +41,9 @@ def day_statements(analysis: Analysis, findings: DayFindings, surge: Surge | Non
     profile = analysis.profile
     stretch = fitted_stretch(analysis)
     pulses = _pulses(findings.pulses)
+    if not has_night_statement(findings):
+        # The surge then has a statement of its own.
+        surge = None
     if findings.varies:
         found = [_night(profile, stretch, findings, surge), _peak(profile, stretch, findings), pulses]
     else:
