@@ -1,6 +1,6 @@
 """Linear smoothing, and learning by marginal likelihood, with the compiled Kalman filter of statsmodels.
 
-Its filter is called directly, which is faster than `MLEModel.fit`. The search has our priors, scaling and
+Its filter is called directly, without the overhead of `MLEModel.fit`. The search has our priors, scaling and
 stopping rule, and the smoother computes only the states and their covariances.
 """
 
@@ -38,6 +38,8 @@ def learn_and_smooth(demo: Demo, settings: Settings) -> tuple[np.ndarray, np.nda
 
 def _smoother(demo: Demo) -> KalmanSmoother:
     smoother = KalmanSmoother(k_endog=1, k_states=3, design=np.eye(1, 3), selection=np.eye(3))
+    # This saves a tenth of the time. The univariate filter saves none.
+    smoother.stability_force_symmetry = False
     smoother.bind(demo.measurements.values["mRNA"].copy())
     return smoother
 

@@ -32,10 +32,10 @@ MAX_ROUNDS = 8
 ROUGH_TOLERANCE = 1e-2
 # About this many samples say as much as a prior does. It only scales the search.
 PRIOR_SAMPLES = 20
-# From this many nodes on, it saves time to search the record's first tenth first.
+# From this many nodes on, the search begins on the record's first tenth, where its steps are cheap.
 LONG_GRID = 2_000
 HEAD_START_RATIO = 10
-# Under this many nodes, doubling is no faster than a Riccati pass.
+# Under this many nodes, a Riccati pass is cheap, and doubling has little to save.
 FEW_NODES = 200
 # The next four are in scores. A round that moves no score further than this is the last.
 SETTLED = 0.03

@@ -18,7 +18,8 @@ from lfm_core.estimation.solvers.solution import quantity_rows
 
 # A bound counts as met to within this, in the solver's units.
 FEASIBLE = 1e-9
-# The limits of each method are where another took less time, on records of 50 to 1,500 nodes.
+# These limits only choose between the methods, and so affect the time alone. A working set needs a solution
+# of the chain for each of its bounds, which outgrows the cost of the other two.
 ADDED_AT_ONCE = 16
 MOST_VIOLATED = 600
 LARGEST_WORKING_SET = 120

@@ -18,8 +18,7 @@ SHORTEST_STEP = 1e-3
 # Once steps are this small, the iteration is nearly a linear map, and so many of them are extrapolated.
 NEAR = 0.1
 REMEMBERED_STEPS = 5
-# Then, too, the last factorisation serves again for as long as each step is under this share of the one
-# before.
+# There, a factorisation is used again while each step is under this share of the one before.
 QUICK_CONVERGENCE = 0.3
 # A linearisation in a logarithm is trusted for a change by a factor of about two.
 TRUSTED_LOG_CHANGE = 0.8

@@ -11,8 +11,7 @@ from scipy.linalg.lapack import dgesv
 
 from lfm_core.estimation.problem.linearisation import apply
 
-# Joining pairs doubles the arithmetic to save calls. As timed, a loop is faster below this many nodes, and
-# for matrices of more rows than this.
+# Joining pairs doubles the arithmetic to save calls, which does not pay for few nodes or large matrices.
 FEWEST_NODES = 12
 MOST_ROWS = 12
 # Over a long joined step, an unstable mode without noise would drown the others in rounding error.
