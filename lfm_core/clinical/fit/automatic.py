@@ -80,8 +80,8 @@ def _scatter(record: Record, hormone: str) -> float:
     """
     usual = assay_noise(record, hormone)
     logs = np.log(record.values[hormone][record.exact(hormone)])
-    is_dosed = any(DRUG_HORMONES[dose.drug] == hormone for dose in (*record.doses, *record.daily_doses))
-    if is_dosed or len(logs) < 2:
+    drugs = {dose.drug for dose in record.doses} | {daily.drug for daily in record.daily_doses}
+    if any(DRUG_HORMONES[drug] == hormone for drug in drugs) or len(logs) < 2:
         return usual
     seen = max(float(np.std(logs, ddof=1)), LEAST_NOISE)
     # The log of a standard deviation from n + 1 values has a variance of 1 / 2n.
