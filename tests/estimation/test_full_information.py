@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 
 from lfm_core import Constant, Matern, Measurements, Model, Settings, State, Unknown, estimate
 from lfm_core.estimation.estimator import estimate_as_given
+from lfm_core.estimation.solvers import gauss_newton
 from tests.estimation.cases import (
     DECAY,
     FIXED,
@@ -144,3 +145,19 @@ def test_a_descent_that_starts_beside_a_saddle_ends_in_a_minimum():
     found = estimate_as_given(beside, Measurements([0.0], {"y": [1.0]}), chosen)
     assert found.solver == "gauss-newton"
     assert found.states["x"].estimate == pytest.approx((1 - 1.2**2 / 2) ** 0.5, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "gain", "nodes", "creeps"),
+    [
+        ([0.01, 0.02] * 10, 1e-4, 1000, True),
+        ([0.01, 0.02] * 10, 1e-4, 100, False),
+        ([0.01, 0.02] * 10, 1.0, 1000, False),
+        ([0.1, 0.2] * 10, 1e-4, 1000, False),
+        ([0.01 * 0.9**k for k in range(20)], 1e-4, 1000, False),
+    ],
+    ids=["creeping", "short record", "still gaining", "large steps", "slow convergence"],
+)
+def test_only_aimless_small_steps_on_a_long_record_end_the_search_early(sizes, gain, nodes, creeps):
+    costs = [1e6 - gain * k for k in range(20)]
+    assert gauss_newton._only_creeps(sizes, costs, nodes) == creeps

@@ -20,6 +20,14 @@ NEAR = 0.1
 REMEMBERED_STEPS = 5
 # There, a factorisation is used again while each step is under this share of the one before.
 QUICK_CONVERGENCE = 0.3
+# A long record may hold many shallow optima, each a matter of a few nodes. The iteration creeps from one to
+# the next without end, and IPOPT runs out of time. From this many nodes and iterations on, creeping ends the
+# search.
+LONG_RECORD = 200
+PATIENCE = 20
+# It shows in this many steps that change the log posterior by less than this for each node.
+CREEPING_STEPS = 6
+FLAT_COST = 1e-4
 # A linearisation in a logarithm is trusted for a change by a factor of about two.
 TRUSTED_LOG_CHANGE = 0.8
 
@@ -44,7 +52,8 @@ def solve_by_gauss_newton(
 ) -> Solution:
     """Descend from this path until no variable moves by more than the tolerance, relative to 1 + its size.
 
-    It returns only at a point that meets the optimality conditions, and otherwise raises an ArithmeticError.
+    On a long record it also stops where it only creeps between optima that are all but equally probable.
+    If it reaches neither end, it raises an ArithmeticError.
     """
     is_quadratic = problem.system.is_linear and not problem.grid.censoring.any()
     local = linearise(problem.system, problem.grid, path)
@@ -52,12 +61,16 @@ def solve_by_gauss_newton(
     last = None
     may_reuse = False
     recent: deque[tuple[Path, Path]] = deque(maxlen=REMEMBERED_STEPS)
+    sizes: list[float] = []
+    costs: list[float] = []
     for _ in range(iterations):
         iterate = _solve_linearised(problem, local, path, last, may_reuse, deadline)
         if last and may_reuse and iterate.size > QUICK_CONVERGENCE * last.size:
             iterate = _solve_linearised(problem, local, path, last, False, deadline)
         solution = iterate.solution
-        if is_quadratic or iterate.size < tolerance:
+        sizes.append(iterate.size)
+        costs.append(solution.cost)
+        if is_quadratic or iterate.size < tolerance or _only_creeps(sizes, costs, len(problem.grid)):
             lower, upper = problem.system.disturbance_limits
             if (solution.disturbances < lower).any() or (solution.disturbances > upper).any():
                 raise Stalled("a bound on a disturbance is active")
@@ -173,6 +186,16 @@ def _extrapolated(recent: deque[tuple[Path, Path]]) -> Path | None:
     last = recent[-1][1]
     inner = np.array([result.inner.ravel() for _, result in recent])
     return Path(limit.reshape(last.nodes.shape), (weights @ inner).reshape(last.inner.shape))
+
+
+def _only_creeps(sizes: list[float], costs: list[float], nodes: int) -> bool:
+    """Whether the latest steps are small and leave the cost as it is, but do not shrink steadily."""
+    if nodes < LONG_RECORD or len(sizes) < PATIENCE:
+        return False
+    latest = sizes[-CREEPING_STEPS:]
+    is_converging = latest[-1] < latest[0] / 10 or (np.diff(latest) < 0).all()
+    is_flat = np.ptp(costs[-CREEPING_STEPS:]) < FLAT_COST * nodes
+    return bool(latest[-1] < NEAR / 3 and is_flat and not is_converging)
 
 
 def _relaxed(length: float, previous: np.ndarray, step: np.ndarray) -> float:
