@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy import SMOOTH
+from benchmarks.physiology import curve_scores
 from lfm_core import AnalysisSettings, Bounds, Settings, analyse
 from lfm_core.clinical.fit.resolution import moving_mean
 from lfm_core.clinical.fit.six_state.paper_preset import paper_settings
+from lfm_core.clinical.virtual.populations import POPULATIONS
 from lfm_core.clinical.virtual.recovery import recovery
 from lfm_core.examples import EXAMPLES
 from tests.clinical.patients import codes, patient, trh, with_values
@@ -83,6 +85,14 @@ def test_on_a_week_moving_horizon_is_within_three_per_cent_of_full_information()
     record = patient(501, 168.0).record
     moving = analyse(record, AnalysisSettings(estimation=Settings(method="mhe")))
     assert np.abs(trh(moving) - trh(analyse(record))).max() < 0.03
+
+
+@pytest.mark.slow
+def test_a_month_of_pulses_is_solved_although_it_has_many_shallow_optima():
+    simulated = POPULATIONS["healthy"](1, range(30 * 24 + 1))
+    analysis = analyse(simulated.record)
+    assert analysis.status == "ok"
+    assert curve_scores(simulated, analysis.profile)["trh r"] > 0.88
 
 
 # The extended filter linearises about a poorer path, so it need only stay well inside the band of ±0.2.
