@@ -25,6 +25,10 @@ TOLERATED = 0.3
 LONE_SHARE = 0.2
 # Relative to a curve's own variation. Data without noise have bands that no step could satisfy.
 NEGLIGIBLE = 1e-5
+# At two widths from a jump, its tanh is within 4 % of the full value. Crossing that zone takes a moment, so
+# a share of the time as large as the one that a band may miss means that the estimate dwells there.
+WITHIN_JUMP = 2.0
+DWELLING = 0.05
 
 
 class Curves(NamedTuple):
@@ -80,6 +84,12 @@ def rounding_error(source: Source) -> Difference:
 def jump_distances(source: Source, jump: str) -> np.ndarray:
     """How far the estimate lies from a jump at each node, in the unit of its width."""
     return source.track.mean[:, source.problem.system.quantity_names.index(distance_name(jump))]
+
+
+def share_on_jump(source: Source, jump: str) -> float:
+    """The share of the nodes at which the estimate lies within a jump's rounding."""
+    width = float(source.settings.parameters[width_name(jump)])
+    return float(np.mean(np.abs(jump_distances(source, jump)) < WITHIN_JUMP * width))
 
 
 def curves_from(source: Source, problem: Problem, start: Path) -> Curves | None:

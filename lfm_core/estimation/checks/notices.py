@@ -7,12 +7,14 @@ import numpy as np
 
 from lfm_core.errors import Notice
 from lfm_core.estimation.checks.discretisation import (
+    DWELLING,
     TOLERATED,
     curves_of,
     difference,
     full_track,
     jump_distances,
     rounding_error,
+    share_on_jump,
     step_error,
 )
 from lfm_core.estimation.checks.forces import force_notices
@@ -35,10 +37,6 @@ UNCHECKED = (
 )
 # In standard deviations of the bands. A bias of this size leaves a 95 % band a coverage of 83 %.
 SMOOTHER_OFF = 1.0
-# At two widths from a jump, its tanh is within 4 % of the full value. Crossing that zone takes a moment, so
-# a share of the time as large as the one that a band may miss means that the estimate dwells there.
-WITHIN_JUMP = 2.0
-DWELLING = 0.05
 
 
 def notices_of(source: Source) -> tuple[Notice, ...]:
@@ -94,7 +92,7 @@ def _about_jumps(source: Source) -> Iterator[Notice]:
     for jump in jumps_of(source.model):
         width = float(source.settings.parameters[width_name(jump)])
         distances = jump_distances(source, jump)
-        share = np.mean(np.abs(distances) < WITHIN_JUMP * width)
+        share = share_on_jump(source, jump)
         if share > DWELLING:
             effect = (
                 f"The estimate rests on it for {100 * share:.0f} % of the time, as a body does that sticks. "

@@ -4,7 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from lfm_core.estimation.checks.discretisation import TOLERATED, jump_distances, rounding_error, step_error
+from lfm_core.estimation.checks.discretisation import (
+    DWELLING,
+    TOLERATED,
+    jump_distances,
+    rounding_error,
+    share_on_jump,
+    step_error,
+)
 from lfm_core.estimation.extension import jumps_of
 from lfm_core.estimation.jumps import width_name
 from lfm_core.estimation.problem.grid import MAX_NODES, build_grid
@@ -21,6 +28,8 @@ HALVING_GAIN = 8
 # cross, and the next lead it to about 1 %. At the least width, a crossing is as brief as the finest step.
 FIRST_WIDTHS = (0.1, 0.05, 0.025, 0.0125)
 LEAST_WIDTH = 1e-3
+# An estimate that dwells on a jump gets a notice at any width, and each halving costs far more time.
+LEAST_WIDTH_IF_DWELLING = 1e-2
 
 
 def with_first_widths(task: Task, fit: Fit) -> Fit:
@@ -65,8 +74,11 @@ def _finer_step(task: Task, fit: Fit) -> Candidate | None:
 
 
 def _narrower_jumps(task: Task, fit: Fit) -> Candidate | None:
-    widths = {name: float(fit.source.settings.parameters[name]) for name in _open_jumps(task, fit)}
-    if not any(widths[name] > LEAST_WIDTH * size for name, size in _open_jumps(task, fit).items()):
+    sizes = _open_jumps(task, fit)
+    widths = {name: float(fit.source.settings.parameters[name]) for name in sizes}
+    dwells = any(share_on_jump(fit.source, jump) > DWELLING for jump in jumps_of(task.model))
+    least = LEAST_WIDTH_IF_DWELLING if dwells else LEAST_WIDTH
+    if not any(widths[name] > least * size for name, size in sizes.items()):
         return None
     error = rounding_error(fit.source).size
     if error <= TOLERATED:

@@ -32,6 +32,8 @@ TOLERANCE = 1e-5
 SAME_SOLUTION = 1e-3
 # How far the states may drift from the model between two samples, in their scales, stage by stage.
 DRIFTS = (1.0, 0.1, 0.01)
+# A rough solution will do for a stage, since the next one moves it again.
+STAGE_TOLERANCE = 1e-2
 # In the log posterior. A solution that is worse than the best by more cannot win, and is not proposed.
 HOPELESS = 1.0
 
@@ -54,7 +56,7 @@ def other_solutions(task: Task, fit: Fit) -> Iterator[Candidate]:
     here = solve_at_nodes(*source.basis(), replace(source.settings, solver="auto"))
     starts = [path_along_data(problem, deadline), *_around(here, pairs=2 if is_suspect else 1)]
     if is_suspect:
-        starts += _from_prior(problem)
+        starts += [path_along_data(_with_noise_as_guessed(task, problem), deadline), *_from_prior(problem)]
     found = [here]
     for start in starts:
         with suppress(*FAILURES):
@@ -78,11 +80,20 @@ def path_along_data(problem: Problem, deadline: float) -> Path:
         variance = statistics.disturbance_variance + (drift * sizes) ** 2 / problem.grid.sample_interval
         loose = replace(statistics, disturbance_variance=variance, last_discretisation={})
         with suppress(*FAILURES):
-            # A rough solution will do, since the next stage moves it again.
-            path = solve_by_gauss_newton(
-                replace(problem, statistics=loose), path, 1e-2, deadline, ITERATIONS
-            ).path
+            drifting = replace(problem, statistics=loose)
+            path = solve_by_gauss_newton(drifting, path, STAGE_TOLERANCE, deadline, ITERATIONS).path
     return path
+
+
+def _with_noise_as_guessed(task: Task, problem: Problem) -> Problem:
+    """The problem with no more noise than was first guessed.
+
+    A wrong solution leaves the whole signal to the noise, and with so much noise no path follows the data.
+    """
+    variance = problem.statistics.noise_variance.copy()
+    for column, output in enumerate(names(task.model.outputs)):
+        variance[column] = min(variance[column], float(task.completed.measurement_noise[output]) ** 2)
+    return replace(problem, statistics=replace(problem.statistics, noise_variance=variance))
 
 
 def _at_its_widest(task: Task, fit: Fit) -> Problem:
