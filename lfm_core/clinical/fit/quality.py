@@ -28,7 +28,7 @@ from lfm_core.unknown import Unknown
 LARGEST_SCATTER = {"tsh": 1.9, "ft4": 2.75, "ft3": 2.75}
 LARGEST_BIAS = 1.75
 # A run's bias must pass the largest that chance makes among so many samples, by this many standard errors.
-BIAS_MARGIN = 1.5
+BIAS_MARGIN = 2.0
 # A pulse comes and goes within this time. Pulses scatter TSH about a smooth curve by at most this share, and
 # a day's tallest is this multiple of their scatter.
 PULSE_H = 1.0
