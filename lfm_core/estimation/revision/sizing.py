@@ -5,6 +5,7 @@ far smaller data by an endless length scale.
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from lfm_core.estimation.problem.linearisation import linearise, resting_path
 from lfm_core.estimation.problem.system import System, state_scale
 from lfm_core.estimation.revision.state import Task
 from lfm_core.estimation.settings import NO_BOUNDS, Settings
+from lfm_core.estimation.solvers.context import FAILURES
 from lfm_core.estimation.solvers.riccati import Posterior
 from lfm_core.estimation.solvers.solution import quantities
 from lfm_core.kernels import Matern
@@ -121,7 +123,12 @@ def with_sizes(model: Model, grid: Grid, given: Settings, completed: Settings) -
     local = linearise(system, grid, resting_path(system, len(grid)))
 
     def likelihood(settings: Settings) -> float:
-        return Posterior(build_chain(problem_for(system, grid, settings), local)).log_likelihood
+        # A trial that is a million times too large can break the computation, and has then simply lost.
+        with suppress(*FAILURES):
+            value = Posterior(build_chain(problem_for(system, grid, settings), local)).log_likelihood
+            if np.isfinite(value):
+                return value
+        return -np.inf
 
     best = completed
     reached = likelihood(completed)
