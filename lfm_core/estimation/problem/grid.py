@@ -182,7 +182,7 @@ def _snapped(steps: np.ndarray) -> np.ndarray:
 def _input_signal(model: Model, measurements: Measurements, name: str) -> Any:
     """An input as a function of time, or as one value per sample if it holds between them."""
     if measurements.between_samples.get(name) == "linear":
-        return Interpolated(measurements.time, measurements.inputs[name])
+        return Interpolated(measurements.time, np.asarray(measurements.inputs[name]))
     if name in measurements.inputs:
         return measurements.inputs[name]
     if name in model.input_defaults:
