@@ -99,6 +99,9 @@ JOINED_REPORTS = _layout(
 EMPTY_PATIENTS = _skipped(
     "empty_patient", "The file also lists patients who have no usable result:", belongs_to_file=True
 )
+BLANK_PATIENT = _question(
+    "blank_patient", "Column {column} is blank in a few rows, which may or may not be the patient's above:"
+)
 SAME_TIMES_RECUR = _question(
     "recurring_times",
     "The same times recur for each value of column {column}.",
@@ -125,6 +128,10 @@ NO_TIME_COLUMN = _question(
     "no_time_column",
     "No column gives the time of the samples. The columns are {columns}.",
     'Give one the role "time", or say what the rows are.',
+)
+
+NOT_AN_AGE = _not_understood(
+    "age", "An age was not understood, so an adult is assumed:", "Write it like 34 or 3 months."
 )
 
 # Which results
@@ -249,7 +256,7 @@ PREFERRED_TIME = _plain("preferred_time", "The times are from {used}, and not fr
 ORDER_SHOWN = _plain("date_order", "The dates were read {reason}.")
 REPORT_TIME = _unit(
     "report_time",
-    "The times are from {column}, which may be later than the draws.",
+    "The times are from {column}, which need not be those of the draws.",
     'If another column holds the time of the draw, give it the role "time".',
 )
 TIME_OF_REPORT = _time(
@@ -402,6 +409,14 @@ MENTIONED = _medication("no_amount", "{drug} is mentioned in {column}:", _IN_USE
 MENTIONED_AS_DOSE = _skipped("no_amount", "{drug} is mentioned in {column}:", _IN_USE)
 LIST_READ = _medication(
     "amount_read", "The doses of {drug} and their dates were read from {column}.", "Check them."
+)
+STOPPED_IN_WORDS = _medication(
+    "stopped", "A remark was read as saying that {drug} is not taken:", "Check it."
+)
+MISSING_FROM_LIST = _medication(
+    "missing_from_list",
+    "{drug} is missing from a visit's list of medication, and was taken not to be in use then:",
+    "If it was, enter the dose.",
 )
 BESIDE_ORDERS = _medication("beside_course", "{drug} is mentioned, but the doses listed elsewhere were used:")
 _UNREAD_DOSE = (

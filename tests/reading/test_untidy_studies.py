@@ -21,7 +21,9 @@ def test_the_draw_is_preferred_to_the_report(record, name):
 
 
 def test_a_report_time_is_used_with_a_warning(record):
-    assert "later than the draws" in messages(record("Result Time,TSH (mU/L) // 2025-03-17 13:00,2"))
+    assert "need not be those of the draws" in messages(
+        record("Result Time,TSH (mU/L) // 2025-03-17 13:00,2")
+    )
 
 
 WARD = "{},Date,TSH (mU/L) // X101,2025-01-14,2 // X102,2025-01-15,12 // X101,2025-04-14,3"

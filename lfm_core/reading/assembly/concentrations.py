@@ -48,7 +48,7 @@ def convert(entries: list[Entry], options: ReadOptions, is_cohort: bool) -> None
     _mark_missing_codes(_still_used(results))
     for role, group in by_role.items():
         _drop_unclear_marks(group)
-        set_units(role, by_role, options.units.get(role))
+        set_units(role, by_role, options)
         _set_values(role, _still_used(group))
 
 

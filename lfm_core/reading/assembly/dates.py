@@ -74,6 +74,15 @@ def settle_years(entries: list[Entry], options: ReadOptions) -> None:
     _apply_years(entries, answers)
 
 
+def drop_before_birth(entries: list[Entry]) -> None:
+    """Leave out one patient's entries from before the year of birth. If all are, the birthday is at fault."""
+    born = next((year for e in entries if (year := re.search(r"\b(19|20)\d\d\b", e.identity.birth))), None)
+    years = {entry: entry.moment.day.year for entry in entries if entry.moment and entry.moment.day}
+    early = [entry for entry, year in years.items() if born and year and year < int(born[0])]
+    for entry in early if len(early) < len(years) else ():
+        _leave_out(entry, "dated before the patient's birth")
+
+
 def _apply_years(entries: list[Entry], answers: dict[int, str]) -> None:
     """Leave out the entries of each odd year, or move them to the year that the user gave."""
     days = [(entry, entry.stamp, entry.stamp.moment.day) for entry in entries if answers and entry.stamp]

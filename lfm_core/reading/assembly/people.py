@@ -3,10 +3,12 @@
 Two people are never merged, at the price of sometimes splitting one.
 """
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import pairwise
 
 from lfm_core.reading import causes
 from lfm_core.reading.assumptions import Assumption, answer_choices
@@ -15,7 +17,7 @@ from lfm_core.reading.entries import NOTE, AmountKind, Entry, Extract, Identity,
 from lfm_core.reading.limits import MAX_PATIENTS, MAX_RESULTS, MAX_SAMPLES, check_limit
 from lfm_core.reading.options import HORMONE_ROLES
 from lfm_core.reading.text import LONGEST_FIELD
-from lfm_core.records.record import Person
+from lfm_core.records.record import Person, Record
 
 NO_PATIENT = "names no patient"
 DAYS_A_YEAR = 365.25
@@ -61,6 +63,37 @@ def person_of(entries: list[Entry], first: Entry, first_day: date | None, order:
         sex=_first(entries, lambda identity: identity.sex) or None,
         attributes={name: min(texts) for name, texts in sorted(attributes.items()) if len(texts) == 1},
     )
+
+
+def without_other_patients(records: list[Record]) -> tuple[Record, ...]:
+    """The records, with "another patient" wherever a remark or a warning has someone else's identifier."""
+    identifiers = {record.patient_id for record in records if _is_distinctive(record.patient_id or "")}
+    if len(records) < 2 or not identifiers:
+        return tuple(records)
+
+    def cleaned(record: Record) -> Record:
+        def clean(text: str) -> str:
+            words = re.findall(r"\w[\w-]*", text)
+            named = identifiers.intersection([*words, *map(" ".join, pairwise(words))]) - {record.patient_id}
+            for identifier in sorted(filter(None, named)):
+                text = re.sub(rf"\b{re.escape(identifier)}\b(?!-)", "another patient", text)
+            return text
+
+        if not (record.notices or any(context.remarks for context in record.contexts)):
+            return record
+        contexts = tuple(replace(each, remarks=tuple(map(clean, each.remarks))) for each in record.contexts)
+        notices = tuple(replace(notice, message=clean(notice.message)) for notice in record.notices)
+        return replace(record, contexts=contexts, notices=notices)
+
+    return tuple(map(cleaned, records))
+
+
+def _is_distinctive(identifier: str) -> bool:
+    """Whether an identifier could be nothing else in a remark, as a short number or a single word could."""
+    if identifier.isdecimal():
+        return len(identifier) >= 5
+    is_row = identifier.startswith("row ")
+    return len(identifier) >= 3 and not identifier.isalpha() and not is_row
 
 
 def _has_tests(entries: list[Entry]) -> bool:

@@ -11,10 +11,10 @@ from lfm_core.errors import InputError
 from lfm_core.reading import causes
 from lfm_core.reading.assembly.account import account_of, doubt_wide_repeats, notices_on_values
 from lfm_core.reading.assembly.concentrations import convert
-from lfm_core.reading.assembly.dates import decide_order, settle_years
+from lfm_core.reading.assembly.dates import decide_order, drop_before_birth, settle_years
 from lfm_core.reading.assembly.doses import convert_doses, find_tablets
 from lfm_core.reading.assembly.medication import medication_of
-from lfm_core.reading.assembly.people import by_record, person_of
+from lfm_core.reading.assembly.people import by_record, person_of, without_other_patients
 from lfm_core.reading.assembly.placing import Start, place_entries
 from lfm_core.reading.assembly.versions import settle_versions
 from lfm_core.reading.assumptions import Assumption, QuestionError, Standing
@@ -56,6 +56,8 @@ def assemble(extract: Extract, options: ReadOptions, source: str | None) -> Asse
     convert(entries, options, is_cohort=len(patients) > 1)
     convert_doses(entries, options)
     settle_years(entries, options)
+    for own in patients:
+        drop_before_birth(own)
     order, date_order = decide_order(patients, extract, options)
     start_clock_h = _chosen_start(options.start_time)
     starts = [_placed(own, order, options, is_cohort=len(patients) > 1) for own in patients]
@@ -70,7 +72,7 @@ def assemble(extract: Extract, options: ReadOptions, source: str | None) -> Asse
             start.clock_h = start_clock_h
         records.append(_record(own, start, order, shared, _Origin(source, extract.simulated, corrections)))
     assumptions = _once_each(of_file, [entry for own, _ in tested for entry in own])
-    return Assembled(tuple(records), assumptions, date_order)
+    return Assembled(without_other_patients(records), assumptions, date_order)
 
 
 def _results(entries: list[Entry]) -> list[Entry]:

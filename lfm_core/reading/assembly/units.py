@@ -7,10 +7,11 @@ from statistics import median
 
 from lfm_core.errors import InputError
 from lfm_core.reading import causes
-from lfm_core.reading.assumptions import QuestionError, Standing, role_choices, unit_choices
+from lfm_core.reading.assumptions import QuestionError, Standing, answer_choices, role_choices, unit_choices
 from lfm_core.reading.cells.meanings import Trait
 from lfm_core.reading.cells.written_units import accepted_unit
 from lfm_core.reading.entries import Entry, assume, placed
+from lfm_core.reading.options import ReadOptions
 from lfm_core.reading.text import quoted
 from lfm_core.records.units import ACCEPTED_UNITS, FREE_OF_TOTAL, QUANTITY_LABELS
 
@@ -43,8 +44,10 @@ def written_value(entry: Entry) -> float:
     return entry.number.value if entry.number else math.nan
 
 
-def set_units(role: str, by_role: ByRole, chosen: str | None) -> None:
+def set_units(role: str, by_role: ByRole, options: ReadOptions) -> None:
     """Give each result of one role an accepted unit, or leave it out."""
+    chosen = options.units.get(role)
+    for_the_rest = options.answers.get(f"unit-{role}")
     if chosen and not accepted_unit(role, chosen):
         accepted = ", ".join(ACCEPTED_UNITS[role])
         raise InputError(f"{quoted(chosen)} is not a unit of {QUANTITY_LABELS[role]}. Use one of {accepted}.")
@@ -52,7 +55,7 @@ def set_units(role: str, by_role: ByRole, chosen: str | None) -> None:
     stated = defaultdict(set)
     odd = []
     for entry in by_role[role]:
-        written = chosen or entry.unit
+        written = chosen or entry.unit or for_the_rest
         if not written:
             bare[entry.label].append(entry)
         elif unit := accepted_unit(role, written):
@@ -64,7 +67,8 @@ def set_units(role: str, by_role: ByRole, chosen: str | None) -> None:
         _settle_odd_units(odd, by_role)
     for label, group in bare.items():
         _ask_if_free_or_total(group)
-        _assume_unit(group, stated[label].pop() if len(stated[label]) == 1 else _plausible(group, by_role))
+        unit = min(stated[label]) if len(stated[label]) == 1 else _plausible(group, by_role)
+        _assume_unit(group, unit, have_others_units=any(stated.values()))
 
 
 def _settle_odd_units(odd: list[Entry], by_role: ByRole) -> None:
@@ -107,7 +111,7 @@ def _ask_if_free_or_total(unitless: list[Entry]) -> None:
         )
 
 
-def _assume_unit(group: list[Entry], unit: str) -> None:
+def _assume_unit(group: list[Entry], unit: str, have_others_units: bool) -> None:
     """Give a unit to results that have none, and say so."""
     first = group[0]
     cause = causes.NO_UNIT
@@ -116,7 +120,12 @@ def _assume_unit(group: list[Entry], unit: str) -> None:
     elif Trait.DOUBTFUL in first.heading.traits:
         cause = causes.UNIT_NOT_RECOGNISED
     choices = unit_choices(first.role, unit, *ACCEPTED_UNITS[first.role])
-    if first.role == "tsh" and cause is not causes.UNIT_NOT_RECOGNISED:
+    if have_others_units:
+        # Setting the hormone's unit would replace theirs too.
+        key = f"unit-{first.role}"
+        choices = answer_choices(key, {each: each for each in (unit, *ACCEPTED_UNITS[first.role])})
+        cause = replace(cause, alternative="If that is wrong, choose the unit of the rows without one.")
+    if first.role == "tsh" and cause.reason != causes.UNIT_NOT_RECOGNISED.reason:
         # All units of TSH give the same number, so there is nothing to check.
         cause = replace(cause, standing=Standing.PLAIN)
     assume(

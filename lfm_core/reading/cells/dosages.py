@@ -49,6 +49,19 @@ _DENIAL = any_of(
     r" sin ningun[oa]? suspendid[oa] senza nessun[oa]?"
     r" sospes[oa] sem nenhuma? aucune? arret\w* geen gestopt bez brak 无 無 なし 없음"
 )
+_STOP = r"(?:stopped|discontinued|ceased|ran out of|not taking|no longer (?:takes|taking|on))"
+_TREATMENT = r"(?:tablets|pills|medications?|meds|treatment|therapy|both|all|it)"
+# "Stopped", and after it at most the time, once the names of drugs have been taken out.
+_STOPPED = re.compile(
+    rf"\W*(?:(?:patient|pt|has|she|he) )*{_STOP}(?: (?:taking|her|his|the))*(?: {_TREATMENT})?"
+    r"(?: (?:in|on|since|for|last|\d+)\b[\w ./-]*)?\W*"
+)
+_RESUMED = any_of(r"re-?start\w* resum\w+ again then but now")
+# A drug that is another person's, or that was only proposed.
+_NOT_THIS_PATIENTS = any_of(
+    r"mother father sister brother wife husband family maternal mutter patients consider\w* declin(?:ed|es)"
+    r" refus(?:ed|es)"
+)
 # A long letter is searched in overlapping pieces of this length.
 _PIECE = 4_000
 # The amounts in µg that whole and half tablets make.
@@ -87,6 +100,11 @@ def dosages_in(text: str) -> dict[str, Number | None]:
     """
     pieces = (text[start : start + _PIECE + 50] for start in range(0, len(text), _PIECE))
     drugs = list(dict.fromkeys(drug for piece in pieces for drug in drugs_named(piece)))
+    if drugs and len(text) <= _PIECE and _NOT_THIS_PATIENTS.search(fold(text)):
+        own = [clause for clause in re.split(r"[;\n]|[,.] ", text) if not _is_about_another(clause)]
+        drugs = [drug for drug in drugs if any(drug in drugs_named(clause) for clause in own)]
+    if drugs and says_stopped(text):
+        return dict.fromkeys(drugs, Number(0.0))
     whole = parse_dosage(text) if drugs else None
     if not drugs or (whole and (len(drugs) == 1 or whole.value == 0)):
         return dict.fromkeys(drugs, whole)
@@ -100,6 +118,22 @@ def dosages_in(text: str) -> dict[str, Number | None]:
         is_clear = len(numbers) == 1 and numbers[0] and (is_understood or numbers[0].value == 0)
         found[drug] = numbers[0] if is_clear and len(text) <= _PIECE else None
     return found
+
+
+def _is_about_another(clause: str) -> bool:
+    """Whether a clause names its drug after words such as "mother" or "consider"."""
+    folded = fold(clause)
+    words = _NOT_THIS_PATIENTS.search(folded)
+    if words is None or drugs_named(folded[: words.start()]):
+        return False
+    # Whoever "declined to raise levothyroxine" is taking it.
+    return not re.search(r"increas|rais|reduc|lower|higher|stop|chang|switch|adjust|dose", folded)
+
+
+def says_stopped(text: str) -> bool:
+    """Whether a remark says only that treatment has stopped, as in "stopped tablets in February"."""
+    folded = fold(text[:LONGEST_FIELD])
+    return bool(_STOPPED.fullmatch(" ".join(without_drugs(folded).split())) and not _RESUMED.search(folded))
 
 
 def is_denial(text: str) -> bool:

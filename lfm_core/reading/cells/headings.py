@@ -49,6 +49,7 @@ _ADMINISTRATIVE = any_of(
     r" druck\w* ausgang\w* freigabe\w* rendu"
     r" edition informe solicitud referto refertazione richiesta uitslag\w* rapport\w* aanvraag\w*"
 )
+_OTHER_EVENT = any_of(r"diagnos\w* surgery operation op onset enrol\w* consent discharge\w* death referral")
 _DOSE = any_of(r"dos[ei]s? dosage dosing dosierung dosering posologie einnahme\w* tablet\w* amt")
 _LONG_ROLES = {
     "unit": any_of(
@@ -72,7 +73,7 @@ _DESIGN_ROLES = {
     ),
     "occasion": re.compile(
         r"((study|treatment) )?(periode?|phase|occasion|occ|session|visite?|besuch|visita)("
-        r" (no|nr|number|num|name))?"
+        r" (no|nr|number|num|name))?|(redcap )?event name"
     ),
 }
 # Databases run such words together, as in "labresultoffset".
@@ -105,6 +106,11 @@ _IDENTIFIERS = [
         (
             Identifier.NUMBER,
             rf"(chi|urn?|nhi|cpr|ssn|ahv|seqn|personnummer|chart)( {_NUMBER})?|hosp(ital)? {_NUMBER}",
+        ),
+        (
+            Identifier.NUMBER,
+            rf"({_NUMBER} )?(pesel|prontuario|cpf|dni|rodne cislo|hetu|taj|oib|jmbg|amka|snils|tc kimlik)"
+            rf"( {_NUMBER})?|(hasta|protokol) (no|id|numarasi)|nomer (\w+ )?(karty|istorii( bolezni)?)",
         ),
         (Identifier.NUMBER, rf"(\w+ )?({_PERSON}|pt) ?{_NUMBER}|{_NUMBER}( d[eu]l?)? ({_PERSON}|pt)"),
         (Identifier.NAME, rf"({_PERSON}( s)? ?)?({_NAME})( ({_NAME}))?(( d[eu]l?)? {_PERSON})?|{_PERSON}"),
@@ -145,7 +151,11 @@ def event_of(words: str) -> Event:
         return Event.RECEIPT
     if _ADMINISTRATIVE.search(words):
         return Event.REPORT
-    return Event.DRAW if _COLLECTED.search(words) else Event.UNSPECIFIED
+    if _COLLECTED.search(words):
+        return Event.DRAW
+    # The date of a diagnosis is no better a guide to the draw than a report's. "Weeks after" it is one.
+    is_of_another_event = _OTHER_EVENT.search(words) and not _ELAPSED.search(words)
+    return Event.REPORT if is_of_another_event else Event.UNSPECIFIED
 
 
 def _chosen(name: str, role: str) -> Heading:

@@ -119,20 +119,21 @@ def traits(**holds: object) -> frozenset[Trait]:
 
 # The words by which a column's name gives away its topic. In each table, the first match decides.
 PREGNANCY_WORDS = (
-    r"pregnan(?:t|cy) gestation\w*"
+    r"pregnan(?:t|cy) gestation\w* edd (?:expected|estimated)\s(?:due|date\sof\sdelivery|delivery)"
     r" gravid(?:anza|ez)? trimester schwanger(?:schaft\w*)?(?<!ften) ssw grossesse enceinte"
     r" embaraz\w+ gestante incinta zwanger\w* ciaz[ay] beremenn\w+ 妊娠 怀孕 孕周 임신"
+)
+BIRTH_WORDS = (
+    r"dob d\.?\s?o\.?\s?b birth\w* born geb gebdat geboren geburt\w* naissance nee?(?=\W*(?:e\W+)?le) ddn"
+    r" nacimiento nac nasc\w* nat[oa] geboorte\w* urodz\w+ rozhd\w+ narozeni dogum fodd fodsel\w*"
+    r" 生年月日 出生 생년월일"
 )
 START_WORDS = any_of(
     r"start\w* from since begin\w* ab seit von debut depuis desde inicio inizio dal vanaf changed? effective"
 )
 END_WORDS = any_of(r"stop\w* end\w* until to discontinued bis fin hasta fine tot")
 _PERSONAL = (
-    (
-        Topic.BIRTH,
-        r"dob d\so\sb birth\w* born geb gebdat geburt\w* naissance ddn nacimiento nac nascita geboorte\w*"
-        r" urodz\w+ rozhd\w+ narozeni 生年月日 出生 생년월일",
-    ),
+    (Topic.BIRTH, BIRTH_WORDS),
     (Topic.PREGNANCY, f"{PREGNANCY_WORDS} ^ga$"),
     (Topic.AGE, r"age alter edad eta leeftijd idade wiek vek yas ika alder vozrast 年齢 年龄 나이"),
     (

@@ -88,7 +88,7 @@ def _entry(result: Result, fields: list[patients.Field]) -> Entry:
         text=result.text,
         number=result.number,
         unit=result.unit,
-        patient=patients.label_of(details),
+        patient=patients.label_at(result.line, fields),
         stamp=Stamp(time.moment, time.text, result.line, "time", "line") if time else None,
         row_word="line",
         heading=result.heading,
@@ -126,7 +126,7 @@ def _remarks(
         if line in result_lines:
             continue
         for remark in mention_entries(details.get(line, row.line.text), line, "Comment", None, None, "line"):
-            remark.patient = patients.label_of(patients.details_at(line, fields))
+            remark.patient = patients.label_at(line, fields)
             own = [entry for entry in entries if entry.patient == remark.patient]
             if own and (remark.role != NOTE or (line not in details and patients.is_personal(row))):
                 remark.identity = own[0].identity

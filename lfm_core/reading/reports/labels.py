@@ -7,6 +7,7 @@ that is missing here costs a question, since a date or number with an unknown la
 import re
 from enum import Enum, IntEnum, auto
 
+from lfm_core.reading.cells.meanings import BIRTH_WORDS
 from lfm_core.reading.text import any_of, fold, words_of
 
 
@@ -31,17 +32,12 @@ class Detail(Enum):
     REMARK = auto()
 
 
-_BIRTH = (
-    r"dob d\.?\s?o\.?\s?b birth\w* born geb gebdat geboren geburt\w* naissance nee?(?=\W*(?:e\W+)?le) ddn"
-    r" nacimiento nac nasc\w* nat[oa] geboorte\w* urodz\w+ rozhd\w+ narozeni dogum fodd fodsel\w*"
-    r" 生年月日 出生 생년월일"
-)
 PREVIOUS = any_of(
     r"prev\w* prior last(?!\s(?:name|updated)) historic\w* vorwert\w* vorbefund\w* anterior\w* anterieur\w*"
     r" anteced\w+ preced\w+ vorige? poprzedni\w* pred[yi]dushch\w+ onceki 前回"
 )
 _DATES = {
-    Dated.BIRTH: any_of(_BIRTH),
+    Dated.BIRTH: any_of(BIRTH_WORDS),
     Dated.EARLIER_RESULT: PREVIOUS,
     Dated.REPORT: any_of(
         r"report\w* resulted results?(?=\W*(?:date|time|on\b)) verif\w+ valid\w+"

@@ -15,6 +15,7 @@ from lfm_core.reading.text import any_of, fold, words_of
 
 _MOST_WORDS_IN_A_LABEL = 4
 _MOST_WORDS_IN_A_REMARK = 10
+_IDENTIFYING = (Detail.NAME, Detail.NUMBER, Detail.BIRTH)
 _PERSONAL = any_of(r"patient patientin patiente paciente paziente pt yes ja \d+\W*(?:weeks|wks|ssw|semanas)")
 _WORD = re.compile(r"[^\s:：]+(?: ?[:：])?")
 _SEX = re.compile(
@@ -49,16 +50,18 @@ def fields_in(rows: list[Row]) -> list[Field]:
 def details_at(line: int, fields: list[Field]) -> list[Field]:
     """The details of the patient whom a line is about.
 
-    A new name or number under the same label begins a new patient, who inherits nothing from the last one.
+    A new birthday, or a new name or number under the same label, begins a patient who inherits nothing.
     """
     details: dict[str, Field] = {}
     for field in fields:
-        known = details.get(field.label)
-        if known and field.detail in (Detail.NAME, Detail.NUMBER) and not _is_same(known.text, field.text):
+        # A person has one birthday, whatever its label.
+        key = Detail.BIRTH.name if field.detail is Detail.BIRTH else field.label
+        known = details.get(key)
+        if known and field.detail in _IDENTIFYING and not _is_same(known.text, field.text):
             if field.line > line:
                 break
             details = {}
-        details.setdefault(field.label, field)
+        details.setdefault(key, field)
     return list(details.values())
 
 
@@ -66,8 +69,9 @@ def first_of(kind: Detail, details: list[Field]) -> str | None:
     return next((field.text for field in details if field.detail is kind), None)
 
 
-def label_of(details: list[Field]) -> str | None:
-    """What the patient is called. A name alone may be two people's, so a number or birthday goes with it."""
+def label_at(line: int, fields: list[Field]) -> str | None:
+    """What a line's patient is called. A name may be two people's, so a number or birthday goes with it."""
+    details = details_at(line, fields)
     name = first_of(Detail.NAME, details)
     number = first_of(Detail.NUMBER, details)
     birth = first_of(Detail.BIRTH, details)
@@ -75,7 +79,8 @@ def label_of(details: list[Field]) -> str | None:
         return f"{name} ({number})"
     if name and birth:
         return f"{name} (born {birth})"
-    return name or number
+    has_several_births = len({field.text for field in fields if field.detail is Detail.BIRTH}) > 1
+    return name or number or (f"Born {birth}" if birth and has_several_births else None)
 
 
 def identity_of(details: list[Field]) -> Identity:

@@ -1,12 +1,15 @@
 """Entries from a table in which each row has its own time: the wide and the long layout."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 from lfm_core.errors import InputError
 from lfm_core.reading import causes
-from lfm_core.reading.cells.dosages import has_denial, is_denial
+from lfm_core.reading.cells.dosages import has_denial, is_denial, says_stopped
+from lfm_core.reading.cells.drugs import drugs_named
 from lfm_core.reading.cells.headings import Vocabulary
 from lfm_core.reading.cells.meanings import Heading, Topic, Trait
 from lfm_core.reading.cells.moments import parse_moment
@@ -191,6 +194,8 @@ def _mentions(
             entry.heading = Heading(topic=column.heading.topic)
             if not sign.is_named and sign.number != Number(0.0):
                 entry.assumptions = (unread_dose(label, column.heading.topic),)
+            elif says_stopped(text) and not is_denial(text):
+                entry.assumptions = (causes.STOPPED_IN_WORDS.about(drug=sign.drug),)
             mentions.append(entry)
             dose_rows.add(position)
         elif column.heading.topic is Topic.REMARK and has_denial(text):
@@ -198,7 +203,28 @@ def _mentions(
                 entry for entry in by_row[position] if entry.role == sign.drug and not is_denial(entry.text)
             )
             assume(doses, causes.BESIDE_ORDERS.about(quote=text, drug=sign.drug))
-    return mentions, list(loose.values())
+    return mentions + _missing_from_lists(block, rows, mentions), list(loose.values())
+
+
+def _missing_from_lists(block: Block, rows: list[RowFacts], mentions: list[Entry]) -> list[Entry]:
+    """An entry of none for each of a patient's drugs that a visit's list of medication leaves out."""
+    listed = [e for e in mentions if e.heading.topic is Topic.DRUG and drugs_named(e.text) and e.stamp]
+    visits = {facts.row.number: facts for facts in rows if facts.is_active}
+    # With a row for each result or for each drug, no cell is a whole list.
+    if block.test or any(entry.row not in visits for entry in listed):
+        return []
+    patients_drugs = defaultdict(set)
+    said_at = defaultdict(set)
+    for entry in listed:
+        patients_drugs[entry.patient].add(entry.role)
+    for entry in mentions:
+        said_at[entry.patient, entry.moment].add(entry.role)
+    found = []
+    for entry in {(e.patient, e.moment): e for e in listed if e.number != Number(0.0)}.values():
+        for drug in sorted(patients_drugs[entry.patient] - said_at[entry.patient, entry.moment]):
+            cause = causes.MISSING_FROM_LIST.about(drug=drug)
+            found.append(replace(entry, role=drug, number=Number(0.0), assumptions=(cause,)))
+    return found
 
 
 def _notes(block: Block, rows: list[RowFacts]) -> Iterator[Entry]:

@@ -13,7 +13,7 @@ from lfm_core.reading.cells.ranges import Range, parse_range, range_within
 from lfm_core.reading.cells.written_units import accepted_unit, looks_like_unit, stated_unit
 from lfm_core.reading.containers.grid import Row
 from lfm_core.reading.entries import Entry, Status
-from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES
+from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, RESULT_ROLES
 from lfm_core.reading.tables.blocks import GLANCE, Block, Column
 from lfm_core.reading.tables.times.stamps import SUMMARY
 from lfm_core.reading.text import LONGEST_FIELD, any_of, fold, quoted
@@ -30,6 +30,11 @@ _OWN_TOPICS = (
     Topic.FLAG,
     Topic.FREQUENCY,
 )
+_COUNT = any_of(
+    r"tablets tabs pills capsules tabletten comprimes comprimidos compresse"
+    r" (?:days|times|doses)\W(?:per|a)?\W?(?:day|week)"
+)
+_SCHEME = re.compile(r"[\d½](?:-[\d½]){2,3}")
 _TEXT_TOPICS = (Topic.STATUS, Topic.REMARK, Topic.UNKNOWN)
 
 
@@ -87,7 +92,7 @@ class Companions:
         """Complete a result or a dose from the rest of its row."""
         if self.echoes or Topic.COMPARATOR in self.by_topic:
             self._set_bound(entry, row)
-        if entry.role in DRUG_ROLES and (frequency := self._cell(row, Topic.FREQUENCY)):
+        if entry.role in DRUG_ROLES and (frequency := self._frequency(row)):
             entry.text = f"{entry.text} {frequency}"
             entry.number = None
         entry.reference_range = self._range(entry, row)
@@ -105,6 +110,13 @@ class Companions:
             return (stated_unit(written) if " " in written and parse_range(written) else None) or written
         beside = row.cell(self.likely_unit.position) if self.likely_unit else None
         return named or stated_unit(self._cell(row, Topic.RANGE)[:LONGEST_FIELD]) or beside
+
+    def _frequency(self, row: Row) -> str:
+        """How often a dose is taken. A bare count has its meaning from its column, as in "Days per week"."""
+        text = self._cell(row, Topic.FREQUENCY)
+        if not (parse_number(text) and _COUNT.search(name := fold(self.by_topic[Topic.FREQUENCY].name))):
+            return text
+        return "daily" if text == "1" and "week" not in name else f"{text} {name}"
 
     def _doubt(self, entry: Entry, column: Column, text: str) -> None:
         self.doubted.add(column)
@@ -178,11 +190,21 @@ def wide_companions(block: Block, results: list[Column]) -> dict[Column, Compani
             _attach(whole_row, column, block.rows)
         elif (owner := _owner(column, results)) and _shares_unit(column, owner):
             _attach_to(found[owner], column, owner, block)
+    doses = [result for result in results if result.heading.role in DRUG_ROLES]
+    for column in block.columns if doses else ():
+        if column.heading.role not in RESULT_ROLES and _counts_doses(block, column):
+            found[_owner(column, doses) or doses[0]].by_topic.setdefault(Topic.FREQUENCY, column)
     for companions in found.values():
         companions.echoes += whole_row.echoes
         companions.verdicts += whole_row.verdicts
         companions.remarks += whole_row.remarks
     return found
+
+
+def _counts_doses(block: Block, column: Column) -> bool:
+    """Whether a column may multiply the dose beside it, by its name or by cells such as "1-0-1"."""
+    cells = set(block.cells(column)[:GLANCE]) - {""}
+    return bool(_COUNT.search(fold(column.name))) or (bool(cells) and all(map(_SCHEME.fullmatch, cells)))
 
 
 def _are_one_each(statuses: list[Column], results: list[Column]) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
+from lfm_core.reading import causes
 from lfm_core.reading.cells.dosages import is_denial
 from lfm_core.reading.cells.durations import UNIT_SECONDS, parse_amount
 from lfm_core.reading.cells.meanings import Topic
@@ -17,6 +18,9 @@ MOST_GROUPS = 12
 _ANOTHER_AGE = any_of(r"diagnos\w* onset start surgery menarche menopause mother\w* maternal bone group")
 _BIRTH = re.compile(r"\d{4}|\d[./-]\w+[./-]\d")
 _AGE_AND_SEX = re.compile(r"(\d[\w. ]*?) ?[/,] ?([^\W\d]+)")
+_PART_OF_AGE = re.compile(r"(\d+) ?([^\W\d]+)")
+# In an age of several parts, a lone "m" can only be months.
+_AGE_INITIALS = {"y": "years", "j": "years", "a": "years", "m": "months", "w": "weeks", "d": "days"}
 DECIMAL = re.compile(r"-?\d*[.,]\d+")
 _OLDEST_YEARS = 130
 # A long comment is cut short, and a wide survey is searched for groups only this far.
@@ -68,10 +72,16 @@ def _set_traits(block: Block, rows: list[RowFacts]) -> None:
             text = both[1]
             facts.identity = facts.identity._replace(sex=both[2])
         facts.setting = facts.setting._replace(age_years=years(text, ages[0].heading.unit))
+        if facts.setting.age_years is None and re.search(r"\d", text) and re.search(r"[^\W\d]", text):
+            facts.assumptions.append(causes.NOT_AN_AGE.about(quote=text))
 
 
 def _years(text: str, unit: str | None) -> float | None:
-    """An age such as "34", ">89" or "2 days" in years; None if it is no age, or its unit is not known."""
+    """An age such as "34", ">89", "2 days" or "7y 3m" in years; None if it or its unit is not understood."""
+    if len(parts := _PART_OF_AGE.findall(text)) > 1:
+        units = [_AGE_INITIALS.get(word.lower(), word) for _, word in parts]
+        each = [_years(f"{count} {unit}", None) for (count, _), unit in zip(parts, units, strict=True)]
+        return None if None in each else sum(filter(None, each), 0.0)
     amount = parse_amount(text) if re.search(r"\d", text) else None
     number = parse_number(amount.digits if amount else text)
     unit = (amount and amount.unit) or unit or "years"

@@ -112,6 +112,11 @@ def _set_identifiers(block: Block, columns: list[Column], rows: list[RowFacts], 
     answer = options.answers.get("blank-patient", "")
     standing = {"above": Standing.PLAIN, "leave-out": None}.get(answer, block.filling(written))
     choices = answer_choices("blank-patient", causes.BLANK_PATIENT_ANSWERS)
+    blank = [facts for facts, text in zip(rows, written, strict=True) if facts.is_active and not text]
+    # Where most rows name their patient, a blank is as likely to be an omission as a habit.
+    if standing is Standing.STATED and 0 < 2 * len(blank) < sum(facts.is_active for facts in rows):
+        question = causes.BLANK_PATIENT.about(*choices, column=quoted(columns[0].name))
+        raise QuestionError(question.at((facts.row.number, "") for facts in blank))
     filled = filled_down(columns[0].name, standing, *choices)
     # Among numbers, "NA" is a gap. Among names, it may be somebody's initials.
     are_numbers = any(re.search(r"\d", text) for text in written)

@@ -17,7 +17,7 @@ from lfm_core.reading.cells.drugs import drugs_named
 from lfm_core.reading.cells.headings import UNKNOWN, Vocabulary
 from lfm_core.reading.cells.meanings import Heading, Topic, Trait
 from lfm_core.reading.cells.numbers import Number, is_missing, parse_number
-from lfm_core.reading.cells.written_units import accepted_unit
+from lfm_core.reading.cells.written_units import accepted_unit, stated_unit
 from lfm_core.reading.containers.grid import Row
 from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, RESULT_ROLES, ReadOptions
 from lfm_core.reading.tables.blocks import GLANCE, Block, Column, names_of
@@ -157,8 +157,12 @@ def _passed_over(block: Block, columns: list[Column], sure: list[Column]) -> lis
     others = [column for column in columns if column not in read and Trait.DOUBTFUL in column.heading.traits]
     if not others or (role in FREE_OF_TOTAL and block.with_role(FREE_OF_TOTAL[role])):
         return []
-    choices = role_choices(others[0].name, "ignore", role)
     hormone = FREE_OF_TOTAL.get(role, role)
+    unit = stated_unit(others[0].name)
+    if unit and accepted_unit(hormone, unit) and not accepted_unit(role, unit):
+        # Its unit is one of the free hormone.
+        role = hormone
+    choices = role_choices(others[0].name, "ignore", role)
     names = names_of(others, 6)
     quantity = QUANTITY_LABELS[role]
     return [causes.DOUBTFUL_NAME.about(*choices, subject=hormone, column=names, quantity=quantity, role=role)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lfm_core.reading import causes
 from lfm_core.reading.assumptions import AS_READ, Assumption, role_choices
-from lfm_core.reading.cells.dosages import are_tablets, dosages_in, is_denial, parse_dosage
+from lfm_core.reading.cells.dosages import are_tablets, dosages_in, is_denial, parse_dosage, says_stopped
 from lfm_core.reading.cells.drugs import drugs_named, take_drugs
 from lfm_core.reading.cells.headings import Vocabulary
 from lfm_core.reading.cells.meanings import Topic
@@ -65,6 +65,8 @@ def signs_in(text: str) -> list[Sign]:
     """Each drug that free text names, or else the sign of an amount in µg."""
     if named := dosages_in(text):
         return [Sign(drug, number) for drug, number in named.items()]
+    if drugs_named(text):
+        return []
     folded = _SUPPLEMENT.sub(" ", fold(text[:_LONGEST_TEXT]))
     return [SOME_HORMONE] if _DOSE_IN_TEXT.search(folded) and not is_injection(text) else []
 
@@ -160,6 +162,11 @@ def _signs_by_text(
         is_bare_comment = column.heading.topic is Topic.REMARK and " " not in text
         if text not in found and is_denial(text) and not is_bare_comment:
             found[text] = [_unless_denied(sign, text) for sign in drugs]
+    # "Stopped tablets" is about every drug of the table.
+    all_drugs = {sign.drug for sign in drugs} | {each.heading.role for each in block.with_role(*DRUG_ROLES)}
+    for text in texts if all_drugs and column.heading.topic in _ABOUT_MEDICATION else ():
+        if text not in found and says_stopped(text):
+            found[text] = [Sign(drug, Number(0.0)) for drug in sorted(all_drugs)]
     return found
 
 
