@@ -241,7 +241,7 @@ def test_a_generic_range_judges_ft4_only_where_no_assay_would_disagree(ft4, side
 def test_biotin_is_named_with_its_pattern_and_voids_that_visits_indices():
     patient = document(visits_at([0, 10], ["", "biotin 10 mg"]))
     (message,) = (warning["message"] for warning in patient["warnings"] if warning["code"] == "interference")
-    assert "biotin on 2022-08-10" in message and "TSH falsely low" in message
+    assert "biotin, which may affect the results on 2022-08-10" in message and "TSH falsely low" in message
     assert [set(visit["indices"].values()) == {None} for visit in patient["visits"]] == [False, True]
     assert "interference" in patient["visits"][1]["change"]["tsh"]["cautions"]
 
@@ -273,3 +273,33 @@ def test_the_command_line_says_who_the_patient_is_and_which_range_is_theirs(flag
     assert main(["fit", str(path), "--json", *flags.split()]) == 0
     levels = json.loads(capsys.readouterr().out)["patients"][0]["visits"][0]["levels"]
     assert [level["against_range"] for level in levels.values()] == sides
+
+
+@pytest.mark.parametrize(
+    ("remark", "expected"),
+    [
+        ("threatened miscarriage at 11 weeks", Pregnancy(True, 11)),
+        ("20 weeks gestation after previous miscarriage", Pregnancy(True, 20)),
+        ("EDD: 2023-01-30", Pregnancy(True)),
+        ("no miscarriage", None),
+        ("two weeks after miscarriage", Pregnancy(False)),
+    ],
+)
+def test_only_a_real_end_of_this_pregnancy_ends_it(remark, expected):
+    assert pregnancy_in([remark]) == expected
+
+
+def test_a_denial_covers_a_list_and_injected_tsh_is_named():
+    assert interferents_in(["takes no vitamins or biotin"]) == ()
+    assert interferents_in(["two days after rhTSH"]) == ("injected TSH",)
+
+
+def test_biotin_that_is_taken_regularly_goes_on_until_it_is_stopped():
+    record = visits_at([0, 10, 20, 30, 40], ["", "began biotin", "", "biotin stopped", ""])
+    has_index = [visit["indices"]["spina_gt"] is not None for visit in document(record)["visits"]]
+    assert has_index == [True, False, False, True, True]
+
+
+def test_tsh_that_stays_suppressed_after_trh_has_not_responded():
+    record = Record([0, 1 / 3, 1], {"tsh": [0.02, 0.03, 0.05]}, injections_h=(0.0,))
+    assert document(record)["findings"]["trh_test"]["delayed"] is False

@@ -24,6 +24,8 @@ DOUBLED = 2.0
 HALF_AGAIN = 1.5
 # Two results with 5 % assay noise differ by less than this ratio 19 times in 20.
 SAME_LEVEL = 1.15
+# In mIU/L. A TSH that stays below this is still suppressed, and assays are imprecise there.
+LEAST_PEAK = 0.1
 # A protocol's basal samples are at most half an hour apart.
 BASALS_APART_H = 0.55
 # The usual samples at 20 or 30 and at 60 minutes, with room for a draw that is early or late.
@@ -97,17 +99,17 @@ class TrhTest:
         if not (early.any() and late.any()):
             return None
         _, tsh, signs = self.series
-        is_higher = bool(tsh[late].max() > max(tsh[early].max(), SAME_LEVEL * tsh[0]))
+        is_higher = bool(tsh[late].max() > max(tsh[early].max(), SAME_LEVEL * tsh[0], LEAST_PEAK))
         # An assay's limit leaves it open if the true value could lie on the other side.
         toward = -1 if is_higher else 1
         return None if (signs[late] == toward).any() or (signs[early] == -toward).any() else is_higher
 
     @property
     def has_risen(self) -> bool:
-        """Whether TSH rose by more than two assays can differ."""
+        """Whether TSH rose by more than two assays can differ, and out of suppression."""
         _, tsh, signs = self.series
         peak = self.peak_position
-        return bool(signs[peak] >= 0 and tsh[peak] > SAME_LEVEL * tsh[0])
+        return bool(signs[peak] >= 0 and tsh[peak] > max(SAME_LEVEL * tsh[0], LEAST_PEAK))
 
     def _exact(self, position: int) -> float | None:
         return None if self.series.censoring[position] else float(self.series.tsh[position])

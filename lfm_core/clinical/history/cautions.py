@@ -16,6 +16,7 @@ EFFECTS_ON_ASSAYS = {
     "heparin": "It can make FT4 read falsely high.",
     "interfering antibodies": "They can make any of these assays read falsely high or low.",
     "macro-TSH": "It makes TSH read falsely high.",
+    "injected TSH": "For some days, the TSH that is measured is not the patient's own.",
 }
 MOST_DATES = 3
 
@@ -25,7 +26,8 @@ def circumstance_notices(analysis: Analysis, visits: Sequence[Visit]) -> list[No
     notices = []
     for name, effect in EFFECTS_ON_ASSAYS.items():
         if concerned := [visit for visit in visits if name in visit.interferents]:
-            message = f"The file names {name}{_when(analysis.record, concerned, visits)}. {effect}"
+            when = _when(analysis.record, concerned, visits)
+            message = f"The file names {name}, which may affect the results{when}. {effect}"
             notices.append(Notice("interference", message, reason=name))
     for stage in (Stage.CHILD, Stage.PREGNANT):
         if notice := _needs_own_range(analysis, visits, stage):

@@ -8,7 +8,13 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from lfm_core.clinical.history.remarks import Pregnancy, interferents_in, names_an_infant, pregnancy_in
+from lfm_core.clinical.history.remarks import (
+    Pregnancy,
+    biotin_goes_on,
+    interferents_in,
+    names_an_infant,
+    pregnancy_in,
+)
 from lfm_core.records.clock import date_at
 from lfm_core.records.record import Record, SampleContext
 
@@ -50,12 +56,18 @@ def circumstances_of(
     statements = [pregnancy_in(context.remarks) for context in contexts]
     spanned = _within_a_pregnancy(times_h, statements) if record.occasions_are_dated else set()
     found = []
+    is_on_biotin = False
     for position, statement in enumerate(statements):
         own = _apart_from_pregnancy(record, times_h[position], contexts[position])
         is_stated = record.person.is_pregnant or (statement is not None and statement.is_pregnant)
         is_infant = own.stage is Stage.CHILD and (own.age_years or 0) < YOUNGEST_PREGNANCY_YEARS
         if (is_stated or position in spanned) and not is_infant:
             own = own._replace(stage=Stage.PREGNANT, is_inferred=not is_stated)
+        goes_on = biotin_goes_on(contexts[position].remarks)
+        if goes_on is not None:
+            is_on_biotin = goes_on
+        elif is_on_biotin:
+            own = own._replace(interferents=("biotin", *own.interferents))
         found.append(own)
     return found
 

@@ -17,6 +17,7 @@ _PREGNANCY = re.compile(
     r"pregnan(?!cies)\w*|\bpreg\b|\bgestation\w*|\bgesta[cçnz]\w*|\bgr[aá]vid(?!a ?\d|ity)\w*|\btrimenon"
     r"|\b(1st|2nd|3rd|first|second|third) trimester|^trimest\w*|\bantenatal|\b\d{1,2}(\+\d)?/40\b"
     r"|^ga\b(?=.*\d)|\b\w*schwanger\w*|(?<![a-z])ssw\b|enceinte|grossesse|\b\d{1,2} ?sa\b|embaraz\w*|incinta"
+    r"|\bedd\b|\b(expected|estimated) (due|date of delivery|delivery)|threatened (miscarriage|abortion)"
     r"|zwanger\w*|ciąż\w*|t[eě]hotn\w*|t[eě]hoten\w*|raskaana|raskaus\w*|terhes\w*|hamile\w*|\bgebe(lik)?\b"
     r"|беремен\w*|вагітн\w*|έγκυ\w*|εγκυμ\w*|妊娠|妊婦|[怀懷]?孕|임신|حامل"
 )
@@ -25,6 +26,8 @@ _PREGNANCY_IS_OVER = re.compile(
     r"|pregnancy loss|\babort|termination of preg|breast[- ]?feeding|entbind|entbunden|wochenbett|fehlgeburt"
     r"|accouch|fausse couche|p[oó]s[t]?[- ]?parto|bevalling|miskraam|после родов|产后|産後|산후"
 )
+# An end that only threatens, or that is an earlier pregnancy's.
+_NO_END = re.compile(r"\b(threatened|previous|prior|past|recurrent|history of|h/o|risk of) $")
 _INFANCY = re.compile(r"^(newborn|neonat|infant\b|neugeboren|säugling|nouveau-né|recién nacid|新生[儿児])")
 _INTERFERENTS = {
     "biotin": re.compile(
@@ -37,13 +40,14 @@ _INTERFERENTS = {
     ),
     "interfering antibodies": re.compile(r"heterophil\w*|\bhama\b"),
     "macro-TSH": re.compile(r"ma[ck]ro[- ]?tsh"),
+    "injected TSH": re.compile(r"thyrogen\b|\brh-? ?tsh\b|recombinant (human )?tsh|thyrotropin alfa"),
 }
 
 # Only these may stand between a word and what it qualifies, as in "not known to be pregnant". With any word
 # allowed, "stopped methimazole as pregnant" would deny the pregnancy.
 _FILLERS = (
     r"[- ]((a|an|any|the|her|of|for|on|to|be|get|become|known|currently|current|longer|yet|taking|using"
-    r"|signs?|evidence|high-dose|mehr|der|einer?|de|di|du|la|le|une?|del|est[aá]|toma) ){0,3}$"
+    r"|signs?|evidence|\w+ n?or|high-dose|mehr|der|einer?|de|di|du|la|le|une?|del|est[aá]|toma) ){0,3}$"
 )
 _DENIED_BEFORE = re.compile(
     r"\b(not|non|no|never|denies|without|off|stopped|discontinued|negative|nicht|keine?|ohne|pas|sans|sin"
@@ -69,6 +73,8 @@ _NOT_NOW_AFTER = re.compile(
     # A test or a field that has no answer, or only a survey's code.
     r"|^ test\W*$|^[^:=]*[:=] ?(unknown|\?)?$|^ status: [2-9]$"
 )
+# Words by which something is taken regularly, and so goes on after the visit.
+_REGULAR = re.compile(r"\b(start\w*|began|daily|every day|long[- ]term|täglich|seit)\b|/ ?d(ay)?\b")
 _WISH = re.compile(r"wunsch|wens")
 # Laboratories append the same advice and the same table of ranges to everyone's result.
 _GENERAL_ADVICE = re.compile(
@@ -114,13 +120,28 @@ def names_an_infant(remarks: Iterable[str]) -> bool:
 
 def interferents_in(remarks: Iterable[str]) -> tuple[str, ...]:
     """List what the comments name, and do not deny, of the things that disturb thyroid assays."""
-    texts = [text for text in map(_plain, remarks) if not _GENERAL_ADVICE.search(text)]
-    clauses = [clause for text in texts for clause in _clauses(text)]
+    clauses = _own_clauses(remarks)
     return tuple(
         name
         for name, pattern in _INTERFERENTS.items()
         if any(not _is_denied(match) for clause in clauses for match in pattern.finditer(clause))
     )
+
+
+def biotin_goes_on(remarks: Iterable[str]) -> bool | None:
+    """Read whether biotin is taken regularly from this visit on. None if the comments do not name it."""
+    matches = [
+        match for clause in _own_clauses(remarks) for match in _INTERFERENTS["biotin"].finditer(clause)
+    ]
+    if not matches:
+        return None
+    return any(_REGULAR.search(match.string) and not _is_denied(match) for match in matches)
+
+
+def _own_clauses(remarks: Iterable[str]) -> list[str]:
+    """List the clauses of the comments that are about this patient."""
+    texts = [text for text in map(_plain, remarks) if not _GENERAL_ADVICE.search(text)]
+    return [clause for text in texts for clause in _clauses(text)]
 
 
 def _plain(remark: str) -> str:
@@ -136,7 +157,8 @@ def _clauses(text: str) -> Iterator[str]:
 
 def _says_pregnant(clause: str) -> bool | None:
     """Read one clause: True for a pregnancy now, False for its denial or its end, and None for neither."""
-    if _PREGNANCY_IS_OVER.search(clause) and "pregnant" not in clause:
+    end = _PREGNANCY_IS_OVER.search(clause)
+    if end and "pregnant" not in clause and not (_is_denied(end) or _NO_END.search(clause[: end.start()])):
         return False
     match = _PREGNANCY.search(clause)
     if match is None or (_ABOUT_RANGES.search(clause) and not clause.startswith("pregnant ")):

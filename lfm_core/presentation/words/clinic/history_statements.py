@@ -170,9 +170,10 @@ def _against_text(change: Change) -> str:
 
 
 def _is_on_one_dose(change: Change) -> bool:
-    """Tell whether the patient is treated, and both visits are on the same doses as far as the file says."""
+    """Tell whether the patient is treated, and both visits are on the same known doses."""
     doses = change.after.medication.daily_doses
-    return any(amount != 0 for amount in doses.values()) and doses == change.before.medication.daily_doses
+    are_known = None not in doses.values()
+    return are_known and any(doses.values()) and doses == change.before.medication.daily_doses
 
 
 def _drift(result: PatientResult, change: Change) -> Change | None:

@@ -136,7 +136,7 @@ def range_note(result: PatientResult) -> str:
     if own:
         whose = " or ".join("your range" if source is Source.USER else "the printed range" for source in own)
         stages = wording.listed(list(dict.fromkeys(STAGE_WORDS[visit.stage] for visit in others)))
-        return f"Levels are judged by {whose}: check that it is meant for {stages}."
+        return f"Levels are judged only by {whose}: check that it is meant for {stages}."
     if generic:
         return generic_note(generic, ELSEWHERE[others[-1].stage] if others else "")
     return "A non-pregnant adult is assumed." if adult and not others else ""
