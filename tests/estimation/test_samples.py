@@ -57,6 +57,11 @@ def test_measured_samples_are_not_however_coarse_the_sensor(seed, noise, resolut
     assert reasons(Measurements(TIME, values.round(6))) == []
 
 
+@pytest.mark.parametrize("place", range(30, 34))
+def test_a_leap_among_noisy_samples_is_not(place):
+    assert reasons(Measurements(TIME, GAUGE + 12 * (np.arange(len(TIME)) > place))) == []
+
+
 def test_a_simulation_without_noise_is_not_though_it_starts_at_rest():
     assert reasons(Measurements(TIME, 1 - np.exp(-np.maximum(TIME - 6, 0) / 2))) == []
 

@@ -35,6 +35,8 @@ SAME_SIDE = 0.75
 # windows as that length, noise keeps the least singular value well within this factor of its usual size.
 WINDOW = 10
 FAR = 20.0
+# That of Gaussian noise, in standard deviations: 0.674 times the root of 70.
+MEDIAN_FOURTH_DIFFERENCE = 5.6
 # Neighbouring samples of a sine correlate by over this if it has five or more in a period.
 NEAR = 0.25
 FEWEST_SAMPLES = 10
@@ -117,8 +119,11 @@ def _on_a_spline(values: np.ndarray) -> str | None:
         windows = sliding_window_view(values - values.mean(), WINDOW)[::stride]
         return float(np.linalg.svd(windows, compute_uv=False)[-1] / np.sqrt(len(windows)))
 
+    # A few leaps raise the variation over all windows, but not the noise that the median roughness implies.
+    noise = np.median(roughness) / MEDIAN_FOURTH_DIFFERENCE
     for stride in (2, 3, 4):
-        if len(values) >= WINDOW * (2 * stride + 1) and least_variation(stride) < least_variation(1) / FAR:
+        has_windows = len(values) >= WINDOW * (2 * stride + 1)
+        if has_windows and least_variation(stride) < min(least_variation(1), noise) / FAR:
             return f"The samples follow a spline through one in every {stride} of them"
     return None
 
