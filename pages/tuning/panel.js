@@ -197,10 +197,17 @@ function slider(key, connection) {
   const range = make("input", { type: "range" });
   let options = [];
   const isHeld = () => connection.drag?.key === key;
-  const press = () => isHeld() || connection.beginDrag(new Drag(key, options, range.valueAsNumber));
-  const release = () => isHeld() && connection.endDrag();
+  const press = () => {
+    if (!isHeld()) connection.beginDrag(new Drag(key, options, range.valueAsNumber));
+  };
+  const release = () => {
+    if (isHeld()) connection.endDrag();
+  };
   range.onpointerdown = press;
-  range.onkeydown = (event) => event.repeat && press();
+  // A key that is held down drags the slider too.
+  range.onkeydown = (event) => {
+    if (event.repeat) press();
+  };
   range.onpointerup = range.onpointercancel = range.onkeyup = range.onblur = release;
   range.oninput = () => {
     box.value = range.ariaValueText = options[range.value];
