@@ -22,6 +22,9 @@ from lfm_core.tuning.text import entry_text
 from lfm_core.tuning.tuner import Edit, Tuner
 
 Part = dict[str, Any]
+# During a drag, every third value of a logarithmic slider is solved, which are a factor of 2 apart. The
+# curves between them are interpolated until the hand rests.
+PREVIEW_STRIDE = 3
 
 
 def enter(tuner: Tuner, group: str, key: str, entry: Any, gesture: object = None) -> None:
@@ -89,7 +92,8 @@ def _described(control: Control) -> Part:
     match control:
         case Slider():
             options = [entry_text(option) for option in control.options]
-            return part | {"options": options, "detail": control.detail}
+            stride = 1 if control.is_closed else PREVIEW_STRIDE
+            return part | {"options": options, "stride": stride, "detail": control.detail}
         case Selection():
             return part | {"options": list(control.options.items())}
         case Switch():

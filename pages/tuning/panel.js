@@ -4,26 +4,33 @@
 const SLOW_MS = 1500;
 // A hand that has rested this long gets the whole page for its value, with new axes and any warnings.
 const REST_MS = 600;
-// Previews are kept ready for this many steps in the direction of the drag, and this many behind it.
-const STEPS_AHEAD = 10;
-const STEPS_BEHIND = 3;
+// Previews are kept ready for this many solved values in the direction of the drag, and this many behind it.
+const AHEAD = 5;
+const BEHIND = 2;
 const HINT = "Drag a slider, use the arrow keys, or type a value. Point at a control to have it explained.";
 
 // live_chart.js gives the chart its methods. They are missing if a stock chart has taken its place.
 const chart = () => document.querySelector(".st-key-tuning-view .js-plotly-plot");
 
-// One slider, from the moment that it is pressed until it is let go.
+// A preview's curve comes as 32-bit numbers in Base64.
+function unpacked(text) {
+  return new Float32Array(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
+}
+
+// One slider, from the moment that it is pressed until it is let go. The server solves for every `stride`-th
+// of its values, and the curves between two of those are interpolated.
 class Drag {
   gesture = performance.now();
   // By entry: the curves, or null where the server has none to give.
   previews = new Map();
-  // The entries that the hand has passed, and the chart has not yet shown.
+  // The positions that the hand has passed, and the chart has not yet shown.
   unshown = [];
   direction = 1;
 
-  constructor(key, options, position) {
+  constructor(key, { options, stride }, position) {
     this.key = key;
     this.options = options;
+    this.stride = stride;
     this.position = position;
     this.entered = this.entry;
   }
@@ -35,25 +42,50 @@ class Drag {
   moveTo(position) {
     this.direction = Math.sign(position - this.position) || this.direction;
     this.position = position;
-    this.unshown.push(this.entry);
+    this.unshown.push(position);
+  }
+
+  receive(previews) {
+    for (const entry in previews) this.previews.set(entry, previews[entry]?.map(unpacked) ?? null);
+  }
+
+  // The solved positions on either side of a position. They are the same if it is solved itself.
+  around(position) {
+    const below = position - (position % this.stride);
+    return [below, below === position ? below : Math.min(below + this.stride, this.options.length - 1)];
   }
 
   // The entries whose previews are still missing, the most urgent first.
   wanted() {
-    const ahead = Array.from({ length: STEPS_AHEAD + 1 }, (_, step) => step);
-    const behind = Array.from({ length: STEPS_BEHIND }, (_, step) => -step - 1);
-    const entries = [...ahead, ...behind].map((step) => this.options[this.position + step * this.direction]);
-    return entries.filter((entry) => entry !== undefined && !this.previews.has(entry));
+    const away = (count, direction) =>
+      Array.from({ length: count }, (_, step) => this.position + (step + 1) * this.stride * direction);
+    const positions = [this.position, ...away(AHEAD, this.direction), ...away(BEHIND, -this.direction)]
+      .filter((position) => position in this.options)
+      .flatMap((position) => this.around(position));
+    return [...new Set(positions.map((position) => this.options[position]))].filter(
+      (entry) => !this.previews.has(entry),
+    );
   }
 
-  // Shows the latest entry whose preview has come. Returns false if the chart cannot follow that way.
+  // The curves at a position: undefined until their previews have come, and null if there are none.
+  curvesAt(position) {
+    const [below, above] = this.around(position);
+    const first = this.previews.get(this.options[below]);
+    const second = this.previews.get(this.options[above]);
+    if (first === undefined || second === undefined) return undefined;
+    if (!first || !second || first.some((curve, trace) => curve.length !== second[trace]?.length)) return null;
+    const share = above === below ? 0 : (position - below) / (above - below);
+    return first.map((curve, trace) => curve.map((value, at) => value + share * (second[trace][at] - value)));
+  }
+
+  // Shows the latest position whose previews have come. Returns false if the chart cannot follow that way.
   show() {
-    const latest = this.unshown.findLastIndex((entry) => this.previews.has(entry));
+    const latest = this.unshown.findLastIndex((position) => this.curvesAt(position) !== undefined);
     if (latest < 0) return true;
-    const entry = this.unshown[latest];
+    const position = this.unshown[latest];
     this.unshown.splice(0, latest + 1);
-    const curves = this.previews.get(entry);
-    return Boolean(curves && chart()?.showPreview?.({ entry, curves }));
+    const curves = this.curvesAt(position);
+    return Boolean(curves && chart()?.showPreview?.({ entry: this.options[position], curves }));
   }
 }
 
@@ -117,7 +149,7 @@ class Connection {
     if (message.entries) {
       this.dropStalePreview();
     } else if (message.gesture === this.drag?.gesture) {
-      for (const entry in previews) this.drag.previews.set(entry, previews[entry]);
+      this.drag.receive(previews);
     }
     this.followDrag();
   }
@@ -195,10 +227,10 @@ function slider(key, connection) {
   const detail = make("small");
   const box = textBox(key, connection);
   const range = make("input", { type: "range" });
-  let options = [];
+  let scale = { options: [], stride: 1 };
   const isHeld = () => connection.drag?.key === key;
   const press = () => {
-    if (!isHeld()) connection.beginDrag(new Drag(key, options, range.valueAsNumber));
+    if (!isHeld()) connection.beginDrag(new Drag(key, scale, range.valueAsNumber));
   };
   const release = () => {
     if (isHeld()) connection.endDrag();
@@ -210,7 +242,7 @@ function slider(key, connection) {
   };
   range.onpointerup = range.onpointercancel = range.onkeyup = range.onblur = release;
   range.oninput = () => {
-    box.value = range.ariaValueText = options[range.value];
+    box.value = range.ariaValueText = scale.options[range.value];
     if (isHeld()) connection.dragTo(range.valueAsNumber);
     else connection.enter(key, box.value);
   };
@@ -221,9 +253,9 @@ function slider(key, connection) {
     named(box, `${part.label}, value`, part.help);
     // The scale is made around the value, and must not shift under the hand.
     if (isHeld() || connection.isPending(key)) return;
-    options = part.options;
-    Object.assign(range, { max: options.length - 1, ariaValueText: part.entry });
-    range.value = options.indexOf(part.entry);
+    scale = part;
+    Object.assign(range, { max: part.options.length - 1, ariaValueText: part.entry });
+    range.value = part.options.indexOf(part.entry);
     box.write(part.entry);
   };
   return make("div", { show }, make("div", {}, label, " ", detail), range, box);

@@ -1,8 +1,8 @@
 """The controls, drawn by panel.js, since Streamlit's own sliders say nothing until they are let go.
 
 The script sends two kinds of message. One holds `entries`, which change the settings and redraw the page.
-The other comes during a drag, and asks for `previews`: the curves for the slider's present value, and for the
-values just ahead of the hand. The script draws those itself, so the chart need not wait for this server.
+The other comes during a drag, and asks for `previews`: the curves for values around the hand and ahead of
+it. The script draws from those itself, so the chart need not wait for this server.
 """
 
 import base64
@@ -22,7 +22,7 @@ PANEL = "tuning-panel"
 SCRIPT = Path(__file__).with_name("panel.js").read_text(encoding="utf-8")
 STYLE = Path(__file__).with_name("panel.css").read_text(encoding="utf-8")
 # An answer takes no more previews after this long, so that the hand is soon heard again.
-PREVIEW_BUDGET_S = 0.06
+PREVIEW_BUDGET_S = 0.05
 
 
 @st.fragment

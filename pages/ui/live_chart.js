@@ -36,11 +36,6 @@ function themed(layout, element) {
   };
 }
 
-// A preview's curve comes as 32-bit numbers in Base64.
-function unpacked(text) {
-  return new Float32Array(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
-}
-
 // Where a trace's points would lie at these heights, in pixels. A missing value gives null.
 function pointsOf(chart, trace, heights) {
   const { xaxis, [trace.yaxis.replace("y", "yaxis")]: yaxis } = chart._fullLayout;
@@ -84,7 +79,7 @@ function moveTrace(chart, trace, heights) {
 function showPreview(chart, preview) {
   const traces = chart._fullData ?? [];
   chart.shown = null;
-  const fits = (trace, place) => moveTrace(chart, trace, unpacked(preview.curves[place]));
+  const fits = (trace, place) => moveTrace(chart, trace, preview.curves[place]);
   const isShown = traces.length === preview.curves.length && traces.every(fits);
   chart.preview = isShown ? preview : null;
   return isShown;

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from lfm_core.tuning.panel import PREVIEW_STRIDE
 from tests.browser.harness import settle
 from tests.browser.test_journeys import drawn_trh, opened
 
 pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.slow]
+# The width of a slider's thumb in Chromium, in pixels.
+THUMB = 16
 CHART = "document.querySelector('.js-plotly-plot')"
 EDGES = f"""() => [...{CHART}.querySelectorAll(".scatterlayer :is(.js-line, .js-fill, .point)")]
     .map(part => part.getBoundingClientRect()).map(box => [box.left, box.top, box.right, box.bottom])"""
@@ -86,7 +89,11 @@ def test_previewed_curves_lie_where_plotly_then_draws_them(page, diagnostic):
         settle(page)
     page.evaluate(WATCH_PREVIEWS)
     before = np.array(page.evaluate(EDGES))
-    grab(page, 0.35)
+    # One of the values that are solved for a preview, and not interpolated.
+    steps = int(page.get_by_role("slider", name="TSH samples").get_attribute("max"))
+    track = page.get_by_role("slider", name="TSH samples").bounding_box()["width"]
+    solved = PREVIEW_STRIDE * round(0.35 * steps / PREVIEW_STRIDE)
+    grab(page, (THUMB / 2 + solved / steps * (track - THUMB)) / track)
     entry = page.get_by_role("textbox", name="TSH samples").input_value()
     page.wait_for_function("window.previewed")
     page.mouse.up()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lfm_core.tuning.controls import GROUPS
-from lfm_core.tuning.panel import describe, enter, previews
+from lfm_core.tuning.panel import PREVIEW_STRIDE, describe, enter, previews
 from tests.tuning.test_tuner import solved
 
 
@@ -105,3 +105,15 @@ def test_a_constraint_says_whether_it_is_active():
     enter(tuner, "Constraints", "upper outputs range", "1e9")
     tuner.refresh()
     assert shown(tuner, "Constraints")["bound outputs range"]["detail"].startswith("not active")
+
+
+def test_a_curve_between_two_previews_is_close_to_the_solved_one():
+    tuner = solved()
+    slider = shown(tuner, "Weights")["R tsh"]
+    start = slider["options"].index(slider["entry"]) - 12
+    entries = slider["options"][start : start + PREVIEW_STRIDE + 1]
+    first, second, *_, last = (
+        each.run.force.estimate for each in previews(tuner, "Weights", "R tsh", entries, 1)
+    )
+    interpolated = first + (last - first) / PREVIEW_STRIDE
+    assert np.abs(interpolated - second).max() < 0.005 * np.ptp(second)
