@@ -1,12 +1,7 @@
 import ast
 import re
 import shlex
-import sys
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
-from importlib.util import find_spec
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
@@ -14,7 +9,7 @@ import lfm_core
 from lfm_core.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -25,12 +20,6 @@ def blocks(page, language):
 
 def test_the_api_examples_run_and_their_claims_hold(monkeypatch):
     monkeypatch.chdir(ROOT)
-    if not find_spec("dask"):
-        # Dask is the benchmark's dependency alone. Threads stand in for its cluster.
-        client = SimpleNamespace(get_executor=ThreadPoolExecutor)
-        monkeypatch.setitem(
-            sys.modules, "dask.distributed", SimpleNamespace(Client=lambda **_: nullcontext(client))
-        )
     names = {"__name__": "__main__"}
     for block in blocks(ROOT / "docs" / "api.md", "python"):
         exec(block, names)
@@ -38,6 +27,15 @@ def test_the_api_examples_run_and_their_claims_hold(monkeypatch):
     assert names["as_published"].status == names["treated"].status == "ok"
 
 
+def test_the_guide_to_ones_own_model_runs_and_its_claims_hold():
+    names = {}
+    for block in blocks(ROOT / "docs" / "guides" / "own-model.md", "python"):
+        exec(block, names)
+    is_inside = (names["heating"].lower <= names["truth"]) & (names["truth"] <= names["heating"].upper)
+    assert is_inside.mean() > 0.9
+
+
+@pytest.mark.slow
 def test_the_documented_commands_run(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
@@ -61,7 +59,15 @@ def test_every_public_name_exists_is_typed_and_is_documented():
 def test_every_link_and_source_path_exists(page):
     text = page.read_text(encoding="utf-8")
     targets = [page.parent / link for link in re.findall(r"\]\((?!http)([^)#]+)", text)]
-    targets += [
-        ROOT / "lfm_core" / path for path in re.findall(r"`((?:estimation|kernels|clinical)/[\w/.]+)`", text)
-    ]
+    packages = "estimation|kernels|clinical|reading|records|presentation"
+    targets += [ROOT / "lfm_core" / path for path in re.findall(rf"`((?:{packages})/[\w/.]+)`", text)]
+    targets += [ROOT / path for path in re.findall(r"`((?:pages|tools|tests|lfm_core|data)/[\w/.-]+)`", text)]
     assert [target for target in targets if not target.exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_to_a_section_finds_its_heading(page):
+    for target, section in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", page.read_text(encoding="utf-8")):
+        text = (page.parent / target if target else page).read_text(encoding="utf-8")
+        headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+        assert section in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]

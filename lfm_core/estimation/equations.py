@@ -223,11 +223,13 @@ class Differentiated:
         self, variables: np.ndarray, inputs: np.ndarray, constants: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Values (points, rows) and Jacobians (points, rows, variables)."""
-        count, split = len(variables), variables.shape[1] + inputs.shape[1]
+        count = len(variables)
+        split = variables.shape[1] + inputs.shape[1]
         table = np.empty((count, *self._shape))
         if count:
             packed = np.empty((count, split + len(constants)))
-            packed[:, : variables.shape[1]], packed[:, variables.shape[1] : split] = variables, inputs
+            packed[:, : variables.shape[1]] = variables
+            packed[:, variables.shape[1] : split] = inputs
             packed[:, split:] = constants
             # The buffer interface skips the conversions to and from DM, which cost more than the call.
             buffer, evaluate = self._mapped(count).buffer()

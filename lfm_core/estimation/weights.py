@@ -65,7 +65,8 @@ def correlation_matrix(labels: Sequence[str | None], pairs: Sequence[Pair]) -> n
     matrix = np.eye(len(labels))
     for first, second, value in pairs:
         if first in labels and second in labels:
-            i, j = labels.index(first), labels.index(second)
+            i = labels.index(first)
+            j = labels.index(second)
             matrix[i, j] = matrix[j, i] = value
     return matrix
 

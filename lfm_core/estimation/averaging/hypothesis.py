@@ -131,7 +131,8 @@ def _in_model_units(system: System, quantity: int, means: np.ndarray, deviations
     A logarithmic quantity that rises by more than a factor of e goes on along the tangent. The data limit a
     rise in the linearised model, and taken as an exponent it would pass that limit by far.
     """
-    offset, scale = system.offset[quantity], system.scale[quantity]
+    offset = system.offset[quantity]
+    scale = system.scale[quantity]
     if system.is_log[quantity]:
         rise = scale * deviations
         curves = offset * np.exp(scale * means + np.minimum(rise, 1)) * np.maximum(rise, 1)
