@@ -39,7 +39,8 @@ def estimate(
         model: The system's equations.
         measurements: The samples, and the known inputs.
         settings: The choices that you want to make yourself.
-        start: An earlier estimate of the same record, from which the solver starts.
+        start: An earlier estimate of the same record, from which the solver starts. It is used if it has the
+            same states, forces and unknown parameters, and lies within the bounds.
         progress: A function that is called with the fraction of the work that is done.
 
     Returns:

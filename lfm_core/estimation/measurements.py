@@ -60,6 +60,8 @@ class Measurements:
 
         object.__setattr__(self, "time", time[order])
         object.__setattr__(self, "breakpoints", tuple(as_numbers("breakpoints", self.breakpoints).flat))
+        if isinstance(self.values, np.ndarray) and self.values.shape == (len(time), 1):
+            object.__setattr__(self, "values", self.values[:, 0])
         if _is_one_series(self.values):
             object.__setattr__(self, "values", {ONLY: self.values})
         for group in ("values", "inputs", "censoring", "standard_errors"):

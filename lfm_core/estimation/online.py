@@ -119,7 +119,11 @@ class OnlineEstimator:
         if isinstance(values, Real) and len(self._outputs) == 1:
             values = {self._outputs[0]: values}
         if not (hasattr(values, "items") and hasattr(inputs, "items")):
-            raise InputError("values and inputs must be dicts by name, such as {'y': 1.5}.")
+            raise InputError(
+                "values and inputs must be dicts by name, such as {'y': 1.5}. Use NaN for a missing value."
+            )
+        if any(callable(value) for value in dict(inputs).values()):
+            raise InputError("An input of a stream is a number. Pass the function's value at this time.")
         if self._samples and time < self._samples[-1].time:
             raise InputError(
                 f"Time {time:.12g} lies before the last sample, at {self._samples[-1].time:.12g}. "

@@ -126,6 +126,21 @@ def test_a_continuous_term_is_solved_as_it_is_written(term):
     assert jumps_of(extended(body(TERMS[term]), Settings())[0]) == []
 
 
+def kinks_named(model, measured):
+    notices = estimate(model, Measurements(TIME, measured + NOISE)).notices
+    return [notice.message for notice in notices if "kink" in notice.message]
+
+
+def test_a_sensor_that_loses_the_sign_is_named_if_the_sign_changes():
+    (message,) = kinks_named(body(sensor=ca.fabs), np.abs(true_speed(lambda speed: 0, size=0.5)))
+    assert "the output 'y'" in message
+
+
+def test_a_kink_that_the_estimate_stays_clear_of_has_no_notice():
+    speed = true_speed(lambda speed: 0, size=0.5)
+    assert kinks_named(body(sensor=lambda speed: ca.fabs(speed + 2)), speed + 2) == []
+
+
 def test_friction_is_solved_and_the_settings_give_the_result_again():
     record = Measurements(TIME, true_speed(friction) + NOISE)
     found = estimate(body(friction), record)

@@ -18,6 +18,7 @@ from lfm_core.estimation.checks.discretisation import (
     step_error,
 )
 from lfm_core.estimation.checks.forces import force_notices
+from lfm_core.estimation.checks.kinks import kink_notices
 from lfm_core.estimation.checks.noise import noise_notices
 from lfm_core.estimation.checks.priors import prior_notices
 from lfm_core.estimation.checks.residuals import residual_notices
@@ -62,6 +63,7 @@ def _checked(source: Source) -> tuple[Notice, ...]:
         *sample_notices(source),
         *_about_step(source),
         *_about_jumps(source),
+        *kink_notices(source),
         *_about_smoother(source),
         *source.remarks,
         *prior_notices(source),

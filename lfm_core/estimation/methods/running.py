@@ -152,11 +152,12 @@ def _run_absorbed(
 
 
 def _starting_path(system: System, grid: Grid, start: Located | None) -> Path:
-    """Use the path of an earlier estimate if it has the same equations and span, and else the first guess."""
+    """Use the path of an earlier estimate if it has the same variables and span, and else the first guess."""
     if start is None:
         return resting_path(system, len(grid))
     old = start.problem
-    if old.system.rate is not system.rate or not np.array_equal(old.grid.time[[0, -1]], grid.time[[0, -1]]):
+    is_same_span = np.array_equal(old.grid.time[[0, -1]], grid.time[[0, -1]])
+    if _variables(old.system) != _variables(system) or not is_same_span:
         return resting_path(system, len(grid))
     nodes = start.path.nodes * (old.system.scale / system.scale)[: system.variable_count]
     # A smoother's path, or one from looser bounds, may lie where the model is not defined.
@@ -164,6 +165,11 @@ def _starting_path(system: System, grid: Grid, start: Located | None) -> Path:
     if not ((nodes >= lower - BOUND_SLACK) & (nodes <= upper + BOUND_SLACK)).all():
         return resting_path(system, len(grid))
     return resampled(system, nodes, old.grid, grid)
+
+
+def _variables(system: System) -> list[tuple[str, bool]]:
+    """The name of each of the solver's variables, and whether it is logarithmic."""
+    return list(zip(system.quantity_names[: system.variable_count], system.is_log.tolist(), strict=False))
 
 
 def ignore(_: float) -> None:

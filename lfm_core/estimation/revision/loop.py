@@ -18,6 +18,7 @@ import numpy as np
 
 from lfm_core.errors import EstimationError, Notice
 from lfm_core.estimation.checks.discretisation import curves_of, difference, full_track
+from lfm_core.estimation.checks.kinks import REMEDIES, kinks_of
 from lfm_core.estimation.checks.noise import COLOURED_GAIN, MOST_SAMPLES, evidence
 from lfm_core.estimation.extension import is_added, jumps_of
 from lfm_core.estimation.methods.learning import problem_for, unknowns_of
@@ -148,6 +149,9 @@ def _first_fit(task: Task) -> Fit:
 
 def _explained(task: Task, error: Exception) -> Exception:
     """Name the likely cause of a first fit's failure, where the model and the measurements show one."""
+    if kinks := kinks_of(task.model._equations):
+        places = " or ".join(kink.place for kink in kinks)
+        return EstimationError(f"{error} The likely cause is a kink in {places}. {REMEDIES}")
     is_measured = np.isfinite(task.grid.measured).any(axis=0)
     outputs = zip(task.model.outputs, is_measured, strict=False)
     unseen = [repr(o.name) for o, is_seen in outputs if o.log and not (is_seen or is_added(o.name))]

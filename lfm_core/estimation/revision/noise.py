@@ -194,8 +194,9 @@ def _coloured_notice(output: str) -> Notice:
     message = (
         f"The noise of {output!r} is coloured: it lasts from one sample to the next. The result allows for "
         "that, and its settings hold the noise under coloured_noise. Process noise on a state can look the "
-        "same, as can samples that were smoothed, or a term that the equations miss. If the sensor's noise "
-        "is known to be independent, give a state's process_noise as an Unknown, or check the equations."
+        "same, as can samples that were smoothed, a term that the equations miss, or a wrong `initial` of a "
+        "State whose spread is 0. If the sensor's noise is known to be independent, give a state's "
+        "process_noise as an Unknown, or check the equations and the first states."
     )
     return Notice("added_noise", message, output, "coloured")
 
