@@ -9,7 +9,10 @@ import numpy as np
 class Band:
     """The most probable curve and its pointwise 95 % band, one value per grid time.
 
-    `lower` and `upper` are NaN where the settings say nothing about uncertainty.
+    Attributes:
+        estimate: The most probable value.
+        lower: The lower edge of the band. It is NaN where the settings say nothing about uncertainty.
+        upper: The upper edge, likewise.
     """
 
     estimate: np.ndarray

@@ -25,7 +25,13 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Dose:
-    """One oral dose of "levothyroxine" or "liothyronine", timed in hours since the first sample."""
+    """One oral dose.
+
+    Attributes:
+        drug: "levothyroxine" or "liothyronine".
+        time_h: When it was taken, in hours since the first sample.
+        micrograms: The amount that was swallowed.
+    """
 
     drug: str
     time_h: float
@@ -37,7 +43,13 @@ class Dose:
 
 @dataclass(frozen=True)
 class DailyDose:
-    """A standing dose, taken at `clock_h` (hours after midnight) every day before and during the record."""
+    """A standing dose, which is taken every day before and during the record.
+
+    Attributes:
+        drug: "levothyroxine" or "liothyronine".
+        micrograms: The amount that is swallowed each day.
+        clock_h: When it is taken, in hours after midnight.
+    """
 
     drug: str
     micrograms: float

@@ -1,4 +1,4 @@
-"""Find the kinks at which the data can lose sight of a curve: those in an output, or in the effect of a force.
+"""Find the kinks at which the data can lose sight of a curve: in an output, or in the effect of a force.
 
 The solver follows slopes. Beyond such a kink the slope is zero or reversed, so the solver cannot tell what
 happens there. A kink in the effect of a state is harmless, since the dynamics carry the state across it.

@@ -31,7 +31,7 @@ from lfm_core.reading.results import ColumnUse
 from lfm_core.reading.tables.blocks import Block, Column, RowFacts
 from lfm_core.reading.tables.descriptions import design_columns
 from lfm_core.reading.tables.patients import describe_people
-from lfm_core.reading.tables.result_columns import Rivals, filled_source, long_sources, wide_sources
+from lfm_core.reading.tables.result_columns import SameResults, filled_source, long_sources, wide_sources
 from lfm_core.reading.tables.series import NameSeries, long_series
 from lfm_core.reading.tables.therapy import mentions_in, unread_dose
 from lfm_core.reading.tables.times.cells import TimeKind, looks_like_moments
@@ -64,7 +64,7 @@ def extract_rows(
     mentions, loose = _mentions(block, rows, by_row, read, vocabulary)
     entries = [*chain(*by_row), *mentions]
     # A column that has a warning of its own, or names the tests, is not named again.
-    read |= {column for source in chain(*sources) for column in (*source.names, *source.companions.doubted)}
+    read |= {column for source in chain(*sources) for column in (*source.names, *source.details.doubted)}
     unread = [c for c in block.columns if c not in read and _is_unused(c, block, times)]
     assumptions += doubts_about(block, unread, rows, entries, vocabulary)
     if block.test:
@@ -114,12 +114,12 @@ def _new_entry(
 
 
 def _entries(
-    block: Block, facts: RowFacts, sources: list[Rivals], vocabulary: Vocabulary, times: Times
+    block: Block, facts: RowFacts, sources: list[SameResults], vocabulary: Vocabulary, times: Times
 ) -> list[Entry]:
     """The results and doses in one row."""
     row = facts.row
     found = []
-    for source in filter(None, (filled_source(rivals, row) for rivals in sources)):
+    for source in filter(None, (filled_source(columns, row) for columns in sources)):
         label, heading = source.meaning(row, vocabulary)
         text = row.cell(source.column.position)
         is_none_taken = heading.role in DRUG_ROLES and not block.writes_none_for_blank
@@ -130,7 +130,7 @@ def _entries(
             entry.heading = heading
             entry.remarks = tuple(facts.remarks)
             entry.assumptions = tuple(facts.assumptions)
-            source.companions.qualify(entry, row)
+            source.details.qualify(entry, row)
             found.append(entry)
     # A footnote can spill into the result columns, but it has neither a time nor a number.
     if not (facts.is_placed or any(entry.number for entry in found)):
@@ -256,7 +256,7 @@ def _is_unused(column: Column, block: Block, times: Times) -> bool:
 
 
 def _uses(
-    block: Block, people: list[Column], times: Times, sources: list[Rivals], vocabulary: Vocabulary
+    block: Block, people: list[Column], times: Times, sources: list[SameResults], vocabulary: Vocabulary
 ) -> list[ColumnUse]:
     """The role that each column and test was given."""
     roles = {"patient": people, **{role: design_columns(block, role) for role in ("group", "occasion")}}
@@ -264,20 +264,20 @@ def _uses(
     uses += [ColumnUse(column.name, role) for role, columns in roles.items() for column in columns]
     for kind, timing in times.columns.items():
         uses.append(ColumnUse(timing.name, "date" if kind is TimeKind.DATE else "time", timing.unit))
-    for rivals in sources:
-        uses += _source_uses(rivals, block, vocabulary)
+    for columns in sources:
+        uses += _source_uses(columns, block, vocabulary)
     return list({(use.name, use.is_test): use for use in uses}.values())
 
 
-def _source_uses(rivals: Rivals, block: Block, vocabulary: Vocabulary) -> Iterator[ColumnUse]:
-    filled = filter(None, (filled_source(rivals, row) for row in block.rows)) if len(rivals) > 1 else ()
-    for source in {s.column: s for s in (rivals[0], *filled) if not s.is_remark}.values():
+def _source_uses(columns: SameResults, block: Block, vocabulary: Vocabulary) -> Iterator[ColumnUse]:
+    filled = filter(None, (filled_source(columns, row) for row in block.rows)) if len(columns) > 1 else ()
+    for source in {s.column: s for s in (columns[0], *filled) if not s.is_remark}.values():
         yield ColumnUse(source.column.name, "value" if source.names else source.column.heading.role)
-        if source.companions.unit:
-            yield ColumnUse(source.companions.unit.name, "unit")
-    for names in rivals[0].names[:1]:
+        if source.details.unit:
+            yield ColumnUse(source.details.unit.name, "unit")
+    for names in columns[0].names[:1]:
         yield ColumnUse(names.name, "test")
         examples = dict(zip(block.cells(names), block.rows, strict=True))
         for name, row in examples.items():
             if name:
-                yield use_of_test(name, rivals[0].meaning(row, vocabulary)[1])
+                yield use_of_test(name, columns[0].meaning(row, vocabulary)[1])

@@ -16,7 +16,7 @@ from lfm_core.reading.cells.written_units import looks_like_unit
 from lfm_core.reading.containers.grid import Row
 from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, TIME_ROLES
 from lfm_core.reading.tables.blocks import GLANCE, Block, Column, Layout
-from lfm_core.reading.tables.companions import parse_status
+from lfm_core.reading.tables.detail_columns import parse_status
 from lfm_core.reading.tables.layout import is_time_text
 from lfm_core.reading.tables.times.cells import looks_like_moments
 from lfm_core.reading.text import any_of, fold, words_of

@@ -21,7 +21,7 @@ from lfm_core.reading.cells.written_units import accepted_unit, stated_unit
 from lfm_core.reading.containers.grid import Row
 from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES, RESULT_ROLES, ReadOptions
 from lfm_core.reading.tables.blocks import GLANCE, Block, Column, names_of
-from lfm_core.reading.tables.companions import Companions, long_companions, wide_companions
+from lfm_core.reading.tables.detail_columns import DetailColumns, long_details, wide_details
 from lfm_core.reading.text import fold, quoted, words_of
 from lfm_core.records.units import ACCEPTED_UNITS, FREE_OF_TOTAL, QUANTITY_LABELS
 
@@ -30,7 +30,7 @@ class ResultColumn(NamedTuple):
     """A column of results. `names` are the columns that say, row by row, what is measured."""
 
     column: Column
-    companions: Companions
+    details: DetailColumns
     names: tuple[Column, ...] = ()
 
     def meaning(self, row: Row, vocabulary: Vocabulary) -> tuple[str, Heading]:
@@ -56,16 +56,16 @@ class ResultColumn(NamedTuple):
         return None if self.is_remark and not (number and number.bound) else number
 
     def stated_unit(self, row: Row, heading: Heading) -> str | None:
-        return self.companions.unit_in(row, heading.unit or self.column.heading.unit)
+        return self.details.unit_in(row, heading.unit or self.column.heading.unit)
 
 
 # Columns with the same results, such as in two units. A row is read from the first with a bound or number.
-Rivals = tuple[ResultColumn, ...]
+SameResults = tuple[ResultColumn, ...]
 
 
-def filled_source(rivals: Rivals, row: Row) -> ResultColumn | None:
+def filled_source(columns: SameResults, row: Row) -> ResultColumn | None:
     """The column from which a row is read; None if all are blank. As a dose, "none" is no blank."""
-    cells = ((source, row.cell(source.column.position)) for source in rivals)
+    cells = ((source, row.cell(source.column.position)) for source in columns)
     filled = [source for source, text in cells if not is_missing(text) or text.lower() == "none"]
     if len(filled) < 2:
         return filled[0] if filled else None
@@ -77,44 +77,46 @@ def filled_source(rivals: Rivals, row: Row) -> ResultColumn | None:
     return max(filled, key=merit)
 
 
-def wide_sources(block: Block, series: Collection[str]) -> tuple[list[Rivals], list[Assumption]]:
+def wide_sources(block: Block, series: Collection[str]) -> tuple[list[SameResults], list[Assumption]]:
     """The columns to read, and what is assumed of the others. `series` are the qualifiers that part them."""
-    companions = wide_companions(block, _amount_columns(block, *RESULT_ROLES))
+    details = wide_details(block, _amount_columns(block, *RESULT_ROLES))
     alike = defaultdict(list)
     for column in block.with_role(*HORMONE_ROLES):
         if any(block.cells(column)):
             label = column.heading.qualifier if column.heading.qualifier in series else ""
             alike[column.heading.role, label].append(column)
-    sources = _dose_sources(block, companions)
+    sources = _dose_sources(block, details)
     assumptions = []
     for columns in alike.values():
         sure = _surest(columns)
         assumptions += _passed_over(block, columns, sure)
-        companions[sure[0]].echoes += set(columns).difference(sure)
-        for rivals in _as_rivals(block, sure):
-            sources.append(tuple(ResultColumn(column, companions[column]) for column in rivals))
-            if len(rivals) > 1:
-                assumptions.append(causes.SAME_RESULTS.about(columns=names_of(rivals)))
-    return sorted(sources, key=lambda rivals: rivals[0].column.position), assumptions
+        details[sure[0]].echoes += set(columns).difference(sure)
+        for same in _with_same_results(block, sure):
+            sources.append(tuple(ResultColumn(column, details[column]) for column in same))
+            if len(same) > 1:
+                assumptions.append(causes.SAME_RESULTS.about(columns=names_of(same)))
+    return sorted(sources, key=lambda columns: columns[0].column.position), assumptions
 
 
-def long_sources(block: Block, test: Column, results: list[int]) -> tuple[list[Rivals], list[Assumption]]:
+def long_sources(
+    block: Block, test: Column, results: list[int]
+) -> tuple[list[SameResults], list[Assumption]]:
     """The same for a long table, whose hormones are in the rows at the positions `results`."""
     rows = [block.rows[position] for position in results]
     values, others = _value_columns(block, test, rows[:GLANCE])
     others += _unnamed_rivals(block, values[0], rows)
-    companions = long_companions(block, values, rows)
+    details = long_details(block, values, rows)
     codes = [
         c for c in block.columns if c != test and any(row.cell(c.position) in LOINC for row in rows[:GLANCE])
     ]
-    of_doses = wide_companions(block, _amount_columns(block, *DRUG_ROLES))
+    of_doses = wide_details(block, _amount_columns(block, *DRUG_ROLES))
     for found in of_doses.values():
         # The results' column of units says nothing of a dose that stands beside them.
-        if found.unit == companions.unit:
+        if found.unit == details.unit:
             found.unit = None
     doses = _dose_sources(block, of_doses)
     sources = [
-        tuple(ResultColumn(c, companions, (test, *codes)) for c in (*values, *block.about(Topic.REMARK))),
+        tuple(ResultColumn(c, details, (test, *codes)) for c in (*values, *block.about(Topic.REMARK))),
         *doses,
     ]
     if not others:
@@ -129,12 +131,12 @@ def _amount_columns(block: Block, *roles: str) -> list[Column]:
     return [c for c in block.columns if c.heading.role in roles or c.heading.topic is Topic.DOSE]
 
 
-def _dose_sources(block: Block, companions: dict[Column, Companions]) -> list[Rivals]:
-    sources = [ResultColumn(column, companions[column]) for column in block.with_role(*DRUG_ROLES)]
+def _dose_sources(block: Block, details: dict[Column, DetailColumns]) -> list[SameResults]:
+    sources = [ResultColumn(column, details[column]) for column in block.with_role(*DRUG_ROLES)]
     amounts = [c for c in block.about(Topic.DOSE) if any(map(parse_dosage, set(block.cells(c))))]
     drugs = block.about(Topic.DRUG)
     if len(amounts) == 1 and drugs and not re.search(r"kg|tabl", fold(amounts[0].name)):
-        sources.append(ResultColumn(amounts[0], companions[amounts[0]], (drugs[0],)))
+        sources.append(ResultColumn(amounts[0], details[amounts[0]], (drugs[0],)))
     return [(source,) for source in sources]
 
 
@@ -226,7 +228,7 @@ def _has_numbers(column: Column, rows: list[Row]) -> bool:
     return any(parse_number(row.cell(column.position)) for row in rows)
 
 
-def _as_rivals(block: Block, columns: list[Column]) -> list[list[Column]]:
+def _with_same_results(block: Block, columns: list[Column]) -> list[list[Column]]:
     """Group a hormone's columns: repeats apart, and the same results in two units together. Else ask."""
     if len(columns) == 1 or any(c.heading.traits & {Trait.CHOSEN, Trait.REPLICATE} for c in columns):
         return [[column] for column in columns]

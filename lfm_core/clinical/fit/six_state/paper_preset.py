@@ -27,6 +27,12 @@ def paper_settings(record: Record) -> AnalysisSettings:
     """The paper's settings for one record, to pass to `analyse`.
 
     They are the published weights on the generic model, read as applying to relative states and to hours.
+
+    Args:
+        record: The samples. The paper's weights depend on the interval between them.
+
+    Returns:
+        Settings without bands, since the paper's weights are not noise levels.
     """
     span = fitted_span(record)
     stretch = record if span is None else within(record, span)

@@ -71,7 +71,7 @@ class Verdict(NamedTuple):
 
 
 @dataclass
-class Companions:
+class DetailColumns:
     """The columns that say more about a column of results.
 
     `echoes` may repeat a result with its comparator, and `printed_range` holds for the whole column.
@@ -169,22 +169,22 @@ def _set_status(entry: Entry, status: Status | None, column: Column) -> None:
             entry.skip(f"withdrawn, as column {quoted(column.name)} says")
 
 
-def long_companions(block: Block, values: list[Column], rows: list[Row]) -> Companions:
+def long_details(block: Block, values: list[Column], rows: list[Row]) -> DetailColumns:
     """In a long table every column qualifies the one result. `rows` are those of the hormones."""
     others = [column for column in block.columns if column not in (block.test, values[0])]
-    found = Companions(_long_unit(block, values[0], rows), _likely_unit(block, values[0], rows))
+    found = DetailColumns(_long_unit(block, values[0], rows), _likely_unit(block, values[0], rows))
     for column in others:
         _attach(found, column, rows)
     return found
 
 
-def wide_companions(block: Block, results: list[Column]) -> dict[Column, Companions]:
+def wide_details(block: Block, results: list[Column]) -> dict[Column, DetailColumns]:
     """A column belongs to the hormone that it names, or to the result beside it, or else to the whole row."""
-    found = {result: Companions(printed_range=_printed_range(block, result)) for result in results}
+    found = {result: DetailColumns(printed_range=_printed_range(block, result)) for result in results}
     shared = set(_TEXT_TOPICS) - (
         {Topic.STATUS} if _are_one_each(block.about(Topic.STATUS), results) else set()
     )
-    whole_row = Companions()
+    whole_row = DetailColumns()
     for column in (*block.with_role("unit"), *block.about(*_OWN_TOPICS, *_TEXT_TOPICS)):
         if column.heading.subject is None and column.heading.topic in shared:
             _attach(whole_row, column, block.rows)
@@ -194,10 +194,10 @@ def wide_companions(block: Block, results: list[Column]) -> dict[Column, Compani
     for column in block.columns if doses else ():
         if column.heading.role not in RESULT_ROLES and _counts_doses(block, column):
             found[_owner(column, doses) or doses[0]].by_topic.setdefault(Topic.FREQUENCY, column)
-    for companions in found.values():
-        companions.echoes += whole_row.echoes
-        companions.verdicts += whole_row.verdicts
-        companions.remarks += whole_row.remarks
+    for details in found.values():
+        details.echoes += whole_row.echoes
+        details.verdicts += whole_row.verdicts
+        details.remarks += whole_row.remarks
     return found
 
 
@@ -231,7 +231,7 @@ def _shares_unit(column: Column, owner: Column) -> bool:
     return role not in HORMONE_ROLES or len({standard_unit(role, unit) for unit in units if unit}) < 2
 
 
-def _attach_to(found: Companions, column: Column, owner: Column, block: Block) -> None:
+def _attach_to(found: DetailColumns, column: Column, owner: Column, block: Block) -> None:
     if column.heading.role != "unit":
         _attach(found, column, block.rows)
         return
@@ -243,7 +243,7 @@ def _attach_to(found: Companions, column: Column, owner: Column, block: Block) -
         found.unit = found.unit or column
 
 
-def _attach(found: Companions, column: Column, rows: list[Row]) -> None:
+def _attach(found: DetailColumns, column: Column, rows: list[Row]) -> None:
     """Note all that a column can say about a result: its range, status or comparator, or a remark."""
     topic = column.heading.topic
     counts = Counter(row.cell(column.position) for row in rows)
