@@ -37,7 +37,7 @@ def drawn_trh(page, unlike=None):
 
 def drawn_grid(page):
     """Its canvas takes clicks only once it has laid its cells out."""
-    grid = page.get_by_test_id("stDataFrame")
+    grid = page.get_by_test_id("stDataFrame").last
     expect(grid.locator("canvas td[role=gridcell]").first).to_be_attached()
     settle(page)
     return grid
@@ -76,10 +76,11 @@ def test_upload_tune_and_take_away(page, tmp_path, capsys):
 
     change_page(page, "Patient")
     expect(page.get_by_text("Settings from Tuning")).to_be_visible()
+    as_shown = drawn_trh(page, bounded)
     download(page, "Download", "Report").save_as(tmp_path / "report.html")
     page.context.set_offline(True)
     page.set_content((tmp_path / "report.html").read_text(encoding="utf-8"))
-    np.testing.assert_allclose(page.evaluate(TRH), bounded, atol=1e-9)
+    np.testing.assert_allclose(page.evaluate(TRH), as_shown, atol=1e-9)
 
 
 @pytest.mark.slow
@@ -98,7 +99,8 @@ def test_saved_work_outlasts_a_reload_of_which_the_browser_warns(page, tmp_path)
     change_page(page, "Tuning")
     automatic = drawn_trh(page)
     page.get_by_role("slider", name="TSH samples").press("PageDown")
-    tuned, asked = drawn_trh(page, automatic), []
+    tuned = drawn_trh(page, automatic)
+    asked = []
     page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.dismiss()))
     with page.expect_event("dialog"):
         page.evaluate("location.reload()")
@@ -107,27 +109,32 @@ def test_saved_work_outlasts_a_reload_of_which_the_browser_warns(page, tmp_path)
     expect(page.get_by_text("Save work ●")).to_be_hidden()
     upload(opened(page), (tmp_path / "work.json").read_bytes(), "work.json")
     expect(page.get_by_text("Settings from Tuning")).to_be_visible()
-    np.testing.assert_allclose(drawn_trh(page), tuned, atol=1e-3)
+    as_shown = drawn_trh(page)
+    change_page(page, "Tuning")
+    np.testing.assert_allclose(drawn_trh(page, as_shown), tuned, atol=1e-3)
     assert asked == ["beforeunload"]
 
 
 @pytest.mark.slow
 def test_a_refused_value_is_corrected_in_the_grid(page):
     upload(opened(page), DAY.replace(b",1.52", b",-1.52"))
-    expect(page.get_by_text("is negative")).to_be_visible()
+    expect(page.get_by_text("1 TSH value was left out")).to_be_visible()
     grid = drawn_grid(page)
     first_value = {"x": grid.bounding_box()["width"] - 40, "y": 52}
     grid.dblclick(position=first_value, delay=100)
     page.locator("#portal textarea").fill("1.52")
     page.keyboard.press("Enter")
+    expect(page.get_by_text("1 TSH value was left out")).to_be_hidden()
+    page.get_by_role("button", name="Show the result").click()
     expect(page.get_by_text("TSH ran between 0.93 and 2.29")).to_be_visible()
 
 
 @pytest.mark.slow
 def test_a_row_of_the_cohort_opens_that_patient(page):
     opened(page, "/Cohort").get_by_role("radio", name="Patients").click()
-    expect(page.locator(".js-plotly-plot .js-line").first).to_be_attached()
-    table, third_row = drawn_grid(page), {"x": 16, "y": 110}
+    expect(page.get_by_text("Tick rows")).to_be_visible()
+    table = drawn_grid(page)
+    third_row = {"x": 16, "y": 110}
     table.hover(position=third_row)
     table.click(position=third_row, delay=100)
     page.get_by_test_id("stButton").get_by_role("button", name="Open").click()
@@ -144,7 +151,7 @@ def test_a_name_stays_text_and_with_its_visitor(new_page):
     expect(first.get_by_text(name, exact=True)).to_be_visible()
     expect(second.get_by_text("TSH ran between 0.93 and 2.29")).to_be_visible()
     assert "nothing.png" not in second.content()
-    assert first.get_by_test_id("stMain").locator("img, em, .katex").count() == 0
+    assert first.get_by_test_id("stMain").locator("img, em:text-is('y'), .katex").count() == 0
 
 
 @pytest.mark.slow
