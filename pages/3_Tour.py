@@ -35,9 +35,10 @@ def current_talk() -> Talk:
     heard = st.session_state.get(KEYS, {}).get("heard")
     if heard:
         talk.take_presses(heard["browser"], heard["presses"])
-    elif not talk.is_ahead_of_address:
+    # Once presses come, they report each change of address, and the query of a message may be out of date.
+    elif not (talk.is_ahead_of_address or talk.presses_taken):
         talk.follow(st.query_params.to_dict())
-    if heard or talk.is_ahead_of_address:
+    if talk.presses_taken or talk.is_ahead_of_address:
         st.query_params.from_dict(talk.address)
     talk.is_ahead_of_address = False
     return talk
