@@ -35,13 +35,19 @@ def test_the_json_has_the_documented_shape(fitted):
     assert patient["indices"] == {"spina_gt": None, "spina_gd": None, "tsh_index": None}
 
 
-def test_the_same_measurements_give_the_same_json_in_another_process(run, tmp_path):
-    cohort = DATA_FOLDER / "simulated-cohort.csv"
-    (tmp_path / "other.txt").write_text(cohort.read_text().replace(",", "\t"), encoding="utf-16")
+@pytest.mark.parametrize(
+    "source",
+    [HEALTHY, pytest.param(DATA_FOLDER / "simulated-cohort.csv", marks=pytest.mark.slow)],
+    ids=["one day", "cohort"],
+)
+def test_the_same_measurements_give_the_same_json_in_another_process(run, tmp_path, source):
+    (tmp_path / "other.txt").write_text(
+        source.read_text(encoding="utf-8").replace(",", "\t"), encoding="utf-16"
+    )
     apart = subprocess.run(
         [sys.executable, "-m", "lfm_core", "fit", "other.txt", "--json"], capture_output=True
     )
-    assert (apart.stdout.decode().strip(), apart.stderr) == (run("fit", cohort, "--json")[1].strip(), b"")
+    assert (apart.stdout.decode().strip(), apart.stderr) == (run("fit", source, "--json")[1].strip(), b"")
 
 
 def test_visits_get_levels_and_no_curve(fitted):
@@ -109,6 +115,7 @@ def test_unusable_input_is_status_2_and_loses_nothing(run, tmp_path, arguments, 
     assert cause in errors
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck))
 @given(st.integers(0, 800), st.integers(0, 30), st.binary(max_size=12))
 def test_a_damaged_file_gives_a_result_or_a_clear_refusal(run, tmp_path, where, length, noise):
