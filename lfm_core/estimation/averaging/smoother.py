@@ -49,7 +49,7 @@ class Chains:
     @cached_property
     def is_disturbed(self) -> np.ndarray:
         """At each node, whether the model's states get noise of their own."""
-        return self.disturbance_root.any(axis=(1, 2, 3))
+        return np.asarray(self.disturbance_root.any(axis=(1, 2, 3)))
 
     def transition(self, node: int) -> np.ndarray:
         """The matrices that carry z from the node before to this one."""

@@ -26,7 +26,7 @@ class Factorisation:
         count, size = chain.offset.shape
         weighted = chain.observation.mT * chain.precision[:, None, :]
         # No state drives a kernel, so the transitions are nearly upper triangular, which narrows the band.
-        rows, columns = chain.transition.any(axis=0).nonzero()
+        rows, columns = np.nonzero(chain.transition.any(axis=0))
         self._width = width = size + int((rows - columns).max(initial=0))
         # LAPACK stores the band by columns, below room for the rows that pivoting brings in.
         height = 3 * width + 1
