@@ -42,8 +42,10 @@ def main(route: str) -> None:
         if route == "lowest":
             stated = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
             run(*install, "-e", f"{ROOT}[test]", *(need.replace(">=", "==") for need in stated))
+            # Old releases warn of deprecations, and need packages that the limits for new ones do not list.
+            allowances = ["-Wdefault", "-k", "not newer_than_the_tested_minor_release"]
             subprocess.run(
-                [programs / "python", "-m", "pytest", "-n2", "--dist=loadgroup", "-Wdefault"], check=True
+                [programs / "python", "-m", "pytest", "-n2", "--dist=loadgroup", *allowances], check=True
             )
             return
         run(*install, built_wheel(folder) if route == "wheel" else f"git+{ROOT.as_uri()}")

@@ -80,6 +80,9 @@ def test_the_papers_ballistic_preset_is_a_minimum_of_its_cost():
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(
+    ca.__version__.startswith("3.7."), reason="With this IPOPT, the reference ends in another local optimum."
+)
 def test_the_papers_hpt_preset_is_its_problem_with_the_missing_hormones_at_rest():
     model, record = hpt_model(), EXAMPLES["published-day"].records()[0]
 
