@@ -12,7 +12,8 @@ from lfm_core.presentation.words.inputs.reading_account import lines_used
 from lfm_core.reading import Reading, ReadOptions
 from lfm_core.reading.containers.files import first_bytes
 from lfm_core.reading.open_file import OpenFile
-from lfm_core.reading.text import counted, fold
+from lfm_core.reading.text import fold
+from lfm_core.records.phrases import counted
 from lfm_core.saved_work.sources import DECLARATIONS, Declaration, Sources, declared
 from lfm_core.saved_work.work import Work, untuned
 from lfm_core.saved_work.work_file import LARGEST_WORK_BYTES, is_saved_work, work_from_json

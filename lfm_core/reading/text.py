@@ -62,11 +62,6 @@ def quoted(text: str, longest: int = 60) -> str:
     return f'"{printable}…"' if len(text) > longest else f'"{printable}"'
 
 
-def counted(count: int, noun: str) -> str:
-    """Such as "1 message" or "2,000 messages"."""
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def place(row: int, column: str, row_word: str = "row") -> str:
     """Where a cell is, as the start of a sentence."""
     if row_word != "row":

@@ -5,6 +5,7 @@ A quantity is "tsh", "ft4" or "ft3", or "t4" or "t3" for a total hormone.
 
 import re
 import unicodedata
+from functools import cache
 
 from lfm_core.errors import InputError
 from lfm_core.records.hormones import BINDING_RATIOS, GRAMS_PER_MOLE, LABELS, SI_UNITS
@@ -77,9 +78,10 @@ def display_unit(hormone: str, conventional: bool) -> str:
     return (CONVENTIONAL_UNITS if conventional else SI_UNITS)[hormone]
 
 
-def display_factor(hormone: str, conventional: bool) -> float:
-    """What an SI value is multiplied by to be shown in `display_unit`."""
-    return 1.0 / si_factor(hormone, display_unit(hormone, conventional))
+@cache
+def display_factor(hormone: str, unit: str) -> float:
+    """What an SI value is multiplied by to be shown in this unit."""
+    return 1.0 / si_factor(hormone, unit)
 
 
 def _spelling_key(written: str) -> str:

@@ -10,7 +10,7 @@ from lfm_core.presentation.words.patient.statements import statements
 from lfm_core.presentation.words.study.cohort_table import cohort_warnings
 from lfm_core.presentation.words.study.summary_words import summary_opening, summary_table
 from lfm_core.presentation.words.units import cohort_units
-from lfm_core.presentation.words.wording import counted
+from lfm_core.records.phrases import counted
 from pages.ui import frame, state
 from pages.ui.display import ranges_menu
 from pages.ui.live_chart import live_chart

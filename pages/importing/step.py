@@ -12,9 +12,9 @@ from streamlit.delta_generator import DeltaGenerator
 from lfm_core.errors import InputError
 from lfm_core.presentation.words.inputs.file_tables import own_cells
 from lfm_core.presentation.words.inputs.reading_account import what_was_read
-from lfm_core.presentation.words.wording import counted
 from lfm_core.reading import Reading
 from lfm_core.reading.open_file import OpenFile
+from lfm_core.records.phrases import counted
 from lfm_core.saved_work.sources import Sources
 from pages.importing import typing_in
 from pages.importing.questions import ask, show_questions

@@ -5,9 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from lfm_core.presentation.words.patient import medication as words
-from lfm_core.presentation.words.wording import counted, number
+from lfm_core.presentation.words.wording import number
 from lfm_core.records import entered
 from lfm_core.records.hormones import DRUG_HORMONES, DRUGS
+from lfm_core.records.phrases import counted
 from lfm_core.records.record import DailyDose, Dose, Prescription, Record
 from lfm_core.records.regimen import courses
 from pages.patient.moment import clock_input, day_input, moment_input

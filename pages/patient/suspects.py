@@ -5,8 +5,8 @@ import streamlit as st
 from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.presentation.words.inputs.suspects import FileCell, cells_to_check
 from lfm_core.presentation.words.patient.provenance import correction_text
-from lfm_core.presentation.words.wording import counted
 from lfm_core.records.entered import MEDICATION
+from lfm_core.records.phrases import counted
 from pages.ui import uploads
 from pages.ui.text import plain
 

@@ -14,11 +14,11 @@ from lfm_core.clinical.fit.settings import AnalysisSettings
 from lfm_core.errors import InputError
 from lfm_core.examples import EXAMPLES
 from lfm_core.presentation.words.inputs.typed_values import PASTED
-from lfm_core.presentation.words.wording import counted
 from lfm_core.reading import Reading
 from lfm_core.reading.assumptions import Assumption
 from lfm_core.reading.containers.files import kept
 from lfm_core.reading.open_file import OpenFile
+from lfm_core.records.phrases import counted
 from lfm_core.records.record import Record
 from lfm_core.saved_work.sources import Declaration, Identity, Sources, identities, with_handwork
 from lfm_core.saved_work.work import Work, is_automatic

@@ -39,5 +39,6 @@ def test_a_total_goes_through_the_binding_ratio():
 
 @pytest.mark.parametrize("hormone", HORMONES)
 def test_display_undoes_reading(hormone):
-    assert display_factor(hormone, True) * si_factor(hormone, display_unit(hormone, True)) == pytest.approx(1)
-    assert display_factor(hormone, False) == 1
+    conventional = display_unit(hormone, True)
+    assert display_factor(hormone, conventional) * si_factor(hormone, conventional) == pytest.approx(1)
+    assert display_factor(hormone, display_unit(hormone, False)) == 1

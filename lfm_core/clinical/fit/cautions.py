@@ -12,6 +12,7 @@ from lfm_core.clinical.fit.sampling import FEWEST_SAMPLES, dense_runs
 from lfm_core.clinical.fit.t3_pool import takes_t3
 from lfm_core.records.clock import describe_time
 from lfm_core.records.hormones import HORMONES, LABELS, SI_UNITS
+from lfm_core.records.phrases import listed
 from lfm_core.records.record import Notice, Record
 from lfm_core.records.units import si_factor
 
@@ -35,9 +36,9 @@ def about_outliers(record: Record, outliers: Mapping[str, np.ndarray]) -> list[N
         unit = record.written_units.get(hormone, SI_UNITS[hormone])
         written = record.values[hormone][wild] / si_factor(hormone, unit)
         times = [describe_time(record, time_h) for time_h in record.time_h[wild]]
-        listed = [f"{value:.4g} {unit} at {time}" for value, time in zip(written, times, strict=True)]
+        values = [f"{value:.4g} {unit} at {time}" for value, time in zip(written, times, strict=True)]
         message = (
-            f"{LABELS[hormone]} {_list(listed)}: too far from the neighbouring samples, so "
+            f"{LABELS[hormone]} {_list(values)}: too far from the neighbouring samples, so "
             "left out. A slipped decimal point or another unit is a common cause; check the value."
         )
         notices.append(Notice("outlier", message, hormone))
@@ -108,4 +109,4 @@ def _list(items: list[str]) -> str:
     """The items as a list in words, such as "a, b and c"."""
     if len(items) > MOST_LISTED:
         return f"{', '.join(items[:MOST_LISTED])} and {len(items) - MOST_LISTED} more"
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return listed(items)

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lfm_core.clinical.dynamic.trh_test import LONGEST_TEST_H
 from lfm_core.records.hormones import HORMONES
 from lfm_core.records.record import Record
 
@@ -26,8 +27,6 @@ FIRST_FALL = np.log(3.0)
 # The steepest falls, per hour: TSH's at a half-life of 50 minutes, and FT3's after a tablet.
 TSH_FALL_PER_H = 0.83
 FREE_HORMONE_FALL_PER_H = 0.15
-# A TRH test is over within this time, and until then TSH may stay far above its baseline.
-LONGEST_TEST_H = 4.0
 # Further apart than this, two results say nothing about each other.
 NEIGHBOURHOOD_H = 26.0
 # With fewer neighbouring values than this, none can be told to be the odd one.
@@ -135,6 +134,7 @@ def _suspects(times: np.ndarray, logs: np.ndarray, is_tsh: bool) -> np.ndarray:
     suspects[1:-2] |= level & large[:-2] & large[2:] & (change[:-2] * change[2:] < 0)
 
     # A low first TSH is the baseline of a TRH test, unless TSH then stays far above it for hours.
+    # Until a TRH test is over, TSH may stay far above its baseline.
     may_be_test = is_tsh and np.ptp(times) <= LONGEST_TEST_H
     starts_low = logs[1:].min() - logs[0] > 2 * JUMP and not may_be_test
     starts_high = down[0] and -change[0] > FIRST_FALL and not up[1]

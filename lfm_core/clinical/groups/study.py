@@ -11,6 +11,7 @@ from lfm_core.clinical.groups.differences import holm
 from lfm_core.clinical.groups.quantities import QUANTITIES, is_short_protocol
 from lfm_core.clinical.groups.subgroups import Observation, Subgroup, by_occasion, groups_of, observations_of
 from lfm_core.clinical.result import PatientResult
+from lfm_core.records.phrases import people
 from lfm_core.records.record import Notice
 
 # Closer sampling shows more of each swing, so intervals that differ by more than this factor are not alike.
@@ -65,14 +66,14 @@ def _notices(study: Study) -> Iterator[Notice]:
             observation.position for observation in study.observations if not observation.record.group
         }
         if ungrouped:
-            yield Notice("no_group", f"Left out of all groups, for want of one: {_people(len(ungrouped))}.")
+            yield Notice("no_group", f"Left out of all groups, for want of one: {people(len(ungrouped))}.")
     if not study.compares:
         return
     if any(c.paired and c.contrast.between is not Between.OCCASIONS for c in study.comparisons):
         message = "Names that recur in two groups are taken to be the same people, and are paired."
         yield Notice("paired_by_name", message)
     if repeated := sum(len(own) > 1 for subgroup in study.subgroups for own in subgroup.people.values()):
-        yield Notice("averaged", f"Counted once, with the mean of their occasions: {_people(repeated)}.")
+        yield Notice("averaged", f"Counted once, with the mean of their occasions: {people(repeated)}.")
     if lone := _count_observations(study.groups) - _count_observations(study.subgroups):
         yield Notice("lone_occasion", f"Occasions left out, since nobody else in the group has them: {lone}.")
     yield from _about_sampling(study.subgroups)
@@ -100,7 +101,3 @@ def _about_sampling(subgroups: Sequence[Subgroup]) -> Iterator[Notice]:
 
 def _count_observations(subgroups: Sequence[Subgroup]) -> int:
     return sum(len(own) for subgroup in subgroups for own in subgroup.people.values())
-
-
-def _people(count: int) -> str:
-    return "1 person" if count == 1 else f"{count:,} people"

@@ -8,6 +8,7 @@ from lfm_core.clinical.history.ranges import range_at
 from lfm_core.clinical.history.visits import Visit
 from lfm_core.records.clock import date_at
 from lfm_core.records.hormones import HORMONES, LABELS
+from lfm_core.records.phrases import listed
 from lfm_core.records.record import Notice, Record
 
 CODES = ("needs_own_range", "interference")
@@ -47,8 +48,7 @@ def _needs_own_range(analysis: Analysis, visits: Sequence[Visit], stage: Stage) 
         return None
     state = "a child" if stage is Stage.CHILD else "pregnant"
     whose = "for this age" if stage is Stage.CHILD else "for this stage of pregnancy"
-    *others, last = (LABELS[hormone] for hormone in HORMONES if hormone in unjudged)
-    names = f"{', '.join(others)} and {last}" if others else last
+    names = listed([LABELS[hormone] for hormone in HORMONES if hormone in unjudged])
     message = (
         f"The patient is {state}{_when(analysis.record, concerned, visits)}, so the usual adult ranges and "
         f"indices do not apply. To have {names} judged, enter the laboratory's range {whose}."
@@ -65,5 +65,4 @@ def _when(record: Record, concerned: Sequence[Visit], visits: Sequence[Visit]) -
         return ""
     if record.start_date is None or not record.occasions_are_dated or len(concerned) > MOST_DATES:
         return f" at {len(concerned)} of the {len(visits)} visits"
-    *others, last = (str(date_at(record, visit.time_h)) for visit in concerned)
-    return f" on {', '.join(others)} and {last}" if others else f" on {last}"
+    return " on " + listed([str(date_at(record, visit.time_h)) for visit in concerned])

@@ -3,14 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
 
 from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.clinical.fit.settings import AnalysisSettings
 from lfm_core.clinical.groups.cohort import Cohort
 from lfm_core.records.hormones import HORMONES, INFERRED, LABELS, SI_UNITS
 from lfm_core.records.record import Record
-from lfm_core.records.units import ACCEPTED_UNITS, CONVENTIONAL_UNITS, si_factor
+from lfm_core.records.units import ACCEPTED_UNITS, CONVENTIONAL_UNITS, display_factor
 
 RELATIVE_UNIT = "× its mean"
 
@@ -27,7 +26,7 @@ class Units:
 
     def factor(self, quantity: str) -> float:
         """Give the number by which a value in SI units is multiplied to be shown."""
-        return 1.0 if quantity in INFERRED else _factor_from_si(quantity, self.by_hormone[quantity])
+        return 1.0 if quantity in INFERRED else display_factor(quantity, self.by_hormone[quantity])
 
     def heading(self, quantity: str) -> str:
         """Give a column's heading, such as "FT4 (ng/dL)"."""
@@ -61,8 +60,3 @@ def common_units(settings: AnalysisSettings, records: Iterable[Record]) -> Units
 def chosen_units(settings: AnalysisSettings) -> Units:
     """Give the units that the user chose, or else SI. They suit whatever must not change with the file."""
     return Units(CONVENTIONAL_UNITS if settings.units == "conventional" else SI_UNITS)
-
-
-@cache
-def _factor_from_si(hormone: str, unit: str) -> float:
-    return 1.0 / si_factor(hormone, unit)

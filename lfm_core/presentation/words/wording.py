@@ -1,6 +1,6 @@
 """Numbers, times and names as a reader wants them. The rest of `words` builds its sentences from these."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from lfm_core.clinical.findings.uncertain import Uncertain
 from lfm_core.clinical.fit.analysis import Analysis
 from lfm_core.records.clock import clock_text, date_at, describe_time
 from lfm_core.records.hormones import LABELS
+from lfm_core.records.phrases import counted, listed
 from lfm_core.records.record import Record
 
 WEEK_H = 7 * 24
@@ -95,11 +96,6 @@ def standing(analysis: Analysis) -> str:
     return doubt_about(analysis) or analysis.status
 
 
-def counted(count: int, thing: str) -> str:
-    """Give a count with its noun, as in "1 visit" or "1,200 visits"."""
-    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
-
-
 def sampling_text(record: Record) -> str:
     """Count the draws, as in "25 draws over 24 h"."""
     return counted(len(np.unique(record.time_h)), "draw") + over(record, float(np.ptp(record.time_h)))
@@ -115,11 +111,6 @@ def over(record: Record, span_h: float) -> str:
     if days > 4:
         return f" over {days / 30.44:.0f} months" if days >= 120 else f" over {days:.0f} days"
     return f" over {duration(span_h).replace('.0', '')}"
-
-
-def listed(items: Sequence[str]) -> str:
-    """Join items as in "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def hormone_names(hormones: Collection[str]) -> str:

@@ -17,7 +17,7 @@ from lfm_core.presentation.words.study.cohort_table import cohort_counts, cohort
 from lfm_core.presentation.words.study.study_words import study_statements, study_tables, subgroup_counts
 from lfm_core.presentation.words.study.summary_words import summary_opening, summary_table
 from lfm_core.presentation.words.units import cohort_units
-from lfm_core.presentation.words.wording import counted
+from lfm_core.records.phrases import counted
 
 # A list of this many people takes about five sheets.
 MOST_LISTED = 200

@@ -8,8 +8,9 @@ from lfm_core.clinical.history.dose_effects import DoseStep, Timing
 from lfm_core.clinical.history.visits import Visit
 from lfm_core.presentation.words.patient.levels import judged_level, level_text
 from lfm_core.presentation.words.patient.medication import dose_unit, regimen_text
-from lfm_core.presentation.words.wording import from_to, listed, signed_percent
+from lfm_core.presentation.words.wording import from_to, signed_percent
 from lfm_core.records.hormones import HORMONES, LABELS
+from lfm_core.records.phrases import listed
 
 CAUTION_WORDS = {
     Caution.INTERFERENCE: "interference with the assay",

@@ -24,7 +24,8 @@ from lfm_core.presentation.words.clinic.feedback_statements import (
     missing_response_statement,
 )
 from lfm_core.presentation.words.parts import Statement
-from lfm_core.presentation.words.wording import capitalised, hormone_names, listed
+from lfm_core.presentation.words.wording import capitalised, hormone_names
+from lfm_core.records.phrases import listed
 
 PARTICIPLES = {+1: "risen", -1: "fallen"}
 VERDICTS = {True: "exceeds ordinary variation", False: "is within ordinary variation"}

@@ -11,6 +11,7 @@ from lfm_core.clinical.history.visits import Visit
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words import wording
 from lfm_core.presentation.words.parts import ABSENT, Cell, Table
+from lfm_core.records.phrases import listed
 
 
 def indices_table(analysis: Analysis, visit: Visit) -> Table | None:
@@ -89,5 +90,5 @@ def _background(analysis: Analysis, visits: Sequence[Visit], given: Sequence[str
             if set(INDICES[name].hormones) <= set(visit.levels):
                 labels_by_reason.setdefault(reason, {})[INDICES[name].label] = None
     for reason, labels in labels_by_reason.items():
-        sentences.append(f"{wording.listed(list(labels))} {'is' if len(labels) == 1 else 'are'} {reason}.")
+        sentences.append(f"{listed(list(labels))} {'is' if len(labels) == 1 else 'are'} {reason}.")
     return " ".join(sentences)

@@ -19,6 +19,7 @@ from lfm_core.presentation.words import wording
 from lfm_core.presentation.words.parts import Statement
 from lfm_core.presentation.words.wording import from_to, share_text
 from lfm_core.records.clock import NIGHT_END_H, NIGHT_START_H, clock_text, describe_time
+from lfm_core.records.phrases import counted
 from lfm_core.records.record import Record
 
 INTERVAL_NOTE = "TRH and TSH secretion are inferred from TSH. Bands and likely limits are 95 % intervals."
@@ -208,7 +209,7 @@ def _likely_times(stretch: Record, extreme: Extreme) -> tuple[str, str]:
 def _pulses(pulses: Pulses | None) -> Statement | None:
     if pulses is None or pulses.pulsatile_share is None:
         return None
-    count = wording.counted(len(pulses.times_h), "pulse")
+    count = counted(len(pulses.times_h), "pulse")
     headline = f"{count} of TSH in {_hours(pulses.watched_h)}"
     if round(pulses.watched_h) != 24:
         headline += f", or {pulses.per_day:.0f} a day"

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from lfm_core.presentation.words.wording import counted, listed
 from lfm_core.reading import UNIT_CHOICES, ColumnUse, Reading, ValueRead
 from lfm_core.reading.open_file import OpenFile
 from lfm_core.reading.options import DRUG_ROLES, HORMONE_ROLES
 from lfm_core.reading.reports.doubts import LINES_USED
 from lfm_core.reading.text import listing
+from lfm_core.records.phrases import counted, listed
 from lfm_core.records.units import FREE_OF_TOTAL, QUANTITY_LABELS
 
 

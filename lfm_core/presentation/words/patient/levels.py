@@ -14,6 +14,7 @@ from lfm_core.presentation.words.parts import Cell, Level, Levels
 from lfm_core.presentation.words.patient.sections import Section
 from lfm_core.presentation.words.units import units_of
 from lfm_core.presentation.words.wording import CENSORING_SIGNS, number
+from lfm_core.records.phrases import listed
 from lfm_core.records.record import Kind
 
 FLAGS = {"below": "low", "above": "high"}
@@ -135,7 +136,7 @@ def range_note(result: PatientResult) -> str:
     own = _hormones_by_source(analysis, others)
     if own:
         whose = " or ".join("your range" if source is Source.USER else "the printed range" for source in own)
-        stages = wording.listed(list(dict.fromkeys(STAGE_WORDS[visit.stage] for visit in others)))
+        stages = listed(list(dict.fromkeys(STAGE_WORDS[visit.stage] for visit in others)))
         return f"Levels are judged only by {whose}: check that it is meant for {stages}."
     if generic:
         return generic_note(generic, ELSEWHERE[others[-1].stage] if others else "")

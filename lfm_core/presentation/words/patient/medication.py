@@ -7,10 +7,11 @@ import numpy as np
 
 from lfm_core.clinical.fit.sampling import LONGEST_INTERVAL_H
 from lfm_core.clinical.history.visits import Visit
-from lfm_core.presentation.words.wording import WEEK_H, counted, day_text, duration, number
+from lfm_core.presentation.words.wording import WEEK_H, day_text, duration, number
 from lfm_core.records.clock import clock_text, describe_time
 from lfm_core.records.entered import with_medication_noted
 from lfm_core.records.hormones import ANTITHYROID_DRUGS
+from lfm_core.records.phrases import counted
 from lfm_core.records.record import DailyDose, Dose, Prescription, Record
 from lfm_core.records.regimen import Course, courses
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from lfm_core.clinical.result import PatientResult
 from lfm_core.presentation.words.patient.sections import shown_notices
-from lfm_core.presentation.words.wording import counted
+from lfm_core.records.phrases import counted
 from lfm_core.records.record import Notice
 
 # By code, the reasons that change nothing in the result, or only what the result itself shows, as a dose

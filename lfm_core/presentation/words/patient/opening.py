@@ -13,8 +13,9 @@ from lfm_core.presentation.words.clinic.feedback_statements import missing_respo
 from lfm_core.presentation.words.clinic.history_statements import history_course
 from lfm_core.presentation.words.patient.levels import FLAGS, NO_RANGE, judged_level, level_text
 from lfm_core.presentation.words.units import units_of
-from lfm_core.presentation.words.wording import capitalised, counted, hormone_names, listed, number
+from lfm_core.presentation.words.wording import capitalised, hormone_names, number
 from lfm_core.records.hormones import LABELS
+from lfm_core.records.phrases import counted, listed
 from lfm_core.records.record import Kind
 
 DAYS_A_YEAR = 365.25

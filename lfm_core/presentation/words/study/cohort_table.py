@@ -19,6 +19,7 @@ from lfm_core.presentation.words.patient.sections import KIND_WORDS, shown_notic
 from lfm_core.presentation.words.units import Units, common_units
 from lfm_core.records.clock import describe_time
 from lfm_core.records.hormones import HORMONES, LABELS
+from lfm_core.records.phrases import counted
 from lfm_core.records.record import Notice
 
 Row = dict[str, str | float | None]
@@ -72,7 +73,7 @@ def table_note(patients: Sequence[PatientResult]) -> str:
 
 def cohort_counts(patients: Sequence[PatientResult]) -> str:
     """Count the patients by how their fit went, as in "28 patients: 26 with curves, 2 failed"."""
-    everyone = wording.counted(len(patients), "patient")
+    everyone = counted(len(patients), "patient")
     counts = Counter(wording.standing(result.analysis) for result in patients)
     if set(counts) == {"levels_only"}:
         return everyone

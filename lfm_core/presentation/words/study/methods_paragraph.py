@@ -10,8 +10,9 @@ from lfm_core.clinical.groups.quantities import Scale
 from lfm_core.clinical.groups.study import Study
 from lfm_core.estimation.settings import Settings
 from lfm_core.presentation.words.day.settings_table import METHODS
-from lfm_core.presentation.words.wording import counted, uncapitalised
+from lfm_core.presentation.words.wording import uncapitalised
 from lfm_core.records.clock import NIGHT_END_H, NIGHT_START_H, clock_text
+from lfm_core.records.phrases import counted
 
 
 def methods_paragraph(cohort: Cohort) -> str:

@@ -13,8 +13,8 @@ from lfm_core.presentation.words.patient.sections import shown_notices
 from lfm_core.presentation.words.study.quantity_words import difference_text, quantity_heading, value_text
 from lfm_core.presentation.words.study.study_words import OF_THE_NIGHT
 from lfm_core.presentation.words.units import Units, units_of
-from lfm_core.presentation.words.wording import listed
 from lfm_core.records.clock import date_at
+from lfm_core.records.phrases import listed
 from lfm_core.records.record import Notice
 
 NAMES_IN_A_SENTENCE = {

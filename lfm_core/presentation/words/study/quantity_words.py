@@ -64,10 +64,6 @@ def rough_clock_text(clock_h: float) -> str:
     return clock_text(round(clock_h * 6) / 6)
 
 
-def people(count: int) -> str:
-    return "1 person" if count == 1 else f"{count:,} people"
-
-
 def _step_unit(quantity: Quantity) -> str:
     return " h" if quantity.scale is Scale.CLOCK else ""
 

@@ -17,7 +17,6 @@ from lfm_core.presentation.words.parts import ABSENT, Statement, Table
 from lfm_core.presentation.words.study.quantity_words import (
     difference_text,
     p_text,
-    people,
     quantity_heading,
     quantity_unit,
     rough_clock_text,
@@ -25,6 +24,7 @@ from lfm_core.presentation.words.study.quantity_words import (
     value_text,
 )
 from lfm_core.presentation.words.units import Units
+from lfm_core.records.phrases import counted, people
 
 MOST_STATEMENTS = 4
 MOST_NAMED = 6
@@ -54,7 +54,7 @@ def study_statements(study: Study, units: Units) -> list[Statement]:
         detail = f"A test needs at least {FEWEST_PEOPLE} people on each side who have the same finding."
         return [Statement("", "Too few people to compare", detail)]
     clear = sorted((c for c in tested if c.is_significant), key=lambda c: c.p_adjusted or 0.0)
-    allowance = f"After allowing for {wording.counted(len(tested), 'comparison')}."
+    allowance = f"After allowing for {counted(len(tested), 'comparison')}."
     if not clear:
         return [Statement("", "No difference stands out", f"{allowance} {NOT_PROOF_OF_NONE}")]
     found = [_statement(comparison, units) for comparison in _one_on_the_night(clear)[:MOST_STATEMENTS]]
@@ -157,7 +157,7 @@ def _comparison_row(comparison: Comparison, units: Units) -> list[str]:
         adjusted = p_text(comparison.p_adjusted) + (" *" if comparison.is_significant else "")
         test = [difference_text(quantity, difference.value, units), p_text(difference.p), adjusted]
     first, second = comparison.sizes
-    sizes = wording.counted(first, "pair") if comparison.paired else f"{first:,} and {second:,}"
+    sizes = counted(first, "pair") if comparison.paired else f"{first:,} and {second:,}"
     return [quantity_heading(quantity, units), *_means(comparison, units), *test, sizes]
 
 

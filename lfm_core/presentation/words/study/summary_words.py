@@ -7,10 +7,10 @@ from lfm_core.clinical.groups.summary import Distribution
 from lfm_core.clinical.history.ranges import Source
 from lfm_core.presentation.words.parts import ABSENT, Table
 from lfm_core.presentation.words.patient.levels import generic_note
-from lfm_core.presentation.words.study.quantity_words import people
 from lfm_core.presentation.words.units import Units, cohort_units
 from lfm_core.presentation.words.wording import CENSORING_SIGNS, number
 from lfm_core.records.hormones import LABELS
+from lfm_core.records.phrases import people
 
 # With fewer people, the 2.5th and 97.5th centiles are only the lowest and the highest of them.
 FEWEST_FOR_CENTILES = 40

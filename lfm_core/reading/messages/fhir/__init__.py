@@ -13,7 +13,8 @@ from lfm_core.reading.messages.fhir.elements import Element, parse_json
 from lfm_core.reading.messages.fhir.medication import read_medication
 from lfm_core.reading.messages.fhir.observations import read_observations
 from lfm_core.reading.messages.fhir.resources import Library, Resource
-from lfm_core.reading.text import LONGEST_FIELD, any_of, counted, fold
+from lfm_core.reading.text import LONGEST_FIELD, any_of, fold
+from lfm_core.records.phrases import counted
 
 # The members that hold free text, and those that hold resources of their own.
 _PROSE = ("text", "display", "div", "description", "title", "conclusion", "comment")

@@ -7,7 +7,8 @@ from lfm_core.reading.entries import Entry
 from lfm_core.reading.messages.contents import Contents
 from lfm_core.reading.messages.hl7.results import read_message
 from lfm_core.reading.messages.hl7.segments import HEADER, Segment, split_messages
-from lfm_core.reading.text import LONGEST_FIELD, counted
+from lfm_core.reading.text import LONGEST_FIELD
+from lfm_core.records.phrases import counted
 
 _START = re.compile(rb"(?:#[^\r\n]*+\s++)*+" + HEADER.encode())
 _TRAILERS = {"BHS": "BTS", "FHS": "FTS"}

@@ -13,7 +13,8 @@ from lfm_core.reading.cells.moments import DAY, HOUR, Moment, parse_moment, pars
 from lfm_core.reading.tables.times.numbers import numeric_times, parse_whole_hours
 from lfm_core.reading.text import quoted
 
-_GLANCE = 30
+# This many first cells show what kind of time a column holds.
+FIRST_CELLS = 30
 
 
 class TimeKind(Enum):
@@ -114,7 +115,7 @@ def _are_durations(moments: dict[str, Moment], heading: Heading) -> bool:
 
 def looks_like_moments(cells: list[str]) -> bool:
     """Whether most of a column's first cells are plainly dates or times of day."""
-    first = [cell for cell in cells[:_GLANCE] if cell]
+    first = [cell for cell in cells[:FIRST_CELLS] if cell]
     found = (
         re.search(r":\d\d|\d[./-]\w+[./-]\d|\d{4}\D|\D\d{4}", cell[:60]) and parse_moment(cell)
         for cell in first
@@ -125,7 +126,7 @@ def looks_like_moments(cells: list[str]) -> bool:
 def with_meridiem(candidates: list[TimeColumn]) -> list[TimeColumn]:
     """The columns, where one of "am" and "pm" has completed the times before it."""
     for position, (times, halves) in enumerate(pairwise(candidates)):
-        words = {cell.lower().replace(".", "") for cell in halves.cells[:_GLANCE]} - {""}
+        words = {cell.lower().replace(".", "") for cell in halves.cells[:FIRST_CELLS]} - {""}
         if words and words <= {"am", "pm"} and all(re.search(r":\d\d$", c) for c in times.cells[:1]):
             cells = [f"{time} {half}".strip() for time, half in zip(times.cells, halves.cells, strict=True)]
             return [*candidates[:position], replace(times, cells=cells), *candidates[position + 2 :]]
@@ -148,7 +149,7 @@ def _joined(
     parts: list[TimeColumn], template: str, role: str, candidates: list[TimeColumn]
 ) -> list[TimeColumn]:
     cells = [template.format(*row) if all(row) else "" for row in zip(*(p.cells for p in parts), strict=True)]
-    if not (all(map(parse_moment, filter(None, cells[:_GLANCE]))) and looks_like_moments(cells)):
+    if not (all(map(parse_moment, filter(None, cells[:FIRST_CELLS]))) and looks_like_moments(cells)):
         return candidates
     names = {part.name for part in parts}
     joined = TimeColumn(parts[-1].name, Heading(role, event=parts[-1].heading.event), cells)

@@ -23,6 +23,7 @@ from lfm_core.reading.cells.moments import (
 from lfm_core.reading.cells.numbers import is_missing
 from lfm_core.reading.options import TIME_ROLES, UNIT_CHOICES, ReadOptions
 from lfm_core.reading.tables.times.cells import (
+    FIRST_CELLS,
     TimeColumn,
     TimeKind,
     holds_clock,
@@ -33,7 +34,6 @@ from lfm_core.reading.tables.times.cells import (
 )
 from lfm_core.reading.text import fold, listing, quoted, words_of
 
-_GLANCE = 30
 _NOTHING = Moment()
 
 # The column that is used for each kind of time.
@@ -177,7 +177,7 @@ def _chosen_unit(options: ReadOptions) -> str | None:
 
 
 def _has_digits(cells: list[str]) -> bool:
-    return any(re.search(r"\d", cell) for cell in cells[:_GLANCE])
+    return any(re.search(r"\d", cell) for cell in cells[:FIRST_CELLS])
 
 
 def _best_of_each_kind(columns: list[TimeColumn]) -> Used:
