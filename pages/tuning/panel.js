@@ -367,6 +367,11 @@ export default function ({ parentElement, data, setStateValue }) {
   }
   panel.connection.send = (message) => setStateValue("message", { ...message, scope });
   panel.connection.answer(answered, previews);
-  if (rows) arrange(panel.rows, rows, panel.connection);
+  if (rows) {
+    arrange(panel.rows, rows, panel.connection);
+  } else if (panel.rows.children.length === 0) {
+    // Streamlit has rebuilt the panel during a drag, whose answers hold no rows. Any other message gets them.
+    panel.connection.send({ serial: performance.now() });
+  }
   panel.explain();
 }

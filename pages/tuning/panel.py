@@ -2,7 +2,8 @@
 
 The script sends two kinds of message. One holds `entries`, which change the settings and redraw the page.
 The other comes during a drag, and asks for `previews`: the curves for values around the hand and ahead of
-it. The script draws from those itself, so the chart need not wait for this server.
+it. The script draws from those itself, so the chart need not wait for this server. A message with
+neither is answered with the controls.
 """
 
 import base64
@@ -36,7 +37,7 @@ def show_panel(tuner: Tuner, group: str, view: str) -> None:
             for key, entry in message["entries"].items():
                 enter(tuner, group, key, entry, message["gesture"])
             st.rerun()
-        elif message.get("scope") == scope:
+        elif "wanted" in message and message.get("scope") == scope:
             st.session_state[f"{PANEL} previews"] = _previews(tuner, group, view, message)
 
     data: dict[str, Any] = {"scope": scope, "answered": _message().get("serial")}

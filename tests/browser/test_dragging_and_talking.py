@@ -78,6 +78,18 @@ def test_the_last_value_of_a_hasty_drag_is_the_one_shown(page):
     assert page.evaluate(f"{CHART}.preview") is None
 
 
+def test_a_panel_that_is_rebuilt_during_a_drag_gets_its_controls_back(page):
+    drawn_trh(opened(page, "/Tuning"))
+    slider = page.get_by_role("slider", name="TSH samples")
+    slider.evaluate("""range => {
+        const panel = range.closest(".tuning-panel");
+        const key = range.parentElement.dataset.key;
+        panel.remove();
+        panel.connection.post({key, wanted: [range.ariaValueText], gesture: 1});
+    }""")
+    expect(slider).to_be_visible()
+
+
 @pytest.mark.parametrize("diagnostic", [None, "Residuals", "Disturbances"])
 def test_previewed_curves_lie_where_plotly_then_draws_them(page, diagnostic):
     drawn_trh(opened(page, "/Tuning"))
