@@ -18,6 +18,7 @@ import streamlit as st
 from lfm_core.tuning.panel import describe, enter, previews
 from lfm_core.tuning.tuner import Tuner
 from pages.tuning.views import CHARTS
+from pages.ui import unsaved
 
 PANEL = "tuning-panel"
 SCRIPT = Path(__file__).with_name("panel.js").read_text(encoding="utf-8")
@@ -45,6 +46,10 @@ def show_panel(tuner: Tuner, group: str, view: str) -> None:
         data["previews"] = drawn
     else:
         data["rows"] = describe(tuner, group)
+        if _message().get("entries") and unsaved.is_menu_outdated():
+            # The page is about to run again, and answers then. A message sent in between can make
+            # Streamlit rebuild the panel, which takes the slider from under the hand.
+            data["answered"] = None
     component = st.components.v2.component("tuning_panel", js=SCRIPT, css=STYLE, isolate_styles=False)
     # As text, which Streamlit does not search for tables.
     component(key=PANEL, data=json.dumps(data), on_message_change=receive)

@@ -62,9 +62,14 @@ def show_menu() -> None:
         st.html(f"<script>onbeforeunload = {handler}</script>", unsafe_allow_javascript=True)
 
 
+def is_menu_outdated() -> bool:
+    """Whether the page has changed the work since the menu was drawn."""
+    return _unsaved_sources() != _kept().warned_of
+
+
 def refresh_menu() -> None:
-    """Redraw the page if it has changed the work since the menu was drawn."""
-    if _unsaved_sources() != _kept().warned_of:
+    """Redraw the page if its menu is outdated."""
+    if is_menu_outdated():
         st.rerun()
 
 
