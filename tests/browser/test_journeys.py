@@ -107,6 +107,8 @@ def test_saved_work_outlasts_a_reload_of_which_the_browser_warns(page, tmp_path)
 
     download(page, "Save work", "Save lab.csv").save_as(tmp_path / "work.json")
     expect(page.get_by_text("Save work ●")).to_be_hidden()
+    # The script that lifts the warning runs a moment after the label changes.
+    page.wait_for_function("onbeforeunload === null")
     upload(opened(page), (tmp_path / "work.json").read_bytes(), "work.json")
     expect(page.get_by_text("Settings from Tuning")).to_be_visible()
     as_shown = drawn_trh(page)
